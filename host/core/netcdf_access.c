@@ -1,0 +1,32 @@
+#include "netcdf_access.h"
+
+#include "files.h"
+
+#include <hdf5.h>
+#include <errno.h>
+#include <pthread.h>
+#include <stdlib.h>
+#include <string.h>
+
+static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
+
+void swl_netcdf_lock(void) {
+    pthread_mutex_lock(&lock);
+    /* HDF5 prints its errors unless each thread tells it not to. */
+    H5Eset_auto2(H5E_DEFAULT, NULL, NULL);
+}
+
+void swl_netcdf_unlock(void) {
+    pthread_mutex_unlock(&lock);
+}
+
+swl_status swl_netcdf_open(const char *path, int *file, swl_error *error) {
+    /* netCDF would fetch anything that looks like a URL, which a resolved path cannot. */
+    swl_path resolved;
+    if (!realpath(path, resolved.text))
+        return SWL_BAD_INPUT(error, "%s: %s", path, strerror(errno));
+    const int code = nc_open(resolved.text, NC_NOWRITE, file);
+    if (code != NC_NOERR)
+        return SWL_BAD_INPUT(error, "%s: not a readable NetCDF file; it may be cut short or damaged (%s)", path, nc_strerror(code));
+    return SWL_OK;
+}

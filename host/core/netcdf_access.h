@@ -1,0 +1,19 @@
+/* netCDF-C is not thread-safe even on different files, so every netCDF and HDF5 call is made under this lock.
+ * It guards those libraries' global state, and is the only global of ours. */
+#pragma once
+#include "status.h"
+
+#include <netcdf.h>
+
+void swl_netcdf_lock(void);
+void swl_netcdf_unlock(void);
+
+/* Opens a local file for reading, and never a URL. Call it under the lock. */
+swl_status swl_netcdf_open(const char *path, int *file, swl_error *error);
+
+#define NC_TRY(call)              \
+    do {                          \
+        const int code_ = (call); \
+        if (code_ != NC_NOERR)    \
+            return code_;         \
+    } while (0)

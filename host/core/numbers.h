@@ -1,0 +1,13 @@
+/* Numbers as text, with a decimal point whatever locale the calling program has set. */
+#pragma once
+#include <stdbool.h>
+
+typedef struct swl_number_text {
+    char text[32];
+} swl_number_text;
+
+/* strtod in the C locale. */
+double swl_scan_number(const char *text, char **end);
+/* True if all of `text`, blanks apart, is one number. */
+bool swl_parse_number(const char *text, double *value);
+swl_number_text swl_format_number(double value, int significant_digits);

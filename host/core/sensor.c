@@ -1,0 +1,63 @@
+#include "sensor.h"
+
+#include <stdio.h>
+#include <string.h>
+#include <strings.h>
+
+/* Ozone: Anderson's laboratory spectrum at 229 K, averaged over ESA's mean responses (OLCI: Sentinel-3A). */
+static const swl_instrument OLCI = {
+    .name = "olci",
+    .label = "OLCI",
+    .bands = 21,
+    .roles = {.blue = 2, .green = 5, .red = 7, .near_infrared = 16, .ice_absorption = 17, .window_below = 11, .window_above = 15, .first_o2 = 12, .o2_count = 3},
+    .wavelength_nm = {400.303f, 411.845f, 442.963f, 490.493f, 510.468f, 560.45f, 620.409f, 665.274f, 674.025f, 681.571f, 709.115f, 754.181f, 761.726f, 764.825f, 767.917f, 779.257f, 865.43f, 884.308f, 899.311f, 938.973f, 1015.8f},
+    .width_nm = {15, 10, 10, 10, 10, 10, 10, 10, 7.5f, 7.5f, 10, 7.5f, 2.63f, 3.76f, 2.63f, 15, 20, 10, 10, 20, 40},
+    .ozone_per_atm_cm = {0, 0.00023f, 0.00306f, 0.02073f, 0.04131f, 0.1066f, 0.10793f, 0.04978f, 0.04068f, 0.03487f, 0.01879f, 0.00856f, 0.00666f, 0.00688f, 0.00676f, 0.00767f, 0.00209f, 0.0012f, 0.00153f, 0.0007f, 0.00009f},
+};
+
+static const swl_instrument MERIS = {
+    .name = "meris",
+    .label = "MERIS",
+    .bands = 15,
+    .roles = {.blue = 1, .green = 4, .red = 6, .near_infrared = 12, .ice_absorption = 13, .window_below = 9, .window_above = 11, .first_o2 = 10, .o2_count = 1},
+    .wavelength_nm = {412.691f, 442.559f, 489.882f, 509.819f, 559.694f, 619.601f, 664.573f, 680.821f, 708.329f, 753.371f, 761.508f, 778.409f, 864.876f, 884.944f, 900},
+    .width_nm = {10, 10, 10, 10, 10, 10, 10, 7.5f, 10, 7.5f, 3.75f, 15, 20, 10, 10},
+    .ozone_per_atm_cm = {0.00025f, 0.003f, 0.02054f, 0.04126f, 0.10557f, 0.10852f, 0.05007f, 0.03507f, 0.01887f, 0.00875f, 0.00671f, 0.0077f, 0.00214f, 0.00123f, 0.00151f},
+};
+
+/* Sentinel-3 repeats after 385 orbits in 27 days. The anchors are from the manifests of real products. */
+static const swl_sensor SENSORS[] = {
+    {"olci-a", "Sentinel-3A", &OLCI, "olci-a", 3700, 9688, 1514348838, 385.0 / 27},
+    {"olci-b", "Sentinel-3B", &OLCI, "olci-b", 3700, 17454, 1630440108, 385.0 / 27},
+    {"meris-rr", "Envisat", &MERIS, "meris", 925, 0, 0, 0},
+    {"meris-fr", "Envisat", &MERIS, "meris", 3700, 0, 0, 0},
+};
+
+const swl_sensor *swl_sensor_named(const char *name) {
+    for (size_t i = 0; i < SWL_COUNT(SENSORS); i++)
+        if (strcasecmp(SENSORS[i].name, name) == 0)
+            return &SENSORS[i];
+    return NULL;
+}
+
+double swl_sensor_orbit(const swl_sensor *sensor, double unix_s) {
+    return sensor->anchor_orbit + (unix_s - sensor->anchor_unix_s) / 86400 * sensor->orbits_per_day;
+}
+
+swl_band_set swl_classification_bands(const swl_band_roles *roles) {
+    return 1U << roles->blue | 1U << roles->red | 1U << roles->near_infrared;
+}
+
+swl_band_set swl_cloud_bands(const swl_band_roles *roles) {
+    return 1U << roles->window_below | 1U << roles->window_above | ((1U << roles->o2_count) - 1) << roles->first_o2;
+}
+
+swl_band_list swl_list_bands(swl_band_set set) {
+    swl_band_list list = {{0}};
+    for (int band = 0; band < SWL_MAX_BANDS; band++) {
+        const size_t used = strlen(list.text);
+        if (swl_has_band(set, band))
+            snprintf(list.text + used, sizeof list.text - used, "%s%d", used ? ", " : "", band + 1);
+    }
+    return list;
+}

@@ -1,0 +1,54 @@
+/* A sensor is a table of data. Bands count from 0 in the code and from 1 wherever a user sees them. */
+#pragma once
+#include "status.h"
+
+enum { SWL_MAX_BANDS = 21, SWL_MAX_O2_BANDS = 3, SWL_CAMERAS = 5 };
+
+/* Bit b stands for band b. */
+typedef uint32_t swl_band_set;
+
+/* The bands that play a part in the algorithms. */
+typedef struct swl_band_roles {
+    int blue, green, red, near_infrared, ice_absorption; /* 443, 560, 665, 865 and 885 nm */
+    int window_below, window_above;                      /* either side of the O2 A-band */
+    int first_o2, o2_count;                              /* the strongest absorption comes first */
+} swl_band_roles;
+
+typedef struct swl_instrument {
+    const char *name; /* as in the names of tables and in net sets */
+    const char *label;
+    int bands;
+    swl_band_roles roles;
+    float wavelength_nm[SWL_MAX_BANDS]; /* centroid of the mean response, in vacuum */
+    float width_nm[SWL_MAX_BANDS];
+    float ozone_per_atm_cm[SWL_MAX_BANDS];
+} swl_instrument;
+
+typedef struct swl_sensor {
+    const char *name; /* as given to --sensor */
+    const char *platform;
+    const swl_instrument *instrument;
+    const char *detector_model; /* its rows in the detector fits */
+    int detectors;
+    /* One known orbit, from which the orbit at any other time follows; 0 where nothing depends on it. */
+    double anchor_orbit, anchor_unix_s, orbits_per_day;
+} swl_sensor;
+
+/* NULL if there is no such sensor. */
+const swl_sensor *swl_sensor_named(const char *name);
+#define SWL_SENSOR_NAMES "olci-a|olci-b|meris-rr|meris-fr"
+
+double swl_sensor_orbit(const swl_sensor *sensor, double unix_s);
+swl_band_set swl_classification_bands(const swl_band_roles *roles);
+swl_band_set swl_cloud_bands(const swl_band_roles *roles);
+
+static inline bool swl_has_band(swl_band_set set, int band) {
+    return set >> band & 1U;
+}
+
+typedef struct swl_band_list {
+    char text[96];
+} swl_band_list;
+
+/* For messages: "3, 8, 17". */
+swl_band_list swl_list_bands(swl_band_set set);

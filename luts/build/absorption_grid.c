@@ -1,0 +1,125 @@
+#include "absorption_grid.h"
+
+#include <math.h>
+
+/* Reflectors at 50, 100 ... 1100 hPa. */
+enum { PRESSURES = 22, SHAPES = SWL_POSITION_NODES * SWL_WIDTH_NODES };
+
+typedef struct builder {
+    const swl_a_band *a_band;
+    const swl_a_band_instrument *view;
+    swl_band_weights bands[SHAPES][SWL_A_BAND_SLOTS];
+    double absorption[SHAPES][SWL_MAX_O2_BANDS][PRESSURES];
+    double *transmittance;
+} builder;
+
+static double pressure_share(int index) {
+    return 50.0 * (index + 1) / SWL_STANDARD_PRESSURE_HPA;
+}
+
+static float *texel_at(const swl_grid *grid, int position, int air_mass, int width, int atmosphere, int o2_band) {
+    const int node = (width * SWL_AIR_MASS_NODES + air_mass) * SWL_POSITION_NODES + position;
+    return grid->texels + (size_t)(node * grid->slabs + atmosphere * SWL_MAX_O2_BANDS + o2_band) * SWL_TEXEL_LANES;
+}
+
+static double curve_variable(double share) {
+    return share / (1 + SWL_CURVE_BEND * share);
+}
+
+static double curve_at(const double c[SWL_TEXEL_LANES], double share, double *slope) {
+    const double on_curve = fmin(share, SWL_CURVE_END), s = curve_variable(on_curve);
+    *slope = (c[0] + s * (2 * c[1] + s * (3 * c[2] + s * 4 * c[3]))) * pow(s / on_curve, 2);
+    return s * (c[0] + s * (c[1] + s * (c[2] + s * c[3]))) + *slope * (share - on_curve);
+}
+
+/* The windows move with the absorption bands, as they do on a detector, but keep their width. */
+static bool weigh_bands(swl_arena *arena, builder *b, size_t points) {
+    for (int shape = 0; shape < SHAPES; shape++)
+        for (int slot = 0; slot < SWL_A_BAND_SLOTS; slot++) {
+            if (!b->view->term_weights[slot])
+                continue;
+            if (!(b->bands[shape][slot].weights = SWL_NEW(arena, double, points)))
+                return false;
+            const int position = shape % SWL_POSITION_NODES, width = shape / SWL_POSITION_NODES;
+            swl_a_band_weigh(b->a_band, b->view, slot, SWL_POSITION_FIRST_NM + SWL_POSITION_STEP_NM * (double)position,
+                             slot < SWL_WINDOW_BELOW ? SWL_WIDTH_FIRST + SWL_WIDTH_STEP * (double)width : 1, &b->bands[shape][slot]);
+        }
+    return true;
+}
+
+static void sample_curves(builder *b, const swl_o2_spectrum *spectrum, double air_mass) {
+    const swl_instrument *instrument = b->view->instrument;
+    for (int p = 0; p < PRESSURES; p++) {
+        swl_reflector_transmittance(spectrum, pressure_share(p) * SWL_STANDARD_PRESSURE_HPA, air_mass, b->transmittance);
+        for (int shape = 0; shape < SHAPES; shape++) {
+            const double below = swl_band_mean(&b->bands[shape][SWL_WINDOW_BELOW], b->transmittance);
+            const double above = swl_band_mean(&b->bands[shape][SWL_WINDOW_ABOVE], b->transmittance);
+            for (int k = 0; k < instrument->roles.o2_count; k++) {
+                const double continuum = swl_a_band_continuum(instrument, below, above, instrument->wavelength_nm[instrument->roles.first_o2 + k]);
+                b->absorption[shape][k][p] = -log(swl_band_mean(&b->bands[shape][k], b->transmittance) / continuum);
+            }
+        }
+    }
+}
+
+static swl_status fit_curve(const double *absorption, float *texel, double *largest_error_hpa, swl_error *error) {
+    double design[PRESSURES][SWL_TEXEL_LANES], values[PRESSURES], slope;
+    for (int p = 0; p < PRESSURES; p++) {
+        values[p] = absorption[p];
+        for (int k = 0; k < SWL_TEXEL_LANES; k++)
+            design[p][k] = pow(curve_variable(pressure_share(p)), k + 1);
+    }
+    SWL_TRY(swl_least_squares(&design[0][0], values, PRESSURES, SWL_TEXEL_LANES, error));
+    for (int k = 0; k < SWL_TEXEL_LANES; k++)
+        texel[k] = (float)values[k];
+    for (int p = 3; p < PRESSURES; p++) {
+        const double miss = curve_at(values, pressure_share(p), &slope) - absorption[p];
+        *largest_error_hpa = fmax(*largest_error_hpa, fabs(miss / slope) * SWL_STANDARD_PRESSURE_HPA);
+    }
+    return SWL_OK;
+}
+
+static swl_status fill_grid(builder *b, swl_grid *grid, double *largest_error_hpa, swl_error *error) {
+    for (int atmosphere = 0; atmosphere < SWL_ATMOSPHERES; atmosphere++)
+        for (int node = 0; node < SWL_AIR_MASS_NODES; node++) {
+            sample_curves(b, &b->a_band->spectra[atmosphere], exp(SWL_LN_AIR_MASS_FIRST + SWL_LN_AIR_MASS_STEP * (double)node));
+            for (int shape = 0; shape < SHAPES; shape++)
+                for (int k = 0; k < b->view->instrument->roles.o2_count; k++) {
+                    float *texel = texel_at(grid, shape % SWL_POSITION_NODES, node, shape / SWL_POSITION_NODES, atmosphere, k);
+                    SWL_TRY(fit_curve(b->absorption[shape][k], texel, largest_error_hpa, error));
+                }
+        }
+    return SWL_OK;
+}
+
+swl_status swl_absorption_grid_build(const swl_a_band *a_band, const swl_a_band_instrument *view, swl_grid *grid,
+                                     double *largest_error_hpa, swl_error *error) {
+    swl_arena arena = {0};
+    const size_t points = a_band->spectra[0].grid.count;
+    builder *b = SWL_NEW(&arena, builder, 1);
+    if (!b)
+        return SWL_NO_MEMORY(error);
+    b->a_band = a_band;
+    b->view = view;
+    b->transmittance = SWL_NEW(&arena, double, points);
+    *largest_error_hpa = 0;
+    const swl_status status = b->transmittance && weigh_bands(&arena, b, points) ? fill_grid(b, grid, largest_error_hpa, error) : SWL_NO_MEMORY(error);
+    swl_arena_free(&arena);
+    return status;
+}
+
+double swl_absorption_grid_invert(const swl_grid *grid, int o2_band, double air_mass, double absorption) {
+    /* Interpolated exactly as the kernels will, so that their error cancels. */
+    const double position = fmax((log(air_mass) - SWL_LN_AIR_MASS_FIRST) / SWL_LN_AIR_MASS_STEP, 0);
+    const int node = SWL_MIN((int)position, SWL_AIR_MASS_NODES - 2);
+    const float *low = texel_at(grid, SWL_POSITION_NODES / 2, node, SWL_WIDTH_NODES / 2, SWL_STANDARD_ATMOSPHERE, o2_band);
+    const float *high = texel_at(grid, SWL_POSITION_NODES / 2, node + 1, SWL_WIDTH_NODES / 2, SWL_STANDARD_ATMOSPHERE, o2_band);
+    double coefficients[SWL_TEXEL_LANES], lowest = 0.02, highest = 6, slope;
+    for (int k = 0; k < SWL_TEXEL_LANES; k++)
+        coefficients[k] = low[k] + (position - node) * (high[k] - low[k]);
+    while (highest - lowest > 1e-6) {
+        const double middle = (lowest + highest) / 2;
+        *(curve_at(coefficients, middle, &slope) < absorption ? &lowest : &highest) = middle;
+    }
+    return lowest;
+}

@@ -1,0 +1,32 @@
+/* A look-up table in the shape that both back ends fetch from, and the NetCDF file that stores a set of them. */
+#pragma once
+#include "arena.h"
+#include "status.h"
+
+enum { SWL_TEXEL_LANES = 4 };
+
+typedef struct swl_grid {
+    const char *name;
+    int nodes[3], slabs;
+    /* Stored as 16-bit multiples of these, or as floats where they are 0. */
+    float lane_step[SWL_TEXEL_LANES];
+    /* [node 2][node 1][node 0][slab][lane]: what one pixel needs lies side by side. */
+    float *texels;
+} swl_grid;
+
+static inline size_t swl_grid_texels(const swl_grid *grid) {
+    return (size_t)grid->nodes[0] * (size_t)grid->nodes[1] * (size_t)grid->nodes[2] * (size_t)grid->slabs;
+}
+
+typedef struct swl_grid_file {
+    const char *contents; /* what kind of table it is, and for which instrument */
+    int format_version;
+    swl_grid *grids;
+    size_t grid_count;
+} swl_grid_file;
+
+/* `recipe` records the settings and inputs that made the table. */
+swl_status swl_grid_file_write(const swl_grid_file *file, const char *path, const char *recipe, swl_error *error);
+/* Loads grids of the given names and shapes, and nothing else. `identity` is the checksum of the whole table. */
+swl_status swl_grid_file_read(swl_arena *arena, const swl_grid_file *file, const char *path, uint32_t *identity,
+                              swl_error *error);

@@ -1,0 +1,319 @@
+#include "solver.h"
+
+#include "adding.h"
+#include "legendre.h"
+#include "status.h"
+
+#include <math.h>
+#include <string.h>
+
+/* Fourier modes stop after two in a row add less than this share of the mean radiance. */
+#define MODE_TOLERANCE 2e-4
+/* Slant optical thickness of the layer that doubling starts from, along the most grazing ordinate. */
+#define START_THICKNESS 0.1
+
+typedef struct truncated_scatterer {
+    double peak_fraction;
+    size_t modes;
+    double *kernel[2]; /* [direction][mode][ordinate][ordinate]: what a unit of scattering thickness sends out */
+    double *single[2]; /* [direction][view][sun]: the truncated single scattering of the scene, per unit of kernel */
+} truncated_scatterer;
+
+struct swl_rt_solver {
+    swl_rt_setup setup;
+    swl_rt_scene scene;
+    size_t size, weighted, modes;
+    double *mu, *root_weight, smallest_mu;
+    truncated_scatterer truncated[SWL_RT_MAX_SCATTERERS];
+    swl_adder adder;
+    swl_slab layer, coarse_layer, above, below;
+    double *multiple[2]; /* [direction][mode][view][sun] */
+    double *flux[2], *transmittance, spherical_albedo;
+};
+
+static void expand_in_modes(const swl_rt_solver *s, const swl_scatterer *full, truncated_scatterer *t,
+                            double *polynomials) {
+    const size_t n = s->size, orders = t->modes;
+    for (size_t m = 0; m < orders; m++) {
+        for (size_t i = 0; i < n; i++)
+            swl_associated_legendre(m, orders, s->mu[i], polynomials + i * orders);
+        for (size_t i = 0; i < n; i++)
+            for (size_t j = 0; j < n; j++) {
+                const double scale = s->root_weight[i] * s->root_weight[j] / (4 * s->mu[i] * s->mu[j]);
+                for (size_t l = m; l < orders; l++) {
+                    const double moment = (full->moments[l] - (double)(2 * l + 1) * t->peak_fraction) / (1 - t->peak_fraction);
+                    const double term = scale * moment * polynomials[i * orders + l] * polynomials[j * orders + l];
+                    t->kernel[SWL_RT_DOWN][(m * n + i) * n + j] += term;
+                    t->kernel[SWL_RT_UP][(m * n + i) * n + j] += (l + m) % 2 ? -term : term;
+                }
+            }
+    }
+}
+
+static void set_ordinates(swl_rt_solver *s) {
+    swl_gauss_legendre(s->weighted, 0, 1, s->mu, s->root_weight);
+    memcpy(s->mu + s->weighted, s->setup.cosines, s->setup.cosine_count * sizeof(double));
+    s->smallest_mu = 1;
+    for (size_t i = 0; i < s->size; i++) {
+        s->root_weight[i] = i < s->weighted ? sqrt(2 * s->mu[i] * s->root_weight[i]) : 1;
+        s->smallest_mu = fmin(s->smallest_mu, s->mu[i]);
+    }
+}
+
+swl_rt_solver *swl_rt_create(swl_arena *arena, const swl_rt_setup *setup) {
+    swl_rt_solver *s = SWL_NEW(arena, swl_rt_solver, 1);
+    if (!s)
+        return NULL;
+    const size_t streams = setup->streams, angles = setup->cosine_count, n = streams / 2 + angles;
+    *s = (swl_rt_solver){.setup = *setup,
+                         .size = n,
+                         .weighted = streams / 2,
+                         .mu = SWL_NEW(arena, double, n),
+                         .root_weight = SWL_NEW(arena, double, n),
+                         .adder = swl_adder_create(arena, n, streams / 2),
+                         .layer = swl_slab_create(arena, n),
+                         .coarse_layer = swl_slab_create(arena, n),
+                         .above = swl_slab_create(arena, n),
+                         .below = swl_slab_create(arena, n),
+                         .transmittance = SWL_NEW(arena, double, angles)};
+    for (int d = 0; d < 2; d++) {
+        s->multiple[d] = SWL_NEW(arena, double, streams * angles * angles);
+        s->flux[d] = SWL_NEW(arena, double, angles);
+    }
+    double *polynomials = SWL_NEW(arena, double, n * streams);
+    if (arena->failed)
+        return NULL;
+    set_ordinates(s);
+    for (size_t k = 0; k < setup->scatterer_count; k++) {
+        const swl_scatterer *full = &setup->scatterers[k];
+        truncated_scatterer *t = &s->truncated[k];
+        t->modes = SWL_MIN(full->moment_count, streams);
+        t->peak_fraction = full->moment_count > streams ? full->moments[streams] / (double)(2 * streams + 1) : 0;
+        for (int d = 0; d < 2; d++) {
+            t->kernel[d] = SWL_NEW(arena, double, t->modes * n * n);
+            t->single[d] = SWL_NEW(arena, double, angles * angles);
+        }
+        if (arena->failed)
+            return NULL;
+        expand_in_modes(s, full, t, polynomials);
+    }
+    return s;
+}
+
+static double scattering_thickness(const swl_rt_solver *s, const swl_rt_layer *layer, size_t k) {
+    return layer->extinction[k] * s->setup.scatterers[k].single_scattering_albedo;
+}
+
+/* Light in the truncated peak counts as unscattered. */
+static double scaled_thickness(const swl_rt_solver *s, const swl_rt_layer *layer) {
+    double thickness = layer->gas_absorption;
+    for (size_t k = 0; k < s->setup.scatterer_count; k++)
+        thickness += layer->extinction[k] - scattering_thickness(s, layer, k) * s->truncated[k].peak_fraction;
+    return thickness;
+}
+
+/* A `share` of the layer to first order in its thickness, which conserves energy exactly. False if nothing in it
+ * scatters into this mode. */
+static bool thin_slab(const swl_rt_solver *s, const swl_rt_layer *layer, size_t mode, double share, swl_slab *slab) {
+    const size_t cells = s->size * s->size;
+    bool scatters = false;
+    swl_slab_clear(slab, s->size);
+    for (size_t k = 0; k < s->setup.scatterer_count; k++) {
+        const truncated_scatterer *t = &s->truncated[k];
+        const double scattering = share * scattering_thickness(s, layer, k) * (1 - t->peak_fraction);
+        if (mode >= t->modes || scattering == 0)
+            continue;
+        scatters = true;
+        for (size_t i = 0; i < cells; i++) {
+            slab->reflection_below[i] = slab->reflection[i] += scattering * t->kernel[SWL_RT_UP][mode * cells + i];
+            slab->transmission_below[i] = slab->transmission[i] += scattering * t->kernel[SWL_RT_DOWN][mode * cells + i];
+        }
+    }
+    const double thickness = share * scaled_thickness(s, layer);
+    for (size_t i = 0; i < s->size; i++)
+        slab->direct[i] = 1 - thickness / s->mu[i];
+    return scatters;
+}
+
+static bool is_opaque(const swl_rt_solver *s, const swl_slab *slab) {
+    for (size_t i = 0; i < s->size; i++)
+        if (slab->direct[i] > 1e-12)
+            return false;
+    for (size_t i = 0; i < s->size * s->size; i++)
+        if (fabs(slab->transmission[i]) > 1e-12)
+            return false;
+    return true;
+}
+
+static void build_layer(swl_rt_solver *s, const swl_rt_layer *layer, size_t mode) {
+    swl_slab *slab = &s->layer, *coarse = &s->coarse_layer;
+    const double thickness = scaled_thickness(s, layer);
+    const int doublings = (int)ceil(log2(fmax(thickness / (START_THICKNESS * s->smallest_mu), 1)));
+    if (!thin_slab(s, layer, mode, ldexp(0.5, -doublings), slab)) {
+        for (size_t i = 0; i < s->size; i++)
+            slab->direct[i] = exp(-thickness / s->mu[i]);
+        return;
+    }
+    /* Richardson extrapolation from two halves and one whole makes the start second order. */
+    swl_adding_double(&s->adder, slab);
+    thin_slab(s, layer, mode, ldexp(1, -doublings), coarse);
+    for (size_t i = 0; i < s->size * s->size; i++) {
+        slab->reflection_below[i] = slab->reflection[i] = 2 * slab->reflection[i] - coarse->reflection[i];
+        slab->transmission_below[i] = slab->transmission[i] = 2 * slab->transmission[i] - coarse->transmission[i];
+    }
+    for (size_t i = 0; i < s->size; i++)
+        slab->direct[i] = 2 * slab->direct[i] - coarse->direct[i];
+    for (int i = 0; i < doublings && !is_opaque(s, slab); i++)
+        swl_adding_double(&s->adder, slab);
+}
+
+static void stack_layers(swl_rt_solver *s, size_t first, size_t end, size_t mode, swl_slab *stack) {
+    swl_slab_clear(stack, s->size);
+    /* Only mode 0 is asked how it looks from below, so the others can stop where no light gets further. */
+    for (size_t i = first; i < end && !(mode > 0 && stack == &s->below && is_opaque(s, stack)); i++) {
+        build_layer(s, &s->scene.layers[i], mode);
+        swl_adding_append(&s->adder, stack, &s->layer);
+    }
+}
+
+static void append_surface(swl_rt_solver *s, size_t mode) {
+    if (mode > 0 || s->scene.surface_albedo == 0)
+        return;
+    swl_slab_clear(&s->layer, s->size);
+    for (size_t i = 0; i < s->size; i++) {
+        s->layer.direct[i] = 0;
+        for (size_t j = 0; j < s->size; j++)
+            s->layer.reflection[i * s->size + j] = s->scene.surface_albedo * s->root_weight[i] * s->root_weight[j];
+    }
+    swl_adding_append(&s->adder, &s->below, &s->layer);
+}
+
+static double hemisphere_sum(const swl_rt_solver *s, const double *matrix, size_t incoming) {
+    double sum = 0;
+    for (size_t i = 0; i < s->weighted; i++)
+        sum += s->root_weight[i] * matrix[i * s->size + incoming];
+    return sum;
+}
+
+static void keep_floor_coupling(swl_rt_solver *s) {
+    for (size_t j = s->weighted; j < s->size; j++)
+        s->transmittance[j - s->weighted] = s->below.direct[j] + hemisphere_sum(s, s->below.transmission, j);
+    s->spherical_albedo = 0;
+    for (size_t j = 0; j < s->weighted; j++)
+        s->spherical_albedo += s->root_weight[j] * hemisphere_sum(s, s->below.reflection_below, j);
+}
+
+static void keep_fluxes(swl_rt_solver *s) {
+    for (size_t j = s->weighted; j < s->size; j++) {
+        s->flux[SWL_RT_UP][j - s->weighted] = hemisphere_sum(s, s->adder.up, j);
+        s->flux[SWL_RT_DOWN][j - s->weighted] = hemisphere_sum(s, s->adder.down, j) + s->above.direct[j];
+    }
+}
+
+/* Stores the mode less its truncated single scattering, and tells whether it is negligible. */
+static bool keep_mode(swl_rt_solver *s, size_t mode) {
+    const size_t angles = s->setup.cosine_count, n = s->size;
+    bool negligible = true;
+    for (int d = 0; d < 2; d++)
+        for (size_t pair = 0; pair < angles * angles; pair++) {
+            const size_t at = (s->weighted + pair / angles) * n + s->weighted + pair % angles;
+            double value = d == SWL_RT_UP ? s->adder.up[at] : s->adder.down[at];
+            for (size_t k = 0; k < s->setup.scatterer_count; k++)
+                if (mode < s->truncated[k].modes)
+                    value -= s->truncated[k].single[d][pair] * s->truncated[k].kernel[d][mode * n * n + at];
+            s->multiple[d][mode * angles * angles + pair] = value;
+            negligible &= fabs(value) <= MODE_TOLERANCE * fabs(s->multiple[d][pair]) + 1e-9;
+        }
+    return negligible;
+}
+
+void swl_rt_solve(swl_rt_solver *s, const swl_rt_scene *scene) {
+    s->scene = *scene;
+    const size_t angles = s->setup.cosine_count;
+    size_t most_modes = 1;
+    for (size_t k = 0; k < s->setup.scatterer_count; k++) {
+        truncated_scatterer *t = &s->truncated[k];
+        most_modes = SWL_MAX(most_modes, t->modes);
+        for (size_t pair = 0; pair < angles * angles; pair++) {
+            const double mu_view = s->setup.cosines[pair / angles], mu_sun = s->setup.cosines[pair % angles];
+            for (swl_rt_direction d = SWL_RT_UP; d <= SWL_RT_DOWN; d++)
+                t->single[d][pair] = swl_rt_single(s, d, k, mu_view, mu_sun) * (1 - t->peak_fraction) * 4 * mu_view * mu_sun;
+        }
+    }
+    int negligible_in_a_row = 0;
+    for (s->modes = 0; s->modes < most_modes && negligible_in_a_row < 2; s->modes++) {
+        stack_layers(s, 0, scene->observer_level, s->modes, &s->above);
+        stack_layers(s, scene->observer_level, scene->layer_count, s->modes, &s->below);
+        if (s->modes == 0)
+            keep_floor_coupling(s);
+        append_surface(s, s->modes);
+        swl_adding_interface(&s->adder, &s->above, &s->below);
+        if (s->modes == 0)
+            keep_fluxes(s);
+        negligible_in_a_row = keep_mode(s, s->modes) ? negligible_in_a_row + 1 : 0;
+    }
+}
+
+/* The mean of exp(-x) as x runs from a to b. */
+static double mean_attenuation(double a, double b) {
+    const double span = fabs(b - a);
+    return exp(-fmin(a, b)) * (span < 1e-9 ? 1 : -expm1(-span) / span);
+}
+
+double swl_rt_single(const swl_rt_solver *s, swl_rt_direction direction, size_t scatterer, double mu_view,
+                     double mu_sun) {
+    double observer_depth = 0, top = 0, sum = 0;
+    for (size_t i = 0; i < s->scene.observer_level; i++)
+        observer_depth += scaled_thickness(s, &s->scene.layers[i]);
+    for (size_t i = 0; i < s->scene.layer_count; i++) {
+        const swl_rt_layer *layer = &s->scene.layers[i];
+        const double base = top + scaled_thickness(s, layer);
+        if ((i >= s->scene.observer_level) == (direction == SWL_RT_UP))
+            sum += scattering_thickness(s, layer, scatterer) *
+                   mean_attenuation(top / mu_sun + fabs(top - observer_depth) / mu_view,
+                                    base / mu_sun + fabs(base - observer_depth) / mu_view);
+        top = base;
+    }
+    return sum / (4 * mu_view * mu_sun);
+}
+
+double swl_rt_multiple(const swl_rt_solver *s, swl_rt_direction direction, size_t view, size_t sun, double azimuth_rad) {
+    const size_t angles = s->setup.cosine_count;
+    const double *modes = s->multiple[direction] + view * angles + sun, cosine = cos(azimuth_rad);
+    double sum = modes[0], harmonic = cosine, previous = 1;
+    for (size_t m = 1; m < s->modes; m++) {
+        sum += 2 * modes[m * angles * angles] * harmonic;
+        const double next = 2 * cosine * harmonic - previous;
+        previous = harmonic;
+        harmonic = next;
+    }
+    return sum;
+}
+
+double swl_rt_scattering_cosine(swl_rt_direction direction, double mu_view, double mu_sun, double azimuth_rad) {
+    const double sideways = sqrt((1 - mu_view * mu_view) * (1 - mu_sun * mu_sun)) * cos(azimuth_rad);
+    return sideways + (direction == SWL_RT_UP ? -1 : 1) * mu_view * mu_sun;
+}
+
+double swl_rt_radiance(const swl_rt_solver *s, swl_rt_direction direction, size_t view, size_t sun, double azimuth_rad) {
+    const double mu_view = s->setup.cosines[view], mu_sun = s->setup.cosines[sun];
+    const double cosine = swl_rt_scattering_cosine(direction, mu_view, mu_sun, azimuth_rad);
+    double radiance = swl_rt_multiple(s, direction, view, sun, azimuth_rad);
+    for (size_t k = 0; k < s->setup.scatterer_count; k++) {
+        const swl_scatterer *full = &s->setup.scatterers[k];
+        radiance += swl_rt_single(s, direction, k, mu_view, mu_sun) * swl_legendre_series(full->moments, full->moment_count, cosine);
+    }
+    return radiance;
+}
+
+double swl_rt_flux(const swl_rt_solver *s, swl_rt_direction direction, size_t sun) {
+    return s->flux[direction][sun];
+}
+
+double swl_rt_transmittance(const swl_rt_solver *s, size_t zenith) {
+    return s->transmittance[zenith];
+}
+
+double swl_rt_spherical_albedo(const swl_rt_solver *s) {
+    return s->spherical_albedo;
+}
