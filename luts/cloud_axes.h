@@ -23,10 +23,18 @@ typedef enum swl_cloud_grid {
 typedef enum swl_cloud_model { SWL_CLOUD_LIQUID, SWL_CLOUD_ICE, SWL_CLOUD_MODELS } swl_cloud_model;
 
 enum {
-    SWL_POSITION_NODES = 27, SWL_AIR_MASS_NODES = 13, SWL_WIDTH_NODES = 3, SWL_ATMOSPHERES = 5,
+    SWL_POSITION_NODES = 27,
+    SWL_AIR_MASS_NODES = 13,
+    SWL_WIDTH_NODES = 3,
+    SWL_ATMOSPHERES = 5,
     SWL_PHASE_NODES = 361,
-    SWL_AZIMUTH_NODES = 13, SWL_SUN_NODES = 9, SWL_VIEW_NODES = 7, SWL_ALBEDO_NODES = 7,
-    SWL_COT_NODES = 12, SWL_TOP_NODES = 8, SWL_DEPTH_NODES = 6,
+    SWL_AZIMUTH_NODES = 13,
+    SWL_SUN_NODES = 9,
+    SWL_VIEW_NODES = 7,
+    SWL_ALBEDO_NODES = 7,
+    SWL_COT_NODES = 12,
+    SWL_TOP_NODES = 8,
+    SWL_DEPTH_NODES = 6,
     SWL_CLOUD_STATES = SWL_CLOUD_MODELS * SWL_COT_NODES * SWL_TOP_NODES * SWL_DEPTH_NODES
 };
 
@@ -40,7 +48,8 @@ enum {
 #define SWL_LN_AIR_MASS_STEP 0.11552453f
 /* AFGL's subarctic winter, mid-latitude winter, US standard, mid-latitude summer and tropical atmospheres, by their
  * temperature at sea level. Clouds are computed in the US standard one. */
-#define SWL_ATMOSPHERE_KELVIN {257.2f, 272.2f, 288.2f, 294.2f, 299.7f}
+#define SWL_ATMOSPHERE_KELVIN                                                                                          \
+    { 257.2f, 272.2f, 288.2f, 294.2f, 299.7f }
 enum { SWL_STANDARD_ATMOSPHERE = 2 };
 #define SWL_CURVE_BEND 0.3f
 /* Beyond this share of 1013.25 hPa the absorption curve goes on along its tangent. */

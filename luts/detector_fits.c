@@ -19,8 +19,10 @@ static long whole_cell(const swl_csv *fits, size_t row, size_t column) {
 
 swl_status swl_detector_fits_read(swl_arena *arena, const char *folder, swl_csv *fits, swl_error *error) {
     SWL_TRY(swl_csv_read(arena, swl_path_format("%s/" SWL_DETECTOR_FIT_FILE, folder).text, fits, error));
-    if (fits->columns != FIRST_TERM + SWL_DETECTOR_FIT_TERMS || fits->rows == 0 || whole_cell(fits, 0, FORMAT) != SWL_DETECTOR_FIT_FORMAT)
-        return SWL_BAD_INPUT(error, "%s: not a table of detector fits in format %d", fits->path, SWL_DETECTOR_FIT_FORMAT);
+    if (fits->columns != FIRST_TERM + SWL_DETECTOR_FIT_TERMS || fits->rows == 0 ||
+        whole_cell(fits, 0, FORMAT) != SWL_DETECTOR_FIT_FORMAT)
+        return SWL_BAD_INPUT(error, "%s: not a table of detector fits in format %d", fits->path,
+                             SWL_DETECTOR_FIT_FORMAT);
     return SWL_OK;
 }
 
@@ -28,7 +30,8 @@ swl_status swl_detector_fits_read(swl_arena *arena, const char *folder, swl_csv 
 static size_t find_fit(const swl_csv *fits, const swl_sensor *sensor, const char *quantity, int band) {
     for (size_t row = 0; row + SWL_CAMERAS <= fits->rows; row += SWL_CAMERAS)
         if (strcmp(swl_csv_text(fits, row, QUANTITY), quantity) == 0 &&
-            strcmp(swl_csv_text(fits, row, MODEL), sensor->detector_model) == 0 && whole_cell(fits, row, BAND) == band + 1)
+            strcmp(swl_csv_text(fits, row, MODEL), sensor->detector_model) == 0 &&
+            whole_cell(fits, row, BAND) == band + 1)
             return row;
     return fits->rows;
 }
@@ -37,8 +40,8 @@ bool swl_detector_fits_have(const swl_csv *fits, const swl_sensor *sensor, const
     return find_fit(fits, sensor, quantity, band) < fits->rows;
 }
 
-swl_status swl_detector_fits_add(const swl_csv *fits, const swl_sensor *sensor, const char *quantity, int band,
-                                 double weight, double *values, swl_error *error) {
+swl_status swl_detector_fits_evaluate(const swl_csv *fits, const swl_sensor *sensor, const char *quantity, int band,
+                                      double *values, swl_error *error) {
     size_t row = find_fit(fits, sensor, quantity, band);
     if (row == fits->rows)
         return SWL_BAD_INPUT(error, "%s: no %s for band %d of %s", fits->path, quantity, band + 1, sensor->name);
@@ -55,7 +58,7 @@ swl_status swl_detector_fits_add(const swl_csv *fits, const swl_sensor *sensor, 
             double sum = 0;
             for (int k = SWL_DETECTOR_FIT_TERMS - 1; k >= 0; k--)
                 sum = sum * position + terms[k];
-            values[detector] += weight * sum;
+            values[detector] = sum;
         }
     }
     return SWL_OK;

@@ -11,6 +11,6 @@ double swl_camera_position(int detector, int detectors);
 
 swl_status swl_detector_fits_read(swl_arena *arena, const char *folder, swl_csv *fits, swl_error *error);
 bool swl_detector_fits_have(const swl_csv *fits, const swl_sensor *sensor, const char *quantity, int band);
-/* Adds `weight` times the quantity to values[detector], for all the sensor's detectors. */
-swl_status swl_detector_fits_add(const swl_csv *fits, const swl_sensor *sensor, const char *quantity, int band,
-                                 double weight, double *values, swl_error *error);
+/* Fills values[detector], for all the sensor's detectors. */
+swl_status swl_detector_fits_evaluate(const swl_csv *fits, const swl_sensor *sensor, const char *quantity, int band,
+                                      double *values, swl_error *error);

@@ -79,7 +79,8 @@ swl_status swl_grid_file_write(const swl_grid_file *table, const char *path, con
         code = code != NC_NOERR ? code : closed;
     }
     swl_netcdf_unlock();
-    const swl_status status = code == NC_NOERR ? SWL_OK : SWL_FAIL(error, SWL_ERROR_OUTPUT, "%s: %s", path, nc_strerror(code));
+    const swl_status status =
+        code == NC_NOERR ? SWL_OK : SWL_FAIL(error, SWL_ERROR_OUTPUT, "%s: %s", path, nc_strerror(code));
     return swl_pending_end(&pending, status, error);
 }
 
@@ -111,7 +112,7 @@ static int read_grid(swl_arena *arena, int file, swl_grid *grid) {
     int variable;
     NC_TRY(find_grid(file, grid, &variable));
     const size_t texels = swl_grid_texels(grid);
-    grid->texels = SWL_NEW(arena, float, texels * SWL_TEXEL_LANES);
+    grid->texels = SWL_NEW(arena, float, texels *SWL_TEXEL_LANES);
     void *stored = grid->texels ? malloc(texels * SWL_TEXEL_LANES * sizeof(float)) : NULL;
     if (!stored)
         return NC_ENOMEM;
@@ -147,7 +148,8 @@ static swl_status read_contents(swl_arena *arena, int file, const swl_grid_file 
     if (read_header(file, table, &version, identity) != NC_NOERR)
         return SWL_BAD_INPUT(error, "%s: not a swathlight table of '%s'", path, table->contents);
     if (version != table->format_version)
-        return SWL_BAD_INPUT(error, "%s: table format %d, but this release reads format %d", path, version, table->format_version);
+        return SWL_BAD_INPUT(error, "%s: table format %d, but this release reads format %d", path, version,
+                             table->format_version);
     for (size_t i = 0; i < table->grid_count; i++) {
         const int code = read_grid(arena, file, &table->grids[i]);
         if (code != NC_NOERR)

@@ -199,11 +199,10 @@ swl_status swl_csv_numbers(swl_arena *arena, const swl_csv *table, const char *n
     return SWL_OK;
 }
 
-void swl_csv_write_cell(FILE *stream, const char *prefix, const char *text) {
+void swl_csv_write_cell(FILE *stream, const char *text) {
     const bool quoted = text[strcspn(text, ",\"\r\n")] != '\0';
     if (quoted)
         fputc('"', stream);
-    fputs(prefix, stream);
     for (; *text; text++) {
         if (*text == '"')
             fputc('"', stream);

@@ -26,4 +26,4 @@ swl_status swl_csv_number(const swl_csv *table, size_t row, size_t column, doubl
 /* A column that must exist and hold a finite number in every row. */
 swl_status swl_csv_numbers(swl_arena *arena, const swl_csv *table, const char *name, double **values, swl_error *error);
 /* Writes one cell of a comma-separated file, quoted if it needs to be. */
-void swl_csv_write_cell(FILE *stream, const char *prefix, const char *text);
+void swl_csv_write_cell(FILE *stream, const char *text);

@@ -131,6 +131,27 @@ static swl_status cannot_write(const char *path, swl_error *error) {
     return SWL_FAIL(error, SWL_ERROR_OUTPUT, "%s: cannot write: %s", path, strerror(errno));
 }
 
+static bool is_same_file(const char *a, const char *b) {
+    struct stat first, second;
+    return stat(a, &first) == 0 && stat(b, &second) == 0 && first.st_dev == second.st_dev &&
+           first.st_ino == second.st_ino;
+}
+
+swl_status swl_check_not_input(const char *output, const char *input, swl_error *error) {
+    if (is_same_file(output, input) || (swl_exists(output) && is_same_file(swl_path_folder(output).text, input)))
+        return SWL_FAIL(error, SWL_ERROR_OUTPUT, "%s: belongs to the input, and will not be replaced", output);
+    return SWL_OK;
+}
+
+swl_status swl_temporary_name(const char *path, swl_path *temporary, swl_error *error) {
+    /* Random rather than the process number, which nodes sharing a folder can have in common. */
+    uint32_t tag;
+    if (getrandom(&tag, sizeof tag, 0) < 0)
+        return cannot_write(path, error);
+    *temporary = swl_path_format("%s/.%.200s.%08x.partial", swl_path_folder(path).text, swl_path_name(path).text, tag);
+    return SWL_OK;
+}
+
 swl_status swl_pending_begin(swl_pending_file *file, const char *path, bool overwrite, swl_error *error) {
     file->temporary.text[0] = '\0';
     struct stat about;
@@ -141,12 +162,8 @@ swl_status swl_pending_begin(swl_pending_file *file, const char *path, bool over
         if (!overwrite)
             return cannot_write(path, error);
     }
-    /* Random rather than the process number, which nodes sharing a folder can have in common. */
-    uint32_t tag = (uint32_t)getpid();
-    if (getrandom(&tag, sizeof tag, 0) < 0)
-        return cannot_write(path, error);
-    const swl_path temporary =
-        swl_path_format("%s/.%.200s.%08x.partial", swl_path_folder(path).text, swl_path_name(path).text, tag);
+    swl_path temporary;
+    SWL_TRY(swl_temporary_name(path, &temporary, error));
     const int descriptor = open(temporary.text, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
     if (descriptor < 0)
         return cannot_write(path, error);

@@ -28,6 +28,11 @@ swl_status swl_read_file(swl_arena *arena, const char *path, size_t limit_bytes,
                          swl_error *error);
 uint32_t swl_checksum(uint32_t running, const void *bytes, size_t size);
 
+/* Refuses an output that would replace the input, or a file inside it. */
+swl_status swl_check_not_input(const char *output, const char *input, swl_error *error);
+/* A hidden name beside `path` that no other run will pick. */
+swl_status swl_temporary_name(const char *path, swl_path *temporary, swl_error *error);
+
 /* An output that is written under a temporary name, and gets its real one only when complete. */
 typedef struct swl_pending_file {
     swl_path temporary, final;

@@ -2,8 +2,8 @@
 
 #include "files.h"
 
-#include <hdf5.h>
 #include <errno.h>
+#include <hdf5.h>
 #include <pthread.h>
 #include <stdlib.h>
 #include <string.h>
@@ -27,6 +27,7 @@ swl_status swl_netcdf_open(const char *path, int *file, swl_error *error) {
         return SWL_BAD_INPUT(error, "%s: %s", path, strerror(errno));
     const int code = nc_open(resolved.text, NC_NOWRITE, file);
     if (code != NC_NOERR)
-        return SWL_BAD_INPUT(error, "%s: not a readable NetCDF file; it may be cut short or damaged (%s)", path, nc_strerror(code));
+        return SWL_BAD_INPUT(error, "%s: not a readable NetCDF file; it may be cut short or damaged (%s)", path,
+                             nc_strerror(code));
     return SWL_OK;
 }

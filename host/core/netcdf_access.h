@@ -11,9 +11,9 @@ void swl_netcdf_unlock(void);
 /* Opens a local file for reading, and never a URL. Call it under the lock. */
 swl_status swl_netcdf_open(const char *path, int *file, swl_error *error);
 
-#define NC_TRY(call)              \
-    do {                          \
-        const int code_ = (call); \
-        if (code_ != NC_NOERR)    \
-            return code_;         \
+#define NC_TRY(call)                                                                                                   \
+    do {                                                                                                               \
+        const int code_ = (call);                                                                                      \
+        if (code_ != NC_NOERR)                                                                                         \
+            return code_;                                                                                              \
     } while (0)

@@ -32,6 +32,9 @@ typedef struct swl_sensor {
     int detectors;
     /* One known orbit, from which the orbit at any other time follows; 0 where nothing depends on it. */
     double anchor_orbit, anchor_unix_s, orbits_per_day;
+    /* The spectral model has other coefficients before `settled_orbit`, and is not to be trusted before `first_orbit`.
+     */
+    double first_orbit, settled_orbit;
 } swl_sensor;
 
 /* NULL if there is no such sensor. */

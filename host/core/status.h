@@ -10,11 +10,11 @@ __attribute__((format(printf, 2, 3))) void swl_error_format(swl_error *error, co
 #define SWL_BAD_INPUT(error, ...) SWL_FAIL(error, SWL_ERROR_INPUT, __VA_ARGS__)
 #define SWL_NO_MEMORY(error) SWL_FAIL(error, SWL_ERROR_MEMORY, "out of memory")
 
-#define SWL_TRY(call)                     \
-    do {                                  \
-        const swl_status tried_ = (call); \
-        if (tried_ != SWL_OK)             \
-            return tried_;                \
+#define SWL_TRY(call)                                                                                                  \
+    do {                                                                                                               \
+        const swl_status tried_ = (call);                                                                              \
+        if (tried_ != SWL_OK)                                                                                          \
+            return tried_;                                                                                             \
     } while (0)
 
 #define SWL_COUNT(array) (sizeof(array) / sizeof((array)[0]))

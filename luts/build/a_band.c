@@ -4,7 +4,9 @@ static const struct {
     const char *sensor, *responses, *band_prefix;
 } INSTRUMENTS[SWL_A_BAND_INSTRUMENTS] = {{"olci-a", "srf/olci_a.csv", "Oa"}, {"meris-rr", "srf/meris.csv", "M"}};
 
-static const char *const PROFILES[SWL_ATMOSPHERES] = {"atmosphere/afglsw.dat", "atmosphere/afglmw.dat", "atmosphere/afglus.dat", "atmosphere/afglms.dat", "atmosphere/afglt.dat"};
+static const char *const PROFILES[SWL_ATMOSPHERES] = {"atmosphere/afglsw.dat", "atmosphere/afglmw.dat",
+                                                      "atmosphere/afglus.dat", "atmosphere/afglms.dat",
+                                                      "atmosphere/afglt.dat"};
 
 /* 744 to 794 nm. A step of 0.05/cm would already hold band means to 1e-4. */
 static const swl_wavenumber_grid GRID = {12600, 0.02, 42000};
@@ -21,7 +23,8 @@ void swl_a_band_weigh(const swl_a_band *a_band, const swl_a_band_instrument *vie
     const int band = swl_a_band_slot_band(view->instrument, slot);
     const swl_response *response = &view->responses[slot];
     /* A response file describes one position in the swath, which need not be the mean one. */
-    swl_band_weigh(response, &a_band->sun, &GRID, shift_nm + view->instrument->wavelength_nm[band] - response->centroid_nm,
+    swl_band_weigh(response, &a_band->sun, &GRID,
+                   shift_nm + view->instrument->wavelength_nm[band] - response->centroid_nm,
                    stretch * view->instrument->width_nm[band] / response->width_nm, weights);
 }
 
@@ -31,7 +34,8 @@ double swl_a_band_continuum(const swl_instrument *instrument, double below, doub
     return below + (above - below) * (wavelength_nm - below_nm) / (above_nm - below_nm);
 }
 
-static swl_status compute_spectra(swl_arena *arena, swl_inputs *inputs, bool all, swl_a_band *a_band, swl_error *error) {
+static swl_status compute_spectra(swl_arena *arena, swl_inputs *inputs, bool all, swl_a_band *a_band,
+                                  swl_error *error) {
     swl_o2_spectroscopy o2;
     const swl_path lines = swl_input(inputs, "spectroscopy/o2_hitran_12700_13400.par");
     const swl_path partition = swl_input(inputs, "spectroscopy/o2_partition_sums.csv");
@@ -42,7 +46,7 @@ static swl_status compute_spectra(swl_arena *arena, swl_inputs *inputs, bool all
             continue;
         swl_curve profile;
         SWL_TRY(swl_temperature_profile_read(arena, swl_input(inputs, PROFILES[i]).text, &profile, error));
-        a_band->spectra[i] = (swl_o2_spectrum){GRID, SWL_NEW(arena, double, GRID.count * SWL_O2_LEVELS)};
+        a_band->spectra[i] = (swl_o2_spectrum){GRID, SWL_NEW(arena, double, GRID.count *SWL_O2_LEVELS)};
         if (arena->failed)
             return SWL_NO_MEMORY(error);
         swl_o2_spectrum_compute(&o2, &profile, &a_band->spectra[i]);
@@ -50,7 +54,8 @@ static swl_status compute_spectra(swl_arena *arena, swl_inputs *inputs, bool all
     return SWL_OK;
 }
 
-swl_status swl_a_band_load(swl_arena *arena, swl_inputs *inputs, bool all_atmospheres, swl_a_band *a_band, swl_error *error) {
+swl_status swl_a_band_load(swl_arena *arena, swl_inputs *inputs, bool all_atmospheres, swl_a_band *a_band,
+                           swl_error *error) {
     *a_band = (swl_a_band){0};
     SWL_TRY(swl_curve_read(arena, swl_input(inputs, "solar/tsis1_hsrs_0p1nm_700_830.csv").text, NULL, "wavelength_nm",
                            "irradiance_mW_m2_nm", &a_band->sun, error));
@@ -64,7 +69,8 @@ swl_status swl_a_band_load(swl_arena *arena, swl_inputs *inputs, bool all_atmosp
             if (band < 0)
                 continue;
             SWL_TRY(swl_response_read(arena, swl_input(inputs, INSTRUMENTS[i].responses).text,
-                                      swl_path_format("%s%02d", INSTRUMENTS[i].band_prefix, band + 1).text, &view->responses[slot], error));
+                                      swl_path_format("%s%02d", INSTRUMENTS[i].band_prefix, band + 1).text,
+                                      &view->responses[slot], error));
             if (!(bands[count].weights = SWL_NEW(arena, double, GRID.count)))
                 return SWL_NO_MEMORY(error);
             swl_a_band_weigh(a_band, view, slot, 0, 1, &bands[count]);

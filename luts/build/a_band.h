@@ -22,7 +22,8 @@ typedef struct swl_a_band {
 } swl_a_band;
 
 /* Without `all_atmospheres`, only the standard one gets its spectrum. */
-swl_status swl_a_band_load(swl_arena *arena, swl_inputs *inputs, bool all_atmospheres, swl_a_band *a_band, swl_error *error);
+swl_status swl_a_band_load(swl_arena *arena, swl_inputs *inputs, bool all_atmospheres, swl_a_band *a_band,
+                           swl_error *error);
 /* The instrument's band in a slot, or -1. */
 int swl_a_band_slot_band(const swl_instrument *instrument, int slot);
 /* Weights of a slot's band, moved from its mean position and stretched from its mean width. */

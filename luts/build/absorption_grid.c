@@ -42,7 +42,8 @@ static bool weigh_bands(swl_arena *arena, builder *b, size_t points) {
                 return false;
             const int position = shape % SWL_POSITION_NODES, width = shape / SWL_POSITION_NODES;
             swl_a_band_weigh(b->a_band, b->view, slot, SWL_POSITION_FIRST_NM + SWL_POSITION_STEP_NM * (double)position,
-                             slot < SWL_WINDOW_BELOW ? SWL_WIDTH_FIRST + SWL_WIDTH_STEP * (double)width : 1, &b->bands[shape][slot]);
+                             slot < SWL_WINDOW_BELOW ? SWL_WIDTH_FIRST + SWL_WIDTH_STEP * (double)width : 1,
+                             &b->bands[shape][slot]);
         }
     return true;
 }
@@ -50,12 +51,14 @@ static bool weigh_bands(swl_arena *arena, builder *b, size_t points) {
 static void sample_curves(builder *b, const swl_o2_spectrum *spectrum, double air_mass) {
     const swl_instrument *instrument = b->view->instrument;
     for (int p = 0; p < PRESSURES; p++) {
-        swl_reflector_transmittance(spectrum, pressure_share(p) * SWL_STANDARD_PRESSURE_HPA, air_mass, b->transmittance);
+        swl_reflector_transmittance(spectrum, pressure_share(p) * SWL_STANDARD_PRESSURE_HPA, air_mass,
+                                    b->transmittance);
         for (int shape = 0; shape < SHAPES; shape++) {
             const double below = swl_band_mean(&b->bands[shape][SWL_WINDOW_BELOW], b->transmittance);
             const double above = swl_band_mean(&b->bands[shape][SWL_WINDOW_ABOVE], b->transmittance);
             for (int k = 0; k < instrument->roles.o2_count; k++) {
-                const double continuum = swl_a_band_continuum(instrument, below, above, instrument->wavelength_nm[instrument->roles.first_o2 + k]);
+                const double continuum = swl_a_band_continuum(
+                    instrument, below, above, instrument->wavelength_nm[instrument->roles.first_o2 + k]);
                 b->absorption[shape][k][p] = -log(swl_band_mean(&b->bands[shape][k], b->transmittance) / continuum);
             }
         }
@@ -82,10 +85,12 @@ static swl_status fit_curve(const double *absorption, float *texel, double *larg
 static swl_status fill_grid(builder *b, swl_grid *grid, double *largest_error_hpa, swl_error *error) {
     for (int atmosphere = 0; atmosphere < SWL_ATMOSPHERES; atmosphere++)
         for (int node = 0; node < SWL_AIR_MASS_NODES; node++) {
-            sample_curves(b, &b->a_band->spectra[atmosphere], exp(SWL_LN_AIR_MASS_FIRST + SWL_LN_AIR_MASS_STEP * (double)node));
+            sample_curves(b, &b->a_band->spectra[atmosphere],
+                          exp(SWL_LN_AIR_MASS_FIRST + SWL_LN_AIR_MASS_STEP * (double)node));
             for (int shape = 0; shape < SHAPES; shape++)
                 for (int k = 0; k < b->view->instrument->roles.o2_count; k++) {
-                    float *texel = texel_at(grid, shape % SWL_POSITION_NODES, node, shape / SWL_POSITION_NODES, atmosphere, k);
+                    float *texel =
+                        texel_at(grid, shape % SWL_POSITION_NODES, node, shape / SWL_POSITION_NODES, atmosphere, k);
                     SWL_TRY(fit_curve(b->absorption[shape][k], texel, largest_error_hpa, error));
                 }
         }
@@ -103,7 +108,9 @@ swl_status swl_absorption_grid_build(const swl_a_band *a_band, const swl_a_band_
     b->view = view;
     b->transmittance = SWL_NEW(&arena, double, points);
     *largest_error_hpa = 0;
-    const swl_status status = b->transmittance && weigh_bands(&arena, b, points) ? fill_grid(b, grid, largest_error_hpa, error) : SWL_NO_MEMORY(error);
+    const swl_status status = b->transmittance && weigh_bands(&arena, b, points)
+                                  ? fill_grid(b, grid, largest_error_hpa, error)
+                                  : SWL_NO_MEMORY(error);
     swl_arena_free(&arena);
     return status;
 }
@@ -112,8 +119,10 @@ double swl_absorption_grid_invert(const swl_grid *grid, int o2_band, double air_
     /* Interpolated exactly as the kernels will, so that their error cancels. */
     const double position = fmax((log(air_mass) - SWL_LN_AIR_MASS_FIRST) / SWL_LN_AIR_MASS_STEP, 0);
     const int node = SWL_MIN((int)position, SWL_AIR_MASS_NODES - 2);
-    const float *low = texel_at(grid, SWL_POSITION_NODES / 2, node, SWL_WIDTH_NODES / 2, SWL_STANDARD_ATMOSPHERE, o2_band);
-    const float *high = texel_at(grid, SWL_POSITION_NODES / 2, node + 1, SWL_WIDTH_NODES / 2, SWL_STANDARD_ATMOSPHERE, o2_band);
+    const float *low =
+        texel_at(grid, SWL_POSITION_NODES / 2, node, SWL_WIDTH_NODES / 2, SWL_STANDARD_ATMOSPHERE, o2_band);
+    const float *high =
+        texel_at(grid, SWL_POSITION_NODES / 2, node + 1, SWL_WIDTH_NODES / 2, SWL_STANDARD_ATMOSPHERE, o2_band);
     double coefficients[SWL_TEXEL_LANES], lowest = 0.02, highest = 6, slope;
     for (int k = 0; k < SWL_TEXEL_LANES; k++)
         coefficients[k] = low[k] + (position - node) * (high[k] - low[k]);

@@ -19,7 +19,9 @@ bool swl_checkpoint_load(const swl_path *folder, size_t item, void *bytes, size_
     swl_arena arena = {0};
     char *stored;
     size_t stored_size;
-    const bool found = swl_read_file(&arena, item_path(folder, item).text, size, &stored, &stored_size, NULL) == SWL_OK && stored_size == size;
+    const bool found =
+        swl_read_file(&arena, item_path(folder, item).text, size, &stored, &stored_size, NULL) == SWL_OK &&
+        stored_size == size;
     if (found)
         memcpy(bytes, stored, size);
     swl_arena_free(&arena);

@@ -60,17 +60,20 @@ static void split_into_parts(const builder *b, worker_space *w, swl_cloud_model 
     const swl_scatterer *air = &b->scatterers[SWL_COLUMN_AIR];
     for (size_t pair = 0; pair < ZENITH_PAIRS; pair++) {
         const size_t sun = pair % SWL_SUN_NODES, view = pair / SWL_SUN_NODES;
-        const double air_single = swl_rt_single(w->solver, SWL_RT_UP, SWL_COLUMN_AIR, b->cosines[view], b->cosines[sun]);
+        const double air_single =
+            swl_rt_single(w->solver, SWL_RT_UP, SWL_COLUMN_AIR, b->cosines[view], b->cosines[sun]);
         for (size_t i = 0; i < SWL_AZIMUTH_NODES; i++) {
             const double azimuth = (double)i * SWL_AZIMUTH_STEP_DEG * SWL_RAD_PER_DEG;
             const double cosine = swl_rt_scattering_cosine(SWL_RT_UP, b->cosines[view], b->cosines[sun], azimuth);
-            w->reflectance[pair * SWL_AZIMUTH_NODES + i][term] = swl_rt_multiple(w->solver, SWL_RT_UP, view, sun, azimuth) +
+            w->reflectance[pair * SWL_AZIMUTH_NODES + i][term] =
+                swl_rt_multiple(w->solver, SWL_RT_UP, view, sun, azimuth) +
                 air_single * swl_legendre_series(air->moments, air->moment_count, cosine);
         }
         const double both_ways = swl_rt_transmittance(w->solver, sun) * swl_rt_transmittance(w->solver, view);
         for (size_t i = 0; i < SWL_ALBEDO_NODES; i++) {
             const double albedo = 1 - pow(1 - SWL_ALBEDO_ROOT_STEP * (double)i, 2);
-            w->reflectance[FIRST_SURFACE + pair * SWL_ALBEDO_NODES + i][term] = both_ways / (1 - albedo * swl_rt_spherical_albedo(w->solver));
+            w->reflectance[FIRST_SURFACE + pair * SWL_ALBEDO_NODES + i][term] =
+                both_ways / (1 - albedo * swl_rt_spherical_albedo(w->solver));
         }
     }
     for (size_t node = FIRST_SINGLE; node < FIRST_SURFACE; node++) {
@@ -87,16 +90,19 @@ static double band_reflectance(const swl_a_band_instrument *view, int slot, cons
     return fmax(sum, 1e-12);
 }
 
-static void make_texel(const builder *b, size_t instrument_index, const double *by_term, double air_mass, float *texel) {
+static void make_texel(const builder *b, size_t instrument_index, const double *by_term, double air_mass,
+                       float *texel) {
     const swl_a_band_instrument *view = &b->a_band.instruments[instrument_index];
     const swl_instrument *instrument = view->instrument;
     const double below = band_reflectance(view, SWL_WINDOW_BELOW, by_term);
     const double above = band_reflectance(view, SWL_WINDOW_ABOVE, by_term);
     texel[0] = (float)log(swl_a_band_continuum(instrument, below, above, SWL_CLOUD_WAVELENGTH_NM));
     for (int k = 0; k < instrument->roles.o2_count; k++) {
-        const double continuum = swl_a_band_continuum(instrument, below, above, instrument->wavelength_nm[instrument->roles.first_o2 + k]);
-        texel[1 + k] = (float)swl_absorption_grid_invert(&b->tables[instrument_index].grids[SWL_GRID_ABSORPTION], k, air_mass,
-                                                         -log(band_reflectance(view, k, by_term) / continuum));
+        const double continuum =
+            swl_a_band_continuum(instrument, below, above, instrument->wavelength_nm[instrument->roles.first_o2 + k]);
+        texel[1 + k] =
+            (float)swl_absorption_grid_invert(&b->tables[instrument_index].grids[SWL_GRID_ABSORPTION], k, air_mass,
+                                              -log(band_reflectance(view, k, by_term) / continuum));
     }
 }
 
@@ -136,7 +142,8 @@ static void fill_phase_grid(const builder *b, swl_grid *grid) {
         const swl_scatterer *particles = &b->scatterers[texel % SWL_CLOUD_MODELS];
         const size_t node = texel / SWL_CLOUD_MODELS;
         const double cosine = cos((double)node * SWL_PHASE_STEP_DEG * SWL_RAD_PER_DEG);
-        grid->texels[texel * SWL_TEXEL_LANES] = (float)swl_legendre_series(particles->moments, particles->moment_count, cosine);
+        grid->texels[texel * SWL_TEXEL_LANES] =
+            (float)swl_legendre_series(particles->moments, particles->moment_count, cosine);
     }
 }
 
@@ -153,7 +160,8 @@ static bool allocate(swl_arena *arena, builder *b, size_t threads) {
     return !arena->failed;
 }
 
-static swl_status build(swl_arena *arena, swl_inputs *inputs, const char *output_folder, const swl_workers *workers, swl_error *error) {
+static swl_status build(swl_arena *arena, swl_inputs *inputs, const char *output_folder, const swl_workers *workers,
+                        swl_error *error) {
     builder *b = SWL_NEW(arena, builder, 1);
     if (!b)
         return SWL_NO_MEMORY(error);
@@ -164,23 +172,29 @@ static swl_status build(swl_arena *arena, swl_inputs *inputs, const char *output
         return SWL_NO_MEMORY(error);
     double curve_error_hpa[SWL_A_BAND_INSTRUMENTS];
     for (size_t i = 0; i < SWL_A_BAND_INSTRUMENTS; i++) {
-        SWL_TRY(swl_absorption_grid_build(&b->a_band, &b->a_band.instruments[i], &b->tables[i].grids[SWL_GRID_ABSORPTION], &curve_error_hpa[i], error));
+        SWL_TRY(swl_absorption_grid_build(&b->a_band, &b->a_band.instruments[i],
+                                          &b->tables[i].grids[SWL_GRID_ABSORPTION], &curve_error_hpa[i], error));
         fill_phase_grid(b, &b->tables[i].grids[SWL_GRID_PHASE]);
     }
-    const char *recipe = swl_arena_format(arena, "swathlight %s build-luts\n%s%d absorption terms, largest transmittance error %.1e\n"
+    const char *recipe = swl_arena_format(
+        arena,
+        "swathlight %s build-luts\n%s%d absorption terms, largest transmittance error %.1e\n"
         "largest error of the absorption curves: OLCI %.1f hPa, MERIS %.1f hPa\ninputs, with their CRC-32:\n%s",
-        swl_version(), SWL_CLOUD_COLUMN_SETTINGS, SWL_K_TERMS, b->a_band.terms.largest_error, curve_error_hpa[0], curve_error_hpa[1], inputs->record);
+        swl_version(), SWL_CLOUD_COLUMN_SETTINGS, SWL_K_TERMS, b->a_band.terms.largest_error, curve_error_hpa[0],
+        curve_error_hpa[1], inputs->record);
     if (!recipe)
         return SWL_NO_MEMORY(error);
     SWL_TRY(swl_checkpoint_open(output_folder, recipe, &b->checkpoints, error));
     SWL_TRY(swl_parallel_for(workers, SWL_CLOUD_STATES, build_state, b, error));
     for (size_t i = 0; i < SWL_A_BAND_INSTRUMENTS; i++)
-        SWL_TRY(swl_cloud_table_write(&b->tables[i], output_folder, b->a_band.instruments[i].instrument, recipe, error));
+        SWL_TRY(
+            swl_cloud_table_write(&b->tables[i], output_folder, b->a_band.instruments[i].instrument, recipe, error));
     swl_remove_folder(b->checkpoints.text);
     return SWL_OK;
 }
 
-swl_status swl_build_cloud_tables(const char *input_folder, const char *output_folder, const swl_workers *workers, swl_error *error) {
+swl_status swl_build_cloud_tables(const char *input_folder, const char *output_folder, const swl_workers *workers,
+                                  swl_error *error) {
     swl_arena arena = {0};
     swl_inputs inputs = {.folder = input_folder};
     /* Our threads each run small products; OpenBLAS's own would only get in their way. */

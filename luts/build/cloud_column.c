@@ -41,21 +41,25 @@ swl_status swl_cloud_scatterers_load(swl_arena *arena, swl_inputs *inputs,
     swl_curve crystal;
     SWL_TRY(read_index(arena, swl_input(inputs, "particles/water_segelstein1981.csv").text, &water, error));
     SWL_TRY(read_index(arena, swl_input(inputs, "particles/ice_warren2008.csv").text, &ice, error));
-    SWL_TRY(swl_curve_read(arena, swl_input(inputs, "particles/ice_modis6_moments.csv").text, NULL, "l", "beta_755nm", &crystal, error));
+    SWL_TRY(swl_curve_read(arena, swl_input(inputs, "particles/ice_modis6_moments.csv").text, NULL, "l", "beta_755nm",
+                           &crystal, error));
     /* In the weakly absorbing limit the co-albedo is about 0.85 times absorption coefficient times radius. */
     const double co_albedo = 0.85 * 4 * SWL_PI * ice.imaginary / wavelength_um * ICE_RADIUS_UM;
     scatterers[SWL_CLOUD_ICE] = (swl_scatterer){crystal.y, crystal.count, 1 - co_albedo};
     double *air_moments = SWL_NEW(arena, double, 3);
     if (!air_moments)
         return SWL_NO_MEMORY(error);
-    scatterers[SWL_COLUMN_AIR] = swl_rayleigh_scatterer(swl_rayleigh_depolarisation(SWL_CLOUD_WAVELENGTH_NM), air_moments);
+    scatterers[SWL_COLUMN_AIR] =
+        swl_rayleigh_scatterer(swl_rayleigh_depolarisation(SWL_CLOUD_WAVELENGTH_NM), air_moments);
     const swl_size_distribution droplets = swl_gamma_sizes(DROPLET_RADIUS_UM, DROPLET_VARIANCE);
     return swl_mie_population(arena, water, wavelength_um, &droplets, &scatterers[SWL_CLOUD_LIQUID], error);
 }
 
 static swl_rt_layer air_between(double top_hpa, double base_hpa, const double *gas_depth) {
-    swl_rt_layer layer = {.gas_absorption = swl_o2_at_pressure(gas_depth, 1, base_hpa) - swl_o2_at_pressure(gas_depth, 1, top_hpa)};
-    layer.extinction[SWL_COLUMN_AIR] = swl_rayleigh_optical_thickness(SWL_CLOUD_WAVELENGTH_NM) * (base_hpa - top_hpa) / SWL_STANDARD_PRESSURE_HPA;
+    swl_rt_layer layer = {.gas_absorption =
+                              swl_o2_at_pressure(gas_depth, 1, base_hpa) - swl_o2_at_pressure(gas_depth, 1, top_hpa)};
+    layer.extinction[SWL_COLUMN_AIR] =
+        swl_rayleigh_optical_thickness(SWL_CLOUD_WAVELENGTH_NM) * (base_hpa - top_hpa) / SWL_STANDARD_PRESSURE_HPA;
     return layer;
 }
 
@@ -68,10 +72,12 @@ void swl_cloud_column(const swl_cloud_state *state, const double *gas_depth, swl
         total += extinction[i] * (EDGES[i + 1] - EDGES[i]);
     for (int i = 0; i < WITHIN; i++) {
         swl_rt_layer *layer = &layers[ABOVE + i];
-        *layer = air_between(state->top_hpa + depth_hpa * EDGES[i], state->top_hpa + depth_hpa * EDGES[i + 1], gas_depth);
+        *layer =
+            air_between(state->top_hpa + depth_hpa * EDGES[i], state->top_hpa + depth_hpa * EDGES[i + 1], gas_depth);
         layer->extinction[state->model] = state->optical_thickness * extinction[i] * (EDGES[i + 1] - EDGES[i]) / total;
     }
     const double step_hpa = (state->surface_hpa - state->base_hpa) / BELOW;
     for (int i = 0; i < BELOW; i++)
-        layers[ABOVE + WITHIN + i] = air_between(state->base_hpa + step_hpa * i, state->base_hpa + step_hpa * (i + 1), gas_depth);
+        layers[ABOVE + WITHIN + i] =
+            air_between(state->base_hpa + step_hpa * i, state->base_hpa + step_hpa * (i + 1), gas_depth);
 }

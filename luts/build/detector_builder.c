@@ -16,7 +16,8 @@ typedef struct fit_writer {
     FILE *stream;
 } fit_writer;
 
-static swl_status write_fit(FILE *stream, const swl_sensor *sensor, const char *quantity, int band, const double *values, swl_error *error) {
+static swl_status write_fit(FILE *stream, const swl_sensor *sensor, const char *quantity, int band,
+                            const double *values, swl_error *error) {
     const int per_camera = sensor->detectors / SWL_CAMERAS;
     for (int camera = 0; camera < SWL_CAMERAS; camera++, values += per_camera) {
         double design[MOST_PER_CAMERA][SWL_DETECTOR_FIT_TERMS], terms[MOST_PER_CAMERA], largest_error = 0;
@@ -32,7 +33,8 @@ static swl_status write_fit(FILE *stream, const swl_sensor *sensor, const char *
                 fitted += terms[k] * pow(swl_camera_position(i, sensor->detectors), k);
             largest_error = fmax(largest_error, fabs(fitted - values[i]));
         }
-        fprintf(stream, "%d,%s,%s,%d,%d,%s", SWL_DETECTOR_FIT_FORMAT, sensor->detector_model, quantity, band + 1, camera + 1, swl_format_number(largest_error, 2).text);
+        fprintf(stream, "%d,%s,%s,%d,%d,%s", SWL_DETECTOR_FIT_FORMAT, sensor->detector_model, quantity, band + 1,
+                camera + 1, swl_format_number(largest_error, 2).text);
         for (int k = 0; k < SWL_DETECTOR_FIT_TERMS; k++)
             fprintf(stream, ",%s", swl_format_number(round(terms[k] * 1e7) / 1e7, 10).text);
         fputc('\n', stream);
@@ -42,12 +44,15 @@ static swl_status write_fit(FILE *stream, const swl_sensor *sensor, const char *
 
 static swl_status read_table(fit_writer *w, const char *name, int rows, swl_csv *table, swl_error *error) {
     SWL_TRY(swl_csv_read(w->arena, swl_input(w->inputs, name).text, table, error));
-    return table->rows == (size_t)rows ? SWL_OK : SWL_BAD_INPUT(error, "%s: %zu rows, but %d are needed", table->path, table->rows, rows);
+    return table->rows == (size_t)rows
+               ? SWL_OK
+               : SWL_BAD_INPUT(error, "%s: %zu rows, but %d are needed", table->path, table->rows, rows);
 }
 
 /* Centre and width are quadratics in ln(orbit), with other coefficients early in the mission. */
 static swl_status fit_olci(fit_writer *w, const char *sensor_name, const char *file, swl_error *error) {
-    static const char *const names[][2] = {{"cwl", "wavelength"}, {"cwl_early", "early_wavelength"}, {"fwhm", "width"}, {"fwhm_early", "early_width"}};
+    static const char *const names[][2] = {
+        {"cwl", "wavelength"}, {"cwl_early", "early_wavelength"}, {"fwhm", "width"}, {"fwhm_early", "early_width"}};
     const swl_sensor *sensor = swl_sensor_named(sensor_name);
     const swl_instrument *instrument = sensor->instrument;
     swl_csv table;
@@ -55,11 +60,13 @@ static swl_status fit_olci(fit_writer *w, const char *sensor_name, const char *f
     for (size_t name = 0; name < SWL_COUNT(names); name++)
         for (int power = 0; power < 3; power++) {
             double *values;
-            SWL_TRY(swl_csv_numbers(w->arena, &table, swl_path_format("%s%d", names[name][0], power).text, &values, error));
+            SWL_TRY(
+                swl_csv_numbers(w->arena, &table, swl_path_format("%s%d", names[name][0], power).text, &values, error));
             for (int band = 0; band < instrument->bands; band++, values += sensor->detectors)
                 /* Elsewhere only today's wavelengths matter, and those only for the smile correction. */
                 if (name == 0 || swl_has_band(swl_cloud_bands(&instrument->roles), band))
-                    SWL_TRY(write_fit(w->stream, sensor, swl_path_format("%s_%d", names[name][1], power).text, band, values, error));
+                    SWL_TRY(write_fit(w->stream, sensor, swl_path_format("%s_%d", names[name][1], power).text, band,
+                                      values, error));
         }
     return SWL_OK;
 }

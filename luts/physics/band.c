@@ -9,7 +9,8 @@ static double half_maximum_width(const swl_curve *curve) {
     for (size_t i = 1; i < curve->count; i++) {
         if ((curve->y[i - 1] < half) == (curve->y[i] < half))
             continue;
-        falling = curve->x[i - 1] + (half - curve->y[i - 1]) / (curve->y[i] - curve->y[i - 1]) * (curve->x[i] - curve->x[i - 1]);
+        falling = curve->x[i - 1] +
+                  (half - curve->y[i - 1]) / (curve->y[i] - curve->y[i - 1]) * (curve->x[i] - curve->x[i - 1]);
         if (rising == 0)
             rising = falling;
     }

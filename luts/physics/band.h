@@ -11,7 +11,7 @@ swl_status swl_response_read(swl_arena *arena, const char *path, const char *ban
                              swl_error *error);
 
 typedef struct swl_band_weights {
-    double *weights; /* [grid point], summing to 1; the caller allocates them */
+    double *weights;   /* [grid point], summing to 1; the caller allocates them */
     size_t first, end; /* zero outside */
 } swl_band_weights;
 

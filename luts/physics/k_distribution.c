@@ -13,7 +13,8 @@ static const size_t PATH_LEVELS[] = {16, 20, 26, 34, 42, 48, 55}; /* 51 to 1025 
 static const double AIR_MASS_ABOVE[] = {2, 3.5, 7}, AIR_MASS_WITHIN[] = {1, 3, 8, 25};
 enum {
     LEVEL_COUNT = SWL_COUNT(PATH_LEVELS),
-    PATHS = SWL_COUNT(AIR_MASS_ABOVE) * (LEVEL_COUNT + LEVEL_COUNT * (LEVEL_COUNT - 1) / 2 * SWL_COUNT(AIR_MASS_WITHIN)),
+    PATHS =
+        SWL_COUNT(AIR_MASS_ABOVE) * (LEVEL_COUNT + LEVEL_COUNT * (LEVEL_COUNT - 1) / 2 * SWL_COUNT(AIR_MASS_WITHIN)),
     FEATURES = 2 * LEVEL_COUNT,
     ROUNDS = 30
 };
@@ -89,7 +90,8 @@ static void list_paths(light_path *paths) {
             *paths++ = (light_path){PATH_LEVELS[top], PATH_LEVELS[top], AIR_MASS_ABOVE[above], 0};
             for (size_t base = top + 1; base < LEVEL_COUNT; base++)
                 for (size_t within = 0; within < SWL_COUNT(AIR_MASS_WITHIN); within++)
-                    *paths++ = (light_path){PATH_LEVELS[top], PATH_LEVELS[base], AIR_MASS_ABOVE[above], AIR_MASS_WITHIN[within]};
+                    *paths++ = (light_path){PATH_LEVELS[top], PATH_LEVELS[base], AIR_MASS_ABOVE[above],
+                                            AIR_MASS_WITHIN[within]};
         }
 }
 
@@ -107,7 +109,8 @@ static swl_status fit_weights(const clustering *c, const swl_band_weights *band,
         /* The longest paths carry little light, and are there only to keep the fit sane. */
         const double emphasis = paths[p].air_mass_within > 10 ? 0.2 : 1;
         for (size_t point = band->first; point < band->end; point++)
-            exact[p] += band->weights[point] * path_transmittance(&paths[p], c->spectrum->depth + point, c->spectrum->grid.count);
+            exact[p] += band->weights[point] *
+                        path_transmittance(&paths[p], c->spectrum->depth + point, c->spectrum->grid.count);
         values[p] = emphasis * exact[p];
         for (size_t term = 0; term < SWL_K_TERMS; term++)
             design[p][term] = emphasis * path_transmittance(&paths[p], terms->depth[term], 1);

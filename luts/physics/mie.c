@@ -119,8 +119,9 @@ swl_status swl_mie_population(swl_arena *arena, swl_refractive_index index, doub
         extinction += number * x * x * q.extinction;
         scattering += number * x * x * q.scattering;
         for (size_t i = 0; i < count; i++)
-            phase[i] += number * 2 * (s[i].s1_real * s[i].s1_real + s[i].s1_imaginary * s[i].s1_imaginary +
-                                      s[i].s2_real * s[i].s2_real + s[i].s2_imaginary * s[i].s2_imaginary);
+            phase[i] += number * 2 *
+                        (s[i].s1_real * s[i].s1_real + s[i].s1_imaginary * s[i].s1_imaginary +
+                         s[i].s2_real * s[i].s2_real + s[i].s2_imaginary * s[i].s2_imaginary);
     }
     for (size_t i = 0; i < count; i++) {
         swl_associated_legendre(0, count, cosines[i], polynomials);

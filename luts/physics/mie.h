@@ -1,4 +1,5 @@
-/* Scattering by homogeneous spheres (Bohren and Huffman 1983). The index is real + i imaginary; imaginary > 0 absorbs. */
+/* Scattering by homogeneous spheres (Bohren and Huffman 1983). The index is real + i imaginary; imaginary > 0 absorbs.
+ */
 #pragma once
 #include "arena.h"
 #include "scatterer.h"

@@ -135,7 +135,8 @@ static void add_line(const swl_o2_spectroscopy *o2, const swl_o2_line *line, con
                             exp(-SECOND_RADIATION_CM_K * line->lower_energy * (1 / gas->kelvin - 1 / REFERENCE_K));
     const double centre = line->wavenumber + line->air_shift * gas->pressure_atm;
     const double lorentz = line->air_width * gas->pressure_atm * pow(REFERENCE_K / gas->kelvin, line->width_exponent);
-    const double doppler = centre / LIGHT_M_PER_S *
+    const double doppler =
+        centre / LIGHT_M_PER_S *
         sqrt(2 * BOLTZMANN_J_PER_K * AVOGADRO_PER_MOL * gas->kelvin / ISOTOPOLOGUE_KG_PER_MOL[line->isotopologue]);
     const size_t first = (size_t)fmax(ceil((centre - WING_REACH - grid->first) / grid->step), 0);
     const size_t end = (size_t)fmax(ceil((centre + WING_REACH - grid->first) / grid->step), 0);
@@ -143,7 +144,8 @@ static void add_line(const swl_o2_spectroscopy *o2, const swl_o2_line *line, con
         const double offset = grid->first + grid->step * (double)i - centre;
         depth[i] += fabs(offset) > VOIGT_REACH
                         ? strength * lorentz / (SWL_PI * (offset * offset + lorentz * lorentz))
-                        : strength * voigt(o2->voigt_coefficients, offset / doppler, lorentz / doppler) / (doppler * sqrt(SWL_PI));
+                        : strength * voigt(o2->voigt_coefficients, offset / doppler, lorentz / doppler) /
+                              (doppler * sqrt(SWL_PI));
     }
 }
 
@@ -154,15 +156,16 @@ void swl_o2_spectrum_compute(const swl_o2_spectroscopy *o2, const swl_curve *tem
     for (size_t level = 1; level < SWL_O2_LEVELS; level++) {
         const double top_hpa = swl_o2_level_hpa(level - 1), base_hpa = swl_o2_level_hpa(level);
         const double mean_hpa = (top_hpa + base_hpa) / 2;
-        const gas_layer gas = {
-            .pressure_atm = mean_hpa / SWL_STANDARD_PRESSURE_HPA,
-            .kelvin = swl_curve_extended(temperature_profile, log(mean_hpa)),
-            .o2_per_cm2 = O2_MOLE_FRACTION * (base_hpa - top_hpa) * 1e-2 * AVOGADRO_PER_MOL / (GRAVITY_M_PER_S2 * AIR_KG_PER_MOL)};
+        const gas_layer gas = {.pressure_atm = mean_hpa / SWL_STANDARD_PRESSURE_HPA,
+                               .kelvin = swl_curve_extended(temperature_profile, log(mean_hpa)),
+                               .o2_per_cm2 = O2_MOLE_FRACTION * (base_hpa - top_hpa) * 1e-2 * AVOGADRO_PER_MOL /
+                                             (GRAVITY_M_PER_S2 * AIR_KG_PER_MOL)};
         const double o2_per_cm3 = O2_MOLE_FRACTION * mean_hpa * 1e-4 / (BOLTZMANN_J_PER_K * gas.kelvin);
         double *depth = spectrum->depth + level * grid->count;
         const double *depth_above = depth - grid->count;
         for (size_t i = 0; i < grid->count; i++)
-            depth[i] = depth_above[i] + 1e-46 * o2_per_cm3 * gas.o2_per_cm2 * swl_curve_at(&o2->collision_induced, swl_grid_wavelength_nm(grid, i));
+            depth[i] = depth_above[i] + 1e-46 * o2_per_cm3 * gas.o2_per_cm2 *
+                                            swl_curve_at(&o2->collision_induced, swl_grid_wavelength_nm(grid, i));
         for (size_t i = 0; i < o2->line_count; i++)
             add_line(o2, &o2->lines[i], &gas, grid, depth);
     }

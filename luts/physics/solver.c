@@ -41,7 +41,8 @@ static void expand_in_modes(const swl_rt_solver *s, const swl_scatterer *full, t
             for (size_t j = 0; j < n; j++) {
                 const double scale = s->root_weight[i] * s->root_weight[j] / (4 * s->mu[i] * s->mu[j]);
                 for (size_t l = m; l < orders; l++) {
-                    const double moment = (full->moments[l] - (double)(2 * l + 1) * t->peak_fraction) / (1 - t->peak_fraction);
+                    const double moment =
+                        (full->moments[l] - (double)(2 * l + 1) * t->peak_fraction) / (1 - t->peak_fraction);
                     const double term = scale * moment * polynomials[i * orders + l] * polynomials[j * orders + l];
                     t->kernel[SWL_RT_DOWN][(m * n + i) * n + j] += term;
                     t->kernel[SWL_RT_UP][(m * n + i) * n + j] += (l + m) % 2 ? -term : term;
@@ -77,10 +78,10 @@ swl_rt_solver *swl_rt_create(swl_arena *arena, const swl_rt_setup *setup) {
                          .below = swl_slab_create(arena, n),
                          .transmittance = SWL_NEW(arena, double, angles)};
     for (int d = 0; d < 2; d++) {
-        s->multiple[d] = SWL_NEW(arena, double, streams * angles * angles);
+        s->multiple[d] = SWL_NEW(arena, double, streams *angles *angles);
         s->flux[d] = SWL_NEW(arena, double, angles);
     }
-    double *polynomials = SWL_NEW(arena, double, n * streams);
+    double *polynomials = SWL_NEW(arena, double, n *streams);
     if (arena->failed)
         return NULL;
     set_ordinates(s);
@@ -90,8 +91,8 @@ swl_rt_solver *swl_rt_create(swl_arena *arena, const swl_rt_setup *setup) {
         t->modes = SWL_MIN(full->moment_count, streams);
         t->peak_fraction = full->moment_count > streams ? full->moments[streams] / (double)(2 * streams + 1) : 0;
         for (int d = 0; d < 2; d++) {
-            t->kernel[d] = SWL_NEW(arena, double, t->modes * n * n);
-            t->single[d] = SWL_NEW(arena, double, angles * angles);
+            t->kernel[d] = SWL_NEW(arena, double, t->modes *n *n);
+            t->single[d] = SWL_NEW(arena, double, angles *angles);
         }
         if (arena->failed)
             return NULL;
@@ -126,7 +127,8 @@ static bool thin_slab(const swl_rt_solver *s, const swl_rt_layer *layer, size_t 
         scatters = true;
         for (size_t i = 0; i < cells; i++) {
             slab->reflection_below[i] = slab->reflection[i] += scattering * t->kernel[SWL_RT_UP][mode * cells + i];
-            slab->transmission_below[i] = slab->transmission[i] += scattering * t->kernel[SWL_RT_DOWN][mode * cells + i];
+            slab->transmission_below[i] = slab->transmission[i] +=
+                scattering * t->kernel[SWL_RT_DOWN][mode * cells + i];
         }
     }
     const double thickness = share * scaled_thickness(s, layer);
@@ -237,7 +239,8 @@ void swl_rt_solve(swl_rt_solver *s, const swl_rt_scene *scene) {
         for (size_t pair = 0; pair < angles * angles; pair++) {
             const double mu_view = s->setup.cosines[pair / angles], mu_sun = s->setup.cosines[pair % angles];
             for (swl_rt_direction d = SWL_RT_UP; d <= SWL_RT_DOWN; d++)
-                t->single[d][pair] = swl_rt_single(s, d, k, mu_view, mu_sun) * (1 - t->peak_fraction) * 4 * mu_view * mu_sun;
+                t->single[d][pair] =
+                    swl_rt_single(s, d, k, mu_view, mu_sun) * (1 - t->peak_fraction) * 4 * mu_view * mu_sun;
         }
     }
     int negligible_in_a_row = 0;
@@ -277,7 +280,8 @@ double swl_rt_single(const swl_rt_solver *s, swl_rt_direction direction, size_t 
     return sum / (4 * mu_view * mu_sun);
 }
 
-double swl_rt_multiple(const swl_rt_solver *s, swl_rt_direction direction, size_t view, size_t sun, double azimuth_rad) {
+double swl_rt_multiple(const swl_rt_solver *s, swl_rt_direction direction, size_t view, size_t sun,
+                       double azimuth_rad) {
     const size_t angles = s->setup.cosine_count;
     const double *modes = s->multiple[direction] + view * angles + sun, cosine = cos(azimuth_rad);
     double sum = modes[0], harmonic = cosine, previous = 1;
@@ -295,13 +299,15 @@ double swl_rt_scattering_cosine(swl_rt_direction direction, double mu_view, doub
     return sideways + (direction == SWL_RT_UP ? -1 : 1) * mu_view * mu_sun;
 }
 
-double swl_rt_radiance(const swl_rt_solver *s, swl_rt_direction direction, size_t view, size_t sun, double azimuth_rad) {
+double swl_rt_radiance(const swl_rt_solver *s, swl_rt_direction direction, size_t view, size_t sun,
+                       double azimuth_rad) {
     const double mu_view = s->setup.cosines[view], mu_sun = s->setup.cosines[sun];
     const double cosine = swl_rt_scattering_cosine(direction, mu_view, mu_sun, azimuth_rad);
     double radiance = swl_rt_multiple(s, direction, view, sun, azimuth_rad);
     for (size_t k = 0; k < s->setup.scatterer_count; k++) {
         const swl_scatterer *full = &s->setup.scatterers[k];
-        radiance += swl_rt_single(s, direction, k, mu_view, mu_sun) * swl_legendre_series(full->moments, full->moment_count, cosine);
+        radiance += swl_rt_single(s, direction, k, mu_view, mu_sun) *
+                    swl_legendre_series(full->moments, full->moment_count, cosine);
     }
     return radiance;
 }

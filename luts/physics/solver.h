@@ -14,7 +14,7 @@ typedef struct swl_rt_layer {
 } swl_rt_layer;
 
 typedef struct swl_rt_setup {
-    size_t streams; /* both hemispheres together; even */
+    size_t streams;        /* both hemispheres together; even */
     const double *cosines; /* of the sun and view zenith angles wanted */
     size_t cosine_count;
     const swl_scatterer *scatterers;

@@ -1,0 +1,134 @@
+#include "results.h"
+
+#include <math.h>
+#include <stdio.h>
+#include <string.h>
+
+#define COMMON SWL_PRODUCT_COMMON
+#define CLOUD SWL_PRODUCT_CLOUD
+#define WATER SWL_PRODUCT_WATER
+#define DEFAULT false
+#define DIAGNOSTIC true
+#define FLOAT SWL_FLOAT32, 0, 0
+#define SCALED(step, offset) SWL_SCALED16, step, offset
+#define COUNT SWL_COUNT16, 1, 0
+#define FLAGS SWL_FLAGS16, 1, 0
+
+#define AOT "atmosphere_optical_thickness_due_to_ambient_aerosol_particles"
+#define COT "atmosphere_optical_thickness_due_to_cloud"
+
+static const swl_quantity QUANTITIES[] = {
+    {SWL_PIXEL_CLASS, "pixel_class", COMMON, DEFAULT, SWL_CATEGORY16, 1, 0, NULL, NULL, "pixel class",
+     "invalid cloud water land snow_or_ice"},
+    {SWL_SZA, "sza", COMMON, DIAGNOSTIC, FLOAT, "degree", "solar_zenith_angle", "sun zenith angle", NULL},
+    {SWL_SAA, "saa", COMMON, DIAGNOSTIC, FLOAT, "degree", "solar_azimuth_angle", "sun azimuth, clockwise from north",
+     NULL},
+    {SWL_VZA, "vza", COMMON, DIAGNOSTIC, FLOAT, "degree", "sensor_zenith_angle", "view zenith angle", NULL},
+    {SWL_VAA, "vaa", COMMON, DIAGNOSTIC, FLOAT, "degree", "sensor_azimuth_angle",
+     "azimuth of the sensor seen from the pixel, clockwise from north", NULL},
+    {SWL_DETECTOR, "detector", COMMON, DIAGNOSTIC, COUNT, "1", NULL, "detector index", NULL},
+    {SWL_SURFACE_PRESSURE, "surface_pressure", COMMON, DIAGNOSTIC, SCALED(0.025f, 500), "hPa", "surface_air_pressure",
+     "surface pressure from meteorology and altitude", NULL},
+    {SWL_RHOTOA, "rhotoa", COMMON, DIAGNOSTIC, FLOAT, "1", "toa_bidirectional_reflectance",
+     "reflectance at the top of the atmosphere", NULL},
+
+    {SWL_CTP, "ctp", CLOUD, DEFAULT, SCALED(0.05f, 0), "hPa", "air_pressure_at_cloud_top", "cloud-top pressure", NULL},
+    {SWL_CTP_UNCERTAINTY, "ctp_uncertainty", CLOUD, DEFAULT, SCALED(0.1f, 0), "hPa",
+     "air_pressure_at_cloud_top standard_error", "uncertainty of cloud-top pressure, one standard deviation", NULL},
+    {SWL_CLOUD_TOP_HEIGHT, "cloud_top_height", CLOUD, DEFAULT, SCALED(1, 0), "m", "cloud_top_altitude",
+     "cloud-top height above sea level", NULL},
+    {SWL_COT, "cot", CLOUD, DEFAULT, SCALED(0.01f, 0), "1", COT, "cloud optical thickness at 765 nm", NULL},
+    {SWL_COT_UNCERTAINTY, "cot_uncertainty", CLOUD, DEFAULT, SCALED(0.02f, 0), "1", COT " standard_error",
+     "uncertainty of cloud optical thickness, one standard deviation", NULL},
+    {SWL_CLOUD_THICKNESS, "cloud_thickness", CLOUD, DEFAULT, SCALED(1, 0), "m", NULL,
+     "geometric thickness of the cloud", NULL},
+    {SWL_CLOUD_FLAGS, "cloud_flags", CLOUD, DEFAULT, FLAGS, NULL, NULL, "quality of the cloud retrieval",
+     "not_cloud bad_radiance angles_outside_tables not_converged table_edge poor_fit doubtful_input ice_model"},
+    {SWL_CTP_FIRST_GUESS, "ctp_first_guess", CLOUD, DIAGNOSTIC, SCALED(0.05f, 0), "hPa", NULL,
+     "first guess of cloud-top pressure", NULL},
+    {SWL_CTP_ITERATIONS, "ctp_iterations", CLOUD, DIAGNOSTIC, COUNT, "1", NULL, "iterations of the cloud retrieval",
+     NULL},
+    {SWL_CTP_COST, "ctp_cost", CLOUD, DIAGNOSTIC, FLOAT, "1", NULL,
+     "chi-square of the cloud retrieval, priors included", NULL},
+    {SWL_O2_TRANSMITTANCE, "o2_transmittance", CLOUD, DIAGNOSTIC, FLOAT, "1", NULL,
+     "reflectance over that of the continuum", NULL},
+
+    {SWL_RHOW, "rhow", WATER, DEFAULT, SCALED(1e-5f, 0.3f), "1", NULL, "water-leaving reflectance", NULL},
+    {SWL_OOS_INDEX, "oos_index", WATER, DEFAULT, SCALED(1e-5f, 0.3f), "1", NULL,
+     "out-of-scope index of the auto-associative net", NULL},
+    {SWL_WATER_FLAGS, "water_flags", WATER, DEFAULT, FLAGS, NULL, NULL, "quality of the water retrieval",
+     "not_water bad_radiance out_of_range out_of_scope cloud_risk high_aerosol doubtful_input"},
+    {SWL_RHOTOSA, "rhotosa", WATER, DIAGNOSTIC, FLOAT, "1", NULL, "reflectance at the top of the standard atmosphere",
+     NULL},
+    {SWL_RHOPATH, "rhopath", WATER, DIAGNOSTIC, FLOAT, "1", NULL, "path reflectance, glint included", NULL},
+    {SWL_TDOWN, "tdown", WATER, DIAGNOSTIC, SCALED(5e-5f, 0), "1", NULL, "downward transmittance", NULL},
+    {SWL_TUP, "tup", WATER, DIAGNOSTIC, SCALED(5e-5f, 0), "1", NULL, "upward transmittance", NULL},
+    {SWL_NET_AOT_443, "net_aot_443", WATER, DIAGNOSTIC, SCALED(1e-4f, 0), "1", AOT,
+     "aerosol optical thickness at 443 nm, from the net", NULL},
+    {SWL_NET_AOT_550, "net_aot_550", WATER, DIAGNOSTIC, SCALED(1e-4f, 0), "1", AOT,
+     "aerosol optical thickness at 550 nm, from the net", NULL},
+    {SWL_NET_AOT_778, "net_aot_778", WATER, DIAGNOSTIC, SCALED(1e-4f, 0), "1", AOT,
+     "aerosol optical thickness at 778 nm, from the net", NULL},
+    {SWL_NET_AOT_865, "net_aot_865", WATER, DIAGNOSTIC, SCALED(1e-4f, 0), "1", AOT,
+     "aerosol optical thickness at 865 nm, from the net", NULL},
+    {SWL_NET_ANGSTROM, "net_angstrom", WATER, DIAGNOSTIC, SCALED(1e-3f, 0), "1",
+     "angstrom_exponent_of_ambient_aerosol_in_air", "Angstrom exponent from 443 to 865 nm, from the net", NULL},
+    {SWL_GLINT_RATIO, "glint_ratio", WATER, DIAGNOSTIC, FLOAT, "1", NULL,
+     "ratio of the signal with sun glint to that without", NULL},
+    {SWL_A_TOT, "a_tot", WATER, DIAGNOSTIC, FLOAT, "m-1", NULL, "absorption by the water's constituents at 443 nm",
+     NULL},
+    {SWL_B_TOT, "b_tot", WATER, DIAGNOSTIC, FLOAT, "m-1", NULL, "scattering by the water's constituents at 443 nm",
+     NULL},
+};
+
+const swl_quantity *swl_quantity_at(size_t index) {
+    return index < SWL_COUNT(QUANTITIES) ? &QUANTITIES[index] : NULL;
+}
+
+const swl_quantity *swl_quantity_named(const char *name) {
+    for (size_t i = 0; i < SWL_COUNT(QUANTITIES); i++)
+        if (strcmp(QUANTITIES[i].name, name) == 0)
+            return &QUANTITIES[i];
+    return NULL;
+}
+
+int swl_flag_bit(const swl_quantity *quantity, const char *meaning) {
+    int bit = 0;
+    for (const char *word = quantity->meanings; *word; bit++) {
+        const size_t length = strcspn(word, " ");
+        if (length == strlen(meaning) && strncmp(word, meaning, length) == 0)
+            return bit;
+        word += length + (word[length] == ' ');
+    }
+    return -1;
+}
+
+void swl_result_add(swl_result_list *list, const swl_quantity *quantity, int band, bool exact, bool hidden) {
+    swl_result *result = &list->results[list->count++];
+    *result = (swl_result){.quantity = quantity,
+                           .band = band,
+                           .id = (int)quantity->id + SWL_MAX(band, 0),
+                           .encoding = exact && quantity->encoding == SWL_SCALED16 ? SWL_FLOAT32 : quantity->encoding,
+                           .hidden = hidden,
+                           .plane_offset = list->bytes_per_pixel};
+    if (band < 0)
+        snprintf(result->name, sizeof result->name, "%s", quantity->name);
+    else
+        snprintf(result->name, sizeof result->name, "%s_%d", quantity->name, band + 1);
+    list->bytes_per_pixel += swl_result_bytes(result);
+}
+
+const swl_result *swl_result_find(const swl_result_list *list, int id) {
+    for (size_t i = 0; i < list->count; i++)
+        if (list->results[i].id == id)
+            return &list->results[i];
+    return NULL;
+}
+
+float swl_result_value(const swl_result *result, const void *tile_results, size_t tile_capacity, size_t pixel) {
+    const void *plane = (const char *)tile_results + result->plane_offset * tile_capacity;
+    if (result->encoding == SWL_FLOAT32)
+        return ((const float *)plane)[pixel];
+    const int16_t stored = ((const int16_t *)plane)[pixel];
+    return stored == SWL_FILL16 ? NAN : result->quantity->offset + result->quantity->step * (float)stored;
+}

@@ -1,0 +1,114 @@
+/* The catalogue of everything that a product can hold. */
+#pragma once
+#include "sensor.h"
+
+typedef enum swl_product { SWL_PRODUCT_COMMON = 1, SWL_PRODUCT_CLOUD = 2, SWL_PRODUCT_WATER = 4 } swl_product;
+
+/* Banded quantities take SWL_MAX_BANDS consecutive numbers: the result for band b is the quantity plus b. */
+typedef enum swl_result_id {
+    SWL_PIXEL_CLASS,
+    SWL_SZA,
+    SWL_SAA,
+    SWL_VZA,
+    SWL_VAA,
+    SWL_DETECTOR,
+    SWL_SURFACE_PRESSURE,
+    SWL_CTP,
+    SWL_CTP_UNCERTAINTY,
+    SWL_CLOUD_TOP_HEIGHT,
+    SWL_COT,
+    SWL_COT_UNCERTAINTY,
+    SWL_CLOUD_THICKNESS,
+    SWL_CLOUD_FLAGS,
+    SWL_CTP_FIRST_GUESS,
+    SWL_CTP_ITERATIONS,
+    SWL_CTP_COST,
+    SWL_OOS_INDEX,
+    SWL_WATER_FLAGS,
+    SWL_NET_AOT_443,
+    SWL_NET_AOT_550,
+    SWL_NET_AOT_778,
+    SWL_NET_AOT_865,
+    SWL_NET_ANGSTROM,
+    SWL_GLINT_RATIO,
+    SWL_A_TOT,
+    SWL_B_TOT,
+    SWL_RHOTOA,
+    SWL_O2_TRANSMITTANCE = SWL_RHOTOA + SWL_MAX_BANDS,
+    SWL_RHOW = SWL_O2_TRANSMITTANCE + SWL_MAX_BANDS,
+    SWL_RHOTOSA = SWL_RHOW + SWL_MAX_BANDS,
+    SWL_RHOPATH = SWL_RHOTOSA + SWL_MAX_BANDS,
+    SWL_TDOWN = SWL_RHOPATH + SWL_MAX_BANDS,
+    SWL_TUP = SWL_TDOWN + SWL_MAX_BANDS,
+    SWL_RESULT_IDS = SWL_TUP + SWL_MAX_BANDS
+} swl_result_id;
+
+/* Bit 0 of every flag word says that the pixel is of another class. The order is that of the flag meanings. */
+enum { SWL_FLAG_OTHER_CLASS = 1 };
+enum {
+    SWL_CLOUD_BAD_RADIANCE = 1 << 1,
+    SWL_CLOUD_ANGLES_OUTSIDE = 1 << 2,
+    SWL_CLOUD_NOT_CONVERGED = 1 << 3,
+    SWL_CLOUD_TABLE_EDGE = 1 << 4,
+    SWL_CLOUD_POOR_FIT = 1 << 5,
+    SWL_CLOUD_DOUBTFUL_INPUT = 1 << 6,
+    SWL_CLOUD_ICE_MODEL = 1 << 7,
+    SWL_CLOUD_NO_SOLUTION = SWL_FLAG_OTHER_CLASS | SWL_CLOUD_BAD_RADIANCE | SWL_CLOUD_ANGLES_OUTSIDE
+};
+enum { SWL_WATER_BAD_RADIANCE = 1 << 1 };
+
+typedef enum swl_encoding {
+    SWL_FLOAT32,  /* fill is NaN */
+    SWL_SCALED16, /* value = offset + step * stored */
+    SWL_COUNT16,
+    SWL_CATEGORY16, /* never fill; values 0, 1, ... have the listed meanings */
+    SWL_FLAGS16     /* never fill; bits 0, 1, ... have the listed meanings */
+} swl_encoding;
+
+enum { SWL_FILL16 = -32768 };
+
+typedef struct swl_quantity {
+    swl_result_id id;
+    const char *name;
+    swl_product product;
+    bool diagnostic;
+    swl_encoding encoding;
+    float step, offset;
+    const char *units, *standard_name, *long_name, *meanings;
+} swl_quantity;
+
+/* In the order of a product's variables; NULL past the last. */
+const swl_quantity *swl_quantity_at(size_t index);
+const swl_quantity *swl_quantity_named(const char *name);
+/* The position of a flag among a quantity's meanings, or -1. */
+int swl_flag_bit(const swl_quantity *quantity, const char *meaning);
+
+static inline bool swl_is_banded(const swl_quantity *quantity) {
+    return quantity->id >= SWL_RHOTOA;
+}
+
+/* One result that a run makes. */
+typedef struct swl_result {
+    const swl_quantity *quantity;
+    int band; /* -1 if the quantity has none */
+    int id;
+    char name[32];
+    swl_encoding encoding;
+    bool hidden;         /* made for the quick-look only */
+    size_t plane_offset; /* where its plane starts in a tile's results, in bytes for each pixel of the tile */
+} swl_result;
+
+typedef struct swl_result_list {
+    swl_result results[SWL_RESULT_IDS];
+    size_t count, bytes_per_pixel;
+} swl_result_list;
+
+/* With `exact`, scaled quantities are kept as floats. */
+void swl_result_add(swl_result_list *list, const swl_quantity *quantity, int band, bool exact, bool hidden);
+const swl_result *swl_result_find(const swl_result_list *list, int id);
+/* Decodes one value of a tile's results; NaN for fill. */
+float swl_result_value(const swl_result *result, const void *tile_results, size_t tile_capacity, size_t pixel);
+
+static inline size_t swl_result_bytes(const swl_result *result) {
+    return result->encoding == SWL_FLOAT32 ? 4 : 2;
+}

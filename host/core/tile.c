@@ -1,0 +1,38 @@
+#include "tile.h"
+
+size_t swl_tile_capacity(const swl_tile_shape *shape) {
+    /* Rounded up so that every plane starts on a cache line. */
+    return ((size_t)shape->columns * (size_t)shape->rows + 63) / 64 * 64;
+}
+
+static size_t band_bytes(const swl_tile_shape *shape) {
+    return swl_tile_capacity(shape) * (shape->float_radiance ? sizeof(float) : sizeof(uint16_t));
+}
+
+size_t swl_tile_bytes(const swl_tile_shape *shape) {
+    /* One more, because a pixel on the very last tie point still loads the next. */
+    const size_t ties = SWL_TIE_FIELDS * (size_t)shape->rows * (size_t)shape->tie_columns + 1;
+    return (size_t)__builtin_popcount(shape->bands) * band_bytes(shape) + (3 * swl_tile_capacity(shape) + ties) * 4;
+}
+
+swl_tile swl_tile_over(const swl_tile_shape *shape, void *block) {
+    const size_t capacity = swl_tile_capacity(shape);
+    swl_tile tile = {0};
+    for (int band = 0; band < SWL_MAX_BANDS; band++)
+        if (swl_has_band(shape->bands, band)) {
+            tile.radiance[band] = block;
+            block = (char *)block + band_bytes(shape);
+        }
+    tile.flags = block;
+    tile.detector = (int32_t *)block + capacity;
+    tile.altitude_m = (float *)block + 2 * capacity;
+    tile.ties = (float *)block + 3 * capacity;
+    return tile;
+}
+
+void swl_tile_set_ties(const swl_tile_shape *shape, const swl_tile *tile, int row, int tie_column,
+                       const double fields[SWL_TIE_FIELDS]) {
+    for (size_t field = 0; field < SWL_TIE_FIELDS; field++)
+        tile->ties[(field * (size_t)shape->rows + (size_t)row) * (size_t)shape->tie_columns + (size_t)tie_column] =
+            (float)fields[field];
+}

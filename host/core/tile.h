@@ -1,0 +1,75 @@
+/* A strip of rows on its way from a reader to a back end, and what is constant across a swath. */
+#pragma once
+#include "sensor.h"
+
+/* Level-1 flags, in OLCI's bits; other formats are converted to them. */
+#define SWL_L1_LAND (1U << 31)
+#define SWL_L1_INLAND_WATER (1U << 29)
+#define SWL_L1_BRIGHT (1U << 27)
+#define SWL_L1_INVALID (1U << 25)
+#define SWL_L1_DUBIOUS (1U << 21)
+#define SWL_L1_SATURATED(band) (1U << (20 - (band)))
+
+enum { SWL_NO_COUNT = 65535 };
+
+/* Fields that vary slowly. Readers interpolate them along the track; kernels do so across it. NaN means not given. */
+typedef enum swl_tie_field {
+    SWL_TIE_SUN_EAST,
+    SWL_TIE_SUN_NORTH,
+    SWL_TIE_SUN_UP, /* unit vectors from the pixel */
+    SWL_TIE_VIEW_EAST,
+    SWL_TIE_VIEW_NORTH,
+    SWL_TIE_VIEW_UP,
+    SWL_TIE_SEA_LEVEL_HPA,
+    SWL_TIE_SEA_LEVEL_KELVIN,
+    SWL_TIE_OZONE_DU,
+    SWL_TIE_WIND_M_PER_S,
+    SWL_TIE_ALBEDO,
+    SWL_TIE_WATER_CELSIUS,
+    SWL_TIE_SALINITY,
+    SWL_TIE_FIELDS
+} swl_tie_field;
+
+typedef struct swl_tile_shape {
+    int columns, rows; /* the most that a tile holds */
+    int tie_columns;
+    swl_band_set bands;
+    bool float_radiance; /* otherwise 16-bit counts */
+} swl_tile_shape;
+
+/* All planes lie in one block, so that one copy takes a tile to a GPU. */
+typedef struct swl_tile {
+    void *radiance[SWL_MAX_BANDS]; /* NULL for a band that is not read */
+    uint32_t *flags;
+    int32_t *detector; /* a valid index in every pixel that is not flagged invalid */
+    float *altitude_m;
+    float *ties; /* [field][row][tie column] */
+} swl_tile;
+
+/* Pixels that each plane has room for. */
+size_t swl_tile_capacity(const swl_tile_shape *shape);
+size_t swl_tile_bytes(const swl_tile_shape *shape);
+/* Lays a tile out over a block of swl_tile_bytes(), on the host or on a device. */
+swl_tile swl_tile_over(const swl_tile_shape *shape, void *block);
+
+void swl_tile_set_ties(const swl_tile_shape *shape, const swl_tile *tile, int row, int tie_column,
+                       const double fields[SWL_TIE_FIELDS]);
+
+/* Properties of each detector, as [property][band][detector]. In a pixel table each row is its own detector. */
+typedef enum swl_detector_property {
+    SWL_DETECTOR_FLUX, /* solar; a gain divides it. Not positive where unknown. */
+    SWL_DETECTOR_WAVELENGTH_NM,
+    SWL_DETECTOR_WIDTH_NM,
+    SWL_DETECTOR_STRAY_LIGHT, /* share of the lower window's reflectance to add */
+    SWL_DETECTOR_PROPERTIES
+} swl_detector_property;
+
+typedef struct swl_detectors {
+    int count;
+    float *properties;
+    int32_t *index; /* the instrument's number for each, or -1 */
+} swl_detectors;
+
+static inline float *swl_detector_row(const swl_detectors *detectors, swl_detector_property property, int band) {
+    return detectors->properties + ((size_t)property * SWL_MAX_BANDS + (size_t)band) * (size_t)detectors->count;
+}
