@@ -1,0 +1,49 @@
+add_library(swl_pixel INTERFACE)
+target_include_directories(swl_pixel INTERFACE . pixel)
+target_link_libraries(swl_pixel INTERFACE swl_luts swl_nets)
+
+add_library(swl_cpu OBJECT cpu/cpu_backend.c cpu/cloud_probe.c)
+target_include_directories(swl_cpu PUBLIC cpu)
+target_link_libraries(swl_cpu PUBLIC swl_pixel)
+swl_source_flags(swl_cpu)
+set_property(GLOBAL APPEND PROPERTY swl_parts swl_cpu)
+
+# The same loops, once for each instruction set; cpu_backend.c chooses at run time.
+set(instruction_sets portable)
+if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
+  list(APPEND instruction_sets avx2 avx512)
+  set(avx2_flags -mavx2 -mfma -mtune=skylake)
+  set(avx512_flags -mavx512f -mavx512dq -mavx512bw -mavx512vl -mfma -mtune=skylake-avx512 -mprefer-vector-width=512)
+endif()
+foreach(isa ${instruction_sets})
+  add_library(swl_cpu_${isa} OBJECT cpu/prepare_loops.c cpu/cloud_loops.c cpu/water_loops.c cpu/layer_loops.c)
+  target_link_libraries(swl_cpu_${isa} PRIVATE swl_cpu)
+  swl_source_flags(swl_cpu_${isa})
+  target_compile_definitions(swl_cpu_${isa} PRIVATE SWL_ISA=${isa})
+  target_compile_options(swl_cpu_${isa} PRIVATE ${${isa}_flags})
+  set_property(GLOBAL APPEND PROPERTY swl_parts swl_cpu_${isa})
+endforeach()
+# These have no loop tails, so they may fuse multiplies and adds.
+set_source_files_properties(cpu/cloud_loops.c cpu/layer_loops.c PROPERTIES COMPILE_OPTIONS -ffp-contract=fast)
+
+if(NOT SWL_CUDA)
+  add_library(swl_cuda STATIC cuda/cuda_absent.c)
+  target_link_libraries(swl_cuda PRIVATE swl_pixel)
+  swl_source_flags(swl_cuda)
+  return()
+endif()
+
+# The tests link these same objects to a double of the runtime.
+add_library(swl_cuda_glue OBJECT cuda/cuda_backend.c cuda/cuda_resources.c)
+target_include_directories(swl_cuda_glue PUBLIC cuda)
+target_include_directories(swl_cuda_glue SYSTEM PUBLIC ${CUDAToolkit_INCLUDE_DIRS})
+target_link_libraries(swl_cuda_glue PUBLIC swl_pixel)
+swl_source_flags(swl_cuda_glue)
+
+add_library(swl_cuda STATIC cuda/kernels.cu cuda/cublas_loader.c)
+target_link_libraries(swl_cuda PRIVATE swl_cuda_glue CUDA::cudart_static ${CMAKE_DL_LIBS})
+swl_source_flags(swl_cuda)
+set(nvcc_flags "SHELL:-Xcompiler -fno-exceptions,-fno-threadsafe-statics"
+               $<$<BOOL:${SWL_WERROR}>:--Werror=all-warnings>)
+target_compile_options(swl_cuda PRIVATE "$<$<COMPILE_LANGUAGE:CUDA>:${nvcc_flags}>")
+set_target_properties(swl_cuda PROPERTIES CUDA_STANDARD 17 CUDA_RUNTIME_LIBRARY None)

@@ -1,0 +1,59 @@
+/* What the pipeline sees of a back end. */
+#pragma once
+#include "grid.h"
+#include "scene.h"
+
+/* Everything a back end needs for one swath, in host memory. It must outlive the back end. */
+typedef struct swl_job {
+    swl_scene scene;       /* without its grids, which the back end sets from those below */
+    const swl_grid *grids; /* SWL_CLOUD_GRIDS of them; unused ones have no texels */
+    swl_program water;
+    size_t result_bytes; /* of one tile */
+} swl_job;
+
+typedef enum swl_stage {
+    SWL_STAGE_READ,
+    SWL_STAGE_CLASSIFY,
+    SWL_STAGE_CLOUD,
+    SWL_STAGE_WATER,
+    SWL_STAGE_GPU,
+    SWL_STAGE_WRITE,
+    SWL_STAGES
+} swl_stage;
+
+typedef struct swl_stage_totals {
+    double seconds[SWL_STAGES];
+    int64_t pixels[SWL_STAGES];
+} swl_stage_totals;
+
+/* One worker's way through a back end: it fills `tile`, runs the lane, and finds `results`. */
+typedef struct swl_lane {
+    swl_tile tile;
+    void *results;
+    swl_stage_totals totals;
+} swl_lane;
+
+typedef struct swl_backend {
+    char name[320];
+    swl_lane *lanes;
+    size_t lane_count;
+    /* Different lanes may run on different threads at once. */
+    swl_status (*run)(struct swl_backend *backend, size_t lane, int rows, swl_error *error);
+    void (*close)(struct swl_backend *backend);
+} swl_backend;
+
+/* `instruction_set` is "auto", "avx512", "avx2" or "portable". */
+swl_status swl_cpu_open(const swl_job *job, size_t lanes, const char *instruction_set, swl_backend **backend,
+                        swl_error *error);
+/* SWL_ERROR_DEVICE, with the reason, where there is no usable GPU. It may open fewer lanes than asked for. */
+swl_status swl_cuda_open(const swl_job *job, size_t lanes, swl_backend **backend, swl_error *error);
+
+static inline void swl_stage_add(swl_stage_totals *totals, swl_stage stage, double seconds, int64_t pixels) {
+    totals->seconds[stage] += seconds;
+    totals->pixels[stage] += pixels;
+}
+
+static inline swl_grid_view swl_view_of(const swl_grid *grid) {
+    const swl_grid_view view = {grid->texels, 0, {grid->nodes[0], grid->nodes[1], grid->nodes[2]}, grid->slabs};
+    return view;
+}

@@ -1,0 +1,129 @@
+#include "backend.h"
+
+#include "cpu_kernels.h"
+#include "parallel.h"
+
+#include <stdio.h>
+#include <string.h>
+
+/* Pixels taken through all stages together, so that their reflectances stay in the second-level cache.
+ * The stride is one line longer, which keeps the planes out of each other's cache sets. */
+enum { SPAN_PIXELS = 4096, WORK_STRIDE = SPAN_PIXELS + 16 };
+
+typedef struct loops {
+    const char *name;
+    swl_prepare_loop *prepare;
+    swl_classify_loop *classify;
+    swl_cloud_loop *cloud;
+    swl_water_loop *water;
+} loops;
+
+#define LOOPS(isa)                                                                                                     \
+    { #isa, swl_prepare_##isa, swl_classify_##isa, swl_cloud_##isa, swl_water_##isa }
+
+/* Fastest last. */
+static const loops INSTRUCTION_SETS[] = {LOOPS(portable),
+#ifdef __x86_64__
+                                         LOOPS(avx2), LOOPS(avx512)
+#endif
+};
+
+static size_t supported_instruction_sets(void) {
+#ifdef __x86_64__
+    if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma"))
+        return __builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512dq") &&
+                       __builtin_cpu_supports("avx512bw") && __builtin_cpu_supports("avx512vl")
+                   ? 3
+                   : 2;
+#endif
+    return 1;
+}
+
+typedef struct workspace {
+    swl_span span;
+    swl_pixel_list cloud, water;
+    float *rows;
+} workspace;
+
+typedef struct cpu_backend {
+    swl_backend base;
+    swl_arena arena;
+    swl_scene scene;
+    const swl_program *water;
+    const loops *loops;
+    workspace *spaces;
+} cpu_backend;
+
+static swl_status run(swl_backend *backend, size_t lane, int rows, swl_error *error) {
+    (void)error;
+    const cpu_backend *cpu = (cpu_backend *)backend;
+    const swl_scene *scene = &cpu->scene;
+    workspace *w = &cpu->spaces[lane];
+    swl_stage_totals *totals = &backend->lanes[lane].totals;
+    const int tile_pixels = rows * scene->shape.columns;
+    for (w->span.first_pixel = 0; w->span.first_pixel < tile_pixels; w->span.first_pixel += SPAN_PIXELS) {
+        const int pixels = SWL_MIN(SPAN_PIXELS, tile_pixels - w->span.first_pixel);
+        const double start = swl_clock_seconds();
+        cpu->loops->prepare(scene, &w->span, pixels);
+        cpu->loops->classify(scene, &w->span, pixels, &w->cloud, &w->water);
+        const double classified = swl_clock_seconds();
+        cpu->loops->cloud(scene, &w->span, &w->cloud);
+        const double clouds_done = swl_clock_seconds();
+        cpu->loops->water(scene, &w->span, cpu->water, &w->water, w->rows);
+        swl_stage_add(totals, SWL_STAGE_CLASSIFY, classified - start, pixels);
+        swl_stage_add(totals, SWL_STAGE_CLOUD, clouds_done - classified, w->cloud.count);
+        swl_stage_add(totals, SWL_STAGE_WATER, swl_clock_seconds() - clouds_done, w->water.count);
+    }
+    return SWL_OK;
+}
+
+static void close_backend(swl_backend *backend) {
+    swl_arena_free(&((cpu_backend *)backend)->arena);
+}
+
+static void open_lane(swl_arena *arena, const swl_job *job, swl_lane *lane, workspace *w) {
+    void *block = SWL_NEW(arena, char, swl_tile_bytes(&job->scene.shape));
+    if (!block)
+        return;
+    *lane =
+        (swl_lane){.tile = swl_tile_over(&job->scene.shape, block), .results = SWL_NEW(arena, char, job->result_bytes)};
+    *w = (workspace){.span = {.tile = lane->tile,
+                              .results = lane->results,
+                              .work = SWL_NEW(arena, float, (size_t)SWL_WORK_PLANES *WORK_STRIDE),
+                              .tie_index = SWL_NEW(arena, int32_t, SPAN_PIXELS),
+                              .work_stride = WORK_STRIDE},
+                     .cloud.pixels = SWL_NEW(arena, int32_t, SPAN_PIXELS),
+                     .water.pixels = SWL_NEW(arena, int32_t, SPAN_PIXELS),
+                     .rows = SWL_NEW(arena, float, (size_t)job->water.rows *SWL_WATER_BLOCK)};
+}
+
+swl_status swl_cpu_open(const swl_job *job, size_t lanes, const char *instruction_set, swl_backend **backend,
+                        swl_error *error) {
+    const loops *chosen = NULL;
+    for (size_t i = 0; i < supported_instruction_sets(); i++)
+        if (strcmp(instruction_set, "auto") == 0 || strcmp(instruction_set, INSTRUCTION_SETS[i].name) == 0)
+            chosen = &INSTRUCTION_SETS[i];
+    if (!chosen)
+        return SWL_FAIL(error, SWL_ERROR_DEVICE, "this processor does not have %s", instruction_set);
+    swl_arena arena = {0};
+    cpu_backend *cpu = SWL_NEW(&arena, cpu_backend, 1);
+    swl_lane *lane_list = SWL_NEW(&arena, swl_lane, lanes);
+    workspace *spaces = SWL_NEW(&arena, workspace, lanes);
+    for (size_t i = 0; i < lanes && !arena.failed; i++)
+        open_lane(&arena, job, &lane_list[i], &spaces[i]);
+    if (arena.failed) {
+        swl_arena_free(&arena);
+        return SWL_NO_MEMORY(error);
+    }
+    *cpu = (cpu_backend){{.lanes = lane_list, .lane_count = lanes, .run = run, .close = close_backend},
+                         arena,
+                         job->scene,
+                         &job->water,
+                         chosen,
+                         spaces};
+    snprintf(cpu->base.name, sizeof cpu->base.name, "cpu (%s)", chosen->name);
+    for (int i = 0; i < SWL_CLOUD_GRIDS; i++)
+        cpu->scene.grids[i] = swl_view_of(&job->grids[i]);
+    *backend = &cpu->base;
+    return SWL_OK;
+}

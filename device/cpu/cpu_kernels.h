@@ -1,0 +1,36 @@
+/* The loops of the CPU back end. The *_loops.c files are compiled once for each instruction set, named by SWL_ISA. */
+#pragma once
+#include "scene.h"
+
+/* Pixels that go through all of a net set's layers together: few enough for the first-level cache. */
+enum { SWL_WATER_BLOCK = 64 };
+
+typedef struct swl_pixel_list {
+    int32_t *pixels;
+    int count;
+} swl_pixel_list;
+
+typedef void swl_prepare_loop(const swl_scene *scene, const swl_span *span, int pixels);
+typedef void swl_classify_loop(const swl_scene *scene, const swl_span *span, int pixels, swl_pixel_list *cloud,
+                               swl_pixel_list *water);
+typedef void swl_cloud_loop(const swl_scene *scene, const swl_span *span, const swl_pixel_list *list);
+/* `rows` has room for [program rows][SWL_WATER_BLOCK], and the list for a whole last block. */
+typedef void swl_water_loop(const swl_scene *scene, const swl_span *span, const swl_program *program,
+                            const swl_pixel_list *list, float *rows);
+/* One layer for one block, from rows [inputs][SWL_WATER_BLOCK] to rows [outputs][SWL_WATER_BLOCK]. */
+typedef void swl_layer_loop(const swl_net_layer *layer, const float *inputs, float *outputs);
+
+#define SWL_DECLARE_LOOPS(isa)                                                                                         \
+    swl_prepare_loop swl_prepare_##isa;                                                                                \
+    swl_classify_loop swl_classify_##isa;                                                                              \
+    swl_cloud_loop swl_cloud_##isa;                                                                                    \
+    swl_water_loop swl_water_##isa;                                                                                    \
+    swl_layer_loop swl_layer_##isa
+
+SWL_DECLARE_LOOPS(portable);
+SWL_DECLARE_LOOPS(avx2);
+SWL_DECLARE_LOOPS(avx512);
+
+#define SWL_JOIN_(name, isa) name##_##isa
+#define SWL_JOIN(name, isa) SWL_JOIN_(name, isa)
+#define SWL_LOOP(name) SWL_JOIN(name, SWL_ISA)

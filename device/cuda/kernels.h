@@ -1,0 +1,47 @@
+/* The kernels. Each takes one struct by value, has a thread for each item, and is started with cudaLaunchKernel. */
+#pragma once
+#include "scene.h"
+
+enum { SWL_THREADS_PER_BLOCK = 128 };
+/* Water pixels in one matrix product. Always this many, so that cuBLAS picks one algorithm whatever the tile size,
+ * and a pixel's result does not depend on its company. */
+enum { SWL_WATER_BATCH = 16384 };
+
+typedef enum swl_list_kind { SWL_CLOUD_LIST, SWL_WATER_LIST, SWL_LISTS } swl_list_kind;
+
+typedef struct swl_tile_arguments {
+    swl_scene scene;
+    swl_span span;
+    int pixels;
+    int32_t *lists[SWL_LISTS], *list_counts;
+} swl_tile_arguments;
+
+typedef struct swl_water_arguments {
+    swl_scene scene;
+    swl_span span;
+    const int32_t *pixels;
+    int count;
+    const swl_instruction *instructions; /* none of them a net */
+    int instruction_count;
+    float *rows; /* [row][SWL_WATER_BATCH] */
+} swl_water_arguments;
+
+typedef struct swl_activation_arguments {
+    float *sums; /* [output][SWL_WATER_BATCH] */
+    const float *biases;
+    int outputs, count;
+} swl_activation_arguments;
+
+#ifdef __cplusplus
+#define SWL_KERNEL extern "C" __global__ void
+/* Lets per-pixel code point into the arguments without a private copy for each thread. */
+#define SWL_SHARED const __grid_constant__
+#else
+#define SWL_KERNEL void
+#define SWL_SHARED
+#endif
+
+SWL_KERNEL swl_classify_kernel(SWL_SHARED swl_tile_arguments arguments);
+SWL_KERNEL swl_cloud_kernel(SWL_SHARED swl_tile_arguments arguments);
+SWL_KERNEL swl_water_kernel(SWL_SHARED swl_water_arguments arguments);
+SWL_KERNEL swl_activation_kernel(SWL_SHARED swl_activation_arguments arguments);

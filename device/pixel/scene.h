@@ -1,0 +1,65 @@
+/* What per-pixel code is given. Each pointer leads to memory of the back end that runs the code. */
+#pragma once
+#include "cloud_axes.h"
+#include "program.h"
+#include "tile.h"
+
+/* A grid as a back end holds it: side by side in memory, or in a texture. */
+typedef struct swl_grid_view {
+    const float *texels;
+    unsigned long long texture;
+    int nodes[3], slabs;
+} swl_grid_view;
+
+/* Where and how one result is stored. */
+typedef struct swl_slot {
+    int plane_offset; /* bytes for each pixel of the tile; -1 if the result is not wanted */
+    int encoding;
+    float inverse_step, offset;
+} swl_slot;
+
+enum { SWL_CLASSIFY = -1 };
+
+/* Constant for a whole swath. */
+typedef struct swl_scene {
+    swl_tile_shape shape;
+    size_t tile_capacity;
+    swl_band_roles roles;
+    float radiance_step[SWL_MAX_BANDS], radiance_offset[SWL_MAX_BANDS];
+    float mean_wavelength_nm[SWL_MAX_BANDS], mean_width_nm[SWL_MAX_BANDS], ozone_per_atm_cm[SWL_MAX_BANDS];
+    swl_detectors detectors;
+    const int32_t *tie_cell; /* [column]: the tie column at or before it */
+    const float *tie_weight; /* [column]: of the next tie column */
+    swl_grid_view grids[SWL_CLOUD_GRIDS];
+    const swl_slot *slots; /* [result id] */
+    int forced_class;      /* or SWL_CLASSIFY */
+    bool makes_cloud, makes_water, makes_diagnostics, has_o2_bands, corrects_smile;
+    swl_band_set water_bands;
+    float water_celsius, salinity; /* where the input has none */
+} swl_scene;
+
+typedef enum swl_work_plane {
+    SWL_COS_SUN,
+    SWL_SIN_SUN,
+    SWL_COS_VIEW,
+    SWL_SIN_VIEW,
+    SWL_COS_AZIMUTH,
+    SWL_SIN_AZIMUTH, /* of the difference of azimuths, 0 for backscatter; the sine is never negative */
+    SWL_SEA_LEVEL_HPA,
+    SWL_SEA_LEVEL_KELVIN,
+    SWL_SURFACE_M,
+    SWL_SURFACE_HPA,
+    SWL_TIE_WEIGHT,
+    SWL_REFLECTANCE, /* one plane for each band */
+    SWL_WORK_PLANES = SWL_REFLECTANCE + SWL_MAX_BANDS
+} swl_work_plane;
+
+/* A run of a tile's pixels, with room for what one stage hands to the next. Pixels are numbered from its start. */
+typedef struct swl_span {
+    swl_tile tile;
+    char *results;
+    int first_pixel; /* in the tile */
+    float *work;     /* [plane][pixel] */
+    int32_t *tie_index;
+    int work_stride;
+} swl_span;

@@ -1,0 +1,85 @@
+/* What each instruction of a net set's program means for one pixel. The chain itself is data: see nets/data. */
+#pragma once
+#include "access.h"
+
+SWL_PIXEL float swl_water_source(const swl_scene *scene, const swl_span *span, int source, int band, int pixel) {
+    switch (source) {
+    case SWL_IN_RHO:
+        return swl_work(span, SWL_REFLECTANCE + band, pixel);
+    case SWL_IN_SMILE: /* ln(mean / own wavelength), to first order */
+        return scene->corrects_smile
+                   ? scene->mean_wavelength_nm[band] /
+                             swl_detector_value(scene, span, SWL_DETECTOR_WAVELENGTH_NM, band, pixel) -
+                         1.0f
+                   : 0.0f;
+    case SWL_IN_SZA:
+        return swl_angle_deg(span, SWL_SIN_SUN, SWL_COS_SUN, pixel);
+    case SWL_IN_VZA:
+        return swl_angle_deg(span, SWL_SIN_VIEW, SWL_COS_VIEW, pixel);
+    case SWL_IN_AZIMUTH:
+        return swl_angle_deg(span, SWL_SIN_AZIMUTH, SWL_COS_AZIMUTH, pixel);
+    case SWL_IN_COS_SZA:
+        return swl_work(span, SWL_COS_SUN, pixel);
+    case SWL_IN_SIN_SZA:
+        return swl_work(span, SWL_SIN_SUN, pixel);
+    case SWL_IN_COS_VZA:
+        return swl_work(span, SWL_COS_VIEW, pixel);
+    case SWL_IN_SIN_VZA:
+        return swl_work(span, SWL_SIN_VIEW, pixel);
+    case SWL_IN_COS_AZIMUTH:
+        return swl_work(span, SWL_COS_AZIMUTH, pixel);
+    case SWL_IN_SIN_AZIMUTH:
+        return swl_work(span, SWL_SIN_AZIMUTH, pixel);
+    case SWL_IN_PRESSURE:
+        return swl_work(span, SWL_SEA_LEVEL_HPA, pixel);
+    case SWL_IN_ALTITUDE:
+        return swl_work(span, SWL_SURFACE_M, pixel);
+    case SWL_IN_OZONE:
+        return swl_within_or(swl_tie_value(scene, span, SWL_TIE_OZONE_DU, pixel), 0.0f, 1000.0f, 330.0f);
+    case SWL_IN_WIND:
+        return swl_wind_m_per_s(scene, span, pixel);
+    case SWL_IN_TEMPERATURE:
+        return swl_within_or(swl_tie_value(scene, span, SWL_TIE_WATER_CELSIUS, pixel), -5.0f, 60.0f,
+                             scene->water_celsius);
+    case SWL_IN_SALINITY:
+        return swl_within_or(swl_tie_value(scene, span, SWL_TIE_SALINITY, pixel), 0.0f, 400.0f, scene->salinity);
+    default:
+        return swl_is_dubious(span, pixel) ? 1.0f : 0.0f;
+    }
+}
+
+SWL_PIXEL float swl_water_arithmetic(int opcode, float a, float b, const swl_instruction *instruction) {
+    switch (opcode) {
+    case SWL_OP_ADD:
+        return a + b;
+    case SWL_OP_SUBTRACT:
+        return a - b;
+    case SWL_OP_MULTIPLY:
+        return a * b;
+    case SWL_OP_DIVIDE:
+        return a / b;
+    case SWL_OP_MIN:
+        return swl_min(a, b);
+    case SWL_OP_MAX:
+        return swl_max(a, b);
+    case SWL_OP_GREATER:
+        return a > b ? 1.0f : 0.0f;
+    case SWL_OP_EXP:
+        return swl_exp(a);
+    case SWL_OP_LN:
+        return a > 0.0f ? swl_ln(a) : SWL_NAN;
+    case SWL_OP_SQRT:
+        return sqrtf(a);
+    case SWL_OP_ABS:
+        return fabsf(a);
+    default:
+        return a * instruction->constants[0] + instruction->constants[1];
+    }
+}
+
+/* BEAM and SNAP tabulate the logistic function up to +-10 and hold it flat beyond. */
+#define SWL_ACTIVATION_LIMIT 10.0f
+
+SWL_PIXEL float swl_activation(float sum) {
+    return 1.0f / (1.0f + swl_exp(-swl_clamp(sum, -SWL_ACTIVATION_LIMIT, SWL_ACTIVATION_LIMIT)));
+}
