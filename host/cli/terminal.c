@@ -1,0 +1,77 @@
+#include "terminal.h"
+
+#include <inttypes.h>
+#include <signal.h>
+#include <stdio.h>
+#include <string.h>
+#include <unistd.h>
+
+enum { BAR_WIDTH = 40 };
+
+static volatile sig_atomic_t interrupted;
+static int shown_percent = -1;
+static char notices[8192];
+
+static void on_signal(int number) {
+    (void)number;
+    interrupted = 1;
+}
+
+static int on_progress(double fraction, void *context) {
+    (void)context;
+    const int percent = (int)(100 * fraction), filled = (int)(BAR_WIDTH * fraction);
+    if (percent != shown_percent && isatty(STDERR_FILENO)) {
+        fprintf(stderr, "\r[%-*.*s] %3d %%", BAR_WIDTH, filled, "########################################", percent);
+        shown_percent = percent;
+    }
+    return interrupted;
+}
+
+static void on_notice(const char *line, void *context) {
+    (void)context;
+    const size_t used = strlen(notices);
+    if (!strstr(notices, line))
+        snprintf(notices + used, sizeof notices - used, "swathlight: %s\n", line);
+}
+
+void terminal_attach(swl_options *options) {
+    /* A second signal ends the program at once. */
+    const struct sigaction action = {.sa_handler = on_signal, .sa_flags = (int)(SA_RESETHAND | SA_RESTART)};
+    sigaction(SIGINT, &action, NULL);
+    sigaction(SIGTERM, &action, NULL);
+    /* A file-size limit should be a write error like a full disk, not a death that leaves files behind. */
+    signal(SIGXFSZ, SIG_IGN);
+    swl_options_on_progress(options, on_progress, NULL);
+    swl_options_on_notice(options, on_notice, NULL);
+}
+
+void terminal_finish(swl_status status) {
+    if (shown_percent >= 0)
+        fprintf(stderr, "\r%*s\r", BAR_WIDTH + 8, "");
+    if (status == SWL_OK)
+        fputs(notices, stderr);
+    shown_percent = -1;
+    notices[0] = '\0';
+}
+
+int64_t total_pixels(const swl_report *report) {
+    int64_t total = 0;
+    for (swl_pixel_class kind = SWL_CLASS_INVALID; kind <= SWL_CLASS_SNOW; kind++)
+        total += swl_report_pixels(report, kind);
+    return total;
+}
+
+void print_summary(const swl_report *report, const char *output) {
+    static const char *const names[] = {"invalid", "cloud", "water", "land", "snow or ice"};
+    const int64_t total = total_pixels(report), clouds = swl_report_pixels(report, SWL_CLASS_CLOUD);
+    const int threads = swl_report_threads(report);
+    printf("%s: %" PRId64 " pixels in %.2f s on %s, %d thread%s\n", output, total, swl_report_seconds(report),
+           swl_report_device(report), threads, threads == 1 ? "" : "s");
+    for (swl_pixel_class kind = SWL_CLASS_INVALID; kind <= SWL_CLASS_SNOW; kind++) {
+        const int64_t pixels = swl_report_pixels(report, kind);
+        printf("  %-12s %10" PRId64 " %5.1f %%", names[kind], pixels, 100.0 * (double)pixels / (double)total);
+        if (kind == SWL_CLASS_CLOUD && clouds > 0 && swl_report_converged(report) >= 0)
+            printf("   %.1f %% converged", 100.0 * (double)swl_report_converged(report) / (double)clouds);
+        putchar('\n');
+    }
+}

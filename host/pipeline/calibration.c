@@ -1,0 +1,178 @@
+#include "calibration.h"
+
+#include "detector_fits.h"
+#include "shipped_data.h"
+
+#include <math.h>
+#include <string.h>
+
+/* For a detector whose orbit is not known. Wavelengths had stopped drifting by then. */
+#define SETTLED_ORBIT 20000.0
+
+typedef struct calibrator {
+    swl_arena arena;
+    swl_source *source;
+    swl_csv fits;
+    bool corrects; /* false for --calibration none */
+} calibrator;
+
+/* Leaves *values NULL if the sensor has no such fit. */
+static swl_status evaluate_fit(calibrator *c, const swl_sensor *sensor, const char *quantity, int band, double **values,
+                               swl_error *error) {
+    *values = NULL;
+    if (!swl_detector_fits_have(&c->fits, sensor, quantity, band))
+        return SWL_OK;
+    if (!(*values = SWL_NEW(&c->arena, double, (size_t)sensor->detectors)))
+        return SWL_NO_MEMORY(error);
+    return swl_detector_fits_evaluate(&c->fits, sensor, quantity, band, *values, error);
+}
+
+/* A polynomial in ln(orbit) for each detector, with other coefficients early in the mission. */
+typedef struct drift_model {
+    const swl_sensor *sensor;
+    double *terms[2][3]; /* [early][power]; NULL where there is none */
+} drift_model;
+
+static swl_status load_model(calibrator *c, const swl_sensor *sensor, const char *quantity, int band,
+                             drift_model *model, swl_error *error) {
+    model->sensor = sensor;
+    for (int early = 0; early < 2; early++)
+        for (int power = 0; power < 3; power++)
+            SWL_TRY(evaluate_fit(c, sensor, swl_path_format("%s%s_%d", early ? "early_" : "", quantity, power).text,
+                                 band, &model->terms[early][power], error));
+    return SWL_OK;
+}
+
+static double model_at(const drift_model *model, int detector, double orbit) {
+    orbit = isnan(orbit) ? SETTLED_ORBIT : fmax(orbit, fmax(model->sensor->first_orbit, 1));
+    double *const *terms = model->terms[orbit < model->sensor->settled_orbit && model->terms[1][0]];
+    const double ln_orbit = log(orbit);
+    double value = 0;
+    for (int power = 2; power >= 0; power--)
+        value = value * ln_orbit + (terms[power] ? terms[power][detector] : 0);
+    return value;
+}
+
+static double orbit_of(const swl_source *source, int entry) {
+    if (source->detector_orbits)
+        return source->detector_orbits[entry];
+    return isnan(source->orbit) ? swl_sensor_orbit(source->sensor, source->start_unix_s) : source->orbit;
+}
+
+static swl_status complete_property(calibrator *c, swl_detector_property property, int band, swl_error *error) {
+    const swl_source *source = c->source;
+    const swl_instrument *instrument = source->sensor->instrument;
+    const bool is_wavelength = property == SWL_DETECTOR_WAVELENGTH_NM;
+    float *values = swl_detector_row(&source->detectors, property, band);
+    drift_model model;
+    SWL_TRY(load_model(c, source->sensor, is_wavelength ? "wavelength" : "width", band, &model, error));
+    /* In the O2 band the drift model beats the product's values, unless those already follow the drift. */
+    const bool model_is_better = c->corrects && model.terms[0][1] && !source->wavelengths_follow_drift &&
+                                 swl_has_band(swl_cloud_bands(&instrument->roles), band);
+    for (int i = 0; i < source->detectors.count; i++) {
+        const int detector = source->detectors.index[i];
+        const double orbit = orbit_of(source, i);
+        if (detector >= 0 && model.terms[0][0] && (isnan(values[i]) || (model_is_better && !isnan(orbit))))
+            values[i] = (float)model_at(&model, detector, orbit);
+        else if (isnan(values[i]))
+            values[i] = is_wavelength ? instrument->wavelength_nm[band] : instrument->width_nm[band];
+    }
+    return SWL_OK;
+}
+
+/* Sets a property from a fit, or with `multiply` scales it, wherever the sensor has that fit and the detector is known.
+ */
+static swl_status apply_fit(calibrator *c, const char *quantity, swl_detector_property property, int band,
+                            bool multiply, swl_error *error) {
+    const swl_detectors *detectors = &c->source->detectors;
+    float *values = swl_detector_row(detectors, property, band);
+    double *fitted;
+    SWL_TRY(evaluate_fit(c, c->source->sensor, quantity, band, &fitted, error));
+    for (int i = 0; fitted && i < detectors->count; i++)
+        if (detectors->index[i] >= 0)
+            values[i] = (float)(fitted[detectors->index[i]] * (multiply ? values[i] : 1));
+    return SWL_OK;
+}
+
+/* The two OLCIs' smiles differ by tenths of a nanometre, far more than either has drifted. */
+static swl_status recognise_satellite(calibrator *c, swl_band_set bands, swl_error *error) {
+    swl_source *source = c->source;
+    const swl_sensor *candidates[] = {swl_sensor_named("olci-a"), swl_sensor_named("olci-b")};
+    double misfit[2] = {0};
+    for (size_t k = 0; k < SWL_COUNT(candidates); k++)
+        for (int band = 0; band < SWL_MAX_BANDS; band++) {
+            if (!swl_has_band(bands, band))
+                continue;
+            drift_model model;
+            SWL_TRY(load_model(c, candidates[k], "wavelength", band, &model, error));
+            const float *stated = swl_detector_row(&source->detectors, SWL_DETECTOR_WAVELENGTH_NM, band);
+            for (int i = 0; i < source->detectors.count; i++)
+                misfit[k] += isnan(stated[i]) ? 0 : fabs(stated[i] - model_at(&model, i, NAN));
+        }
+    source->sensor = candidates[misfit[1] < misfit[0]];
+    return SWL_OK;
+}
+
+static swl_status apply_gains(calibrator *c, const char *path, uint32_t *checksum, swl_error *error) {
+    const swl_source *source = c->source;
+    swl_csv table;
+    double *bands, *gains;
+    SWL_TRY(swl_csv_read(&c->arena, path, &table, error));
+    SWL_TRY(swl_csv_numbers(&c->arena, &table, "band", &bands, error));
+    SWL_TRY(swl_csv_numbers(&c->arena, &table, "gain", &gains, error));
+    swl_band_set seen = 0;
+    for (size_t row = 0; row < table.rows; row++) {
+        if (bands[row] < 1 || bands[row] > source->sensor->instrument->bands || bands[row] != floor(bands[row]))
+            return SWL_BAD_INPUT(error, "%s: line %zu: %s has no band %g", path, table.lines[row], source->sensor->name,
+                                 bands[row]);
+        const int band = (int)bands[row] - 1;
+        if (swl_has_band(seen, band))
+            return SWL_BAD_INPUT(error, "%s: line %zu: band %d appears twice", path, table.lines[row], band + 1);
+        if (gains[row] < 0.5 || gains[row] > 2)
+            return SWL_BAD_INPUT(error, "%s: line %zu: a gain is a factor between 0.5 and 2, not %g", path,
+                                 table.lines[row], gains[row]);
+        seen |= 1U << band;
+        for (int i = 0; i < source->detectors.count; i++)
+            swl_detector_row(&source->detectors, SWL_DETECTOR_FLUX, band)[i] /= (float)gains[row];
+    }
+    *checksum = table.checksum;
+    return SWL_OK;
+}
+
+static swl_status calibrate(calibrator *c, swl_band_set bands, swl_band_set keep_mean_flux, const char *choice,
+                            swl_path *description, swl_error *error) {
+    swl_path folder;
+    SWL_TRY(swl_shipped_folder("luts", &folder, error));
+    SWL_TRY(swl_detector_fits_read(&c->arena, folder.text, &c->fits, error));
+    if (c->source->satellite_unknown)
+        SWL_TRY(recognise_satellite(c, bands, error));
+    for (int band = 0; band < SWL_MAX_BANDS; band++) {
+        if (!swl_has_band(bands, band))
+            continue;
+        SWL_TRY(complete_property(c, SWL_DETECTOR_WAVELENGTH_NM, band, error));
+        SWL_TRY(complete_property(c, SWL_DETECTOR_WIDTH_NM, band, error));
+        if (c->source->flux_is_band_mean && !swl_has_band(keep_mean_flux, band))
+            SWL_TRY(apply_fit(c, "relative_flux", SWL_DETECTOR_FLUX, band, true, error));
+        if (!c->corrects)
+            continue;
+        /* These two were fitted together, and are only right together. */
+        SWL_TRY(apply_fit(c, "stray_light", SWL_DETECTOR_STRAY_LIGHT, band, false, error));
+        SWL_TRY(apply_fit(c, "stray_light_wavelength", SWL_DETECTOR_WAVELENGTH_NM, band, false, error));
+    }
+    *description = swl_path_format("%s; detector fits %08x", choice, c->fits.checksum);
+    if (!c->corrects || strcmp(choice, "default") == 0)
+        return SWL_OK;
+    uint32_t checksum;
+    SWL_TRY(apply_gains(c, choice, &checksum, error));
+    *description =
+        swl_path_format("gains %s %08x; detector fits %08x", swl_path_name(choice).text, checksum, c->fits.checksum);
+    return SWL_OK;
+}
+
+swl_status swl_calibrate(swl_source *source, swl_band_set bands, swl_band_set keep_mean_flux,
+                         const swl_options *options, swl_path *description, swl_error *error) {
+    calibrator c = {.source = source, .corrects = strcmp(options->calibration.text, "none") != 0};
+    const swl_status status = calibrate(&c, bands, keep_mean_flux, options->calibration.text, description, error);
+    swl_arena_free(&c.arena);
+    return status;
+}

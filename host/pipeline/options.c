@@ -1,0 +1,202 @@
+#include "options.h"
+
+#include "numbers.h"
+#include "scene.h"
+
+#include <limits.h>
+#include <math.h>
+#include <stdarg.h>
+#include <stddef.h>
+#include <stdlib.h>
+#include <string.h>
+
+static const swl_options DEFAULTS = {.device = "auto",
+                                     .instruction_set = "auto",
+                                     .calibration = {"default"},
+                                     .forced_class = SWL_CLASSIFY,
+                                     .smile = true,
+                                     .water_celsius = 15,
+                                     .salinity = 35,
+                                     .columns = 1217,
+                                     .rows = 1024,
+                                     .seed = 1,
+                                     .cloud_cover = 0.5};
+
+typedef struct option option;
+/* False if the option cannot take the value. */
+typedef bool option_parser(const option *rule, const char *text, void *field);
+
+struct option {
+    const char *name;
+    option_parser *parse;
+    size_t offset;
+    const char *takes;
+    double least, most;
+    const char *choices[5];
+};
+
+static bool parse_real(const option *rule, const char *text, void *field) {
+    double *value = field;
+    return swl_parse_number(text, value) && *value >= rule->least && *value <= rule->most;
+}
+
+/* Whole numbers with any of `separators` between them. */
+static bool parse_integers(const option *rule, const char *text, const char *separators, int count, int *values) {
+    for (int i = 0; i < count; i++) {
+        char *end;
+        const long value = strtol(text, &end, 10);
+        if (end == text || (double)value < rule->least || (double)value > rule->most ||
+            (i + 1 < count ? !*end || !strchr(separators, *end) : *end != '\0'))
+            return false;
+        values[i] = (int)value;
+        text = end + 1;
+    }
+    return true;
+}
+
+static bool parse_integer(const option *rule, const char *text, void *field) {
+    return parse_integers(rule, text, "", 1, field);
+}
+
+static bool parse_window(const option *rule, const char *text, void *field) {
+    int values[4] = {0};
+    const bool parsed = parse_integers(rule, text, ",", 4, values);
+    *(swl_region *)field = (swl_region){values[0], values[1], values[2], values[3]};
+    return parsed && values[2] > 0 && values[3] > 0;
+}
+
+static bool parse_size(const option *rule, const char *text, void *field) {
+    swl_options *options = field;
+    int values[2] = {0};
+    const bool parsed = parse_integers(rule, text, ",x", 2, values);
+    options->columns = values[0];
+    options->rows = values[1];
+    return parsed && values[0] <= SWL_MAX_COLUMNS;
+}
+
+static int choice_of(const option *rule, const char *text, size_t length) {
+    for (int i = 0; rule->choices[i]; i++)
+        if (strlen(rule->choices[i]) == length && strncmp(rule->choices[i], text, length) == 0)
+            return i;
+    return -1;
+}
+
+static bool parse_word(const option *rule, const char *text, void *field) {
+    const int choice = choice_of(rule, text, strlen(text));
+    *(const char **)field = rule->choices[SWL_MAX(choice, 0)];
+    return choice >= 0;
+}
+
+static bool parse_class(const option *rule, const char *text, void *field) {
+    return (*(int *)field = SWL_CLASS_CLOUD + choice_of(rule, text, strlen(text))) >= SWL_CLASS_CLOUD;
+}
+
+static bool parse_products(const option *rule, const char *text, void *field) {
+    unsigned *products = field;
+    *products = 0;
+    for (size_t length = strcspn(text, ",");; text += length + 1, length = strcspn(text, ",")) {
+        const int choice = choice_of(rule, text, length);
+        if (choice < 0)
+            return false;
+        *products |= (unsigned)SWL_PRODUCT_CLOUD << choice;
+        if (!text[length])
+            return true;
+    }
+}
+
+static bool parse_switch(const option *rule, const char *text, void *field) {
+    (void)rule;
+    return (*(bool *)field = strcmp(text, "on") == 0) || strcmp(text, "off") == 0;
+}
+
+static bool parse_path(const option *rule, const char *text, void *field) {
+    (void)rule;
+    *(swl_path *)field = swl_path_format("%s", text);
+    return ((swl_path *)field)->text[0] != '\0';
+}
+
+static bool parse_sensor(const option *rule, const char *text, void *field) {
+    (void)rule;
+    return (*(const swl_sensor **)field = swl_sensor_named(text)) != NULL;
+}
+
+#define FIELD(name) .offset = offsetof(swl_options, name)
+
+static const option OPTIONS[] = {
+    {"products", parse_products, FIELD(products), "cloud, water or both, with a comma between",
+     .choices = {"cloud", "water"}},
+    {"device", parse_word, FIELD(device), "auto, cpu or cuda", .choices = {"auto", "cpu", "cuda"}},
+    {"instruction-set", parse_word, FIELD(instruction_set), "auto, avx512, avx2 or portable",
+     .choices = {"auto", "avx512", "avx2", "portable"}},
+    {"as", parse_class, FIELD(forced_class), "cloud, water or land", .choices = {"cloud", "water", "land"}},
+    {"sensor", parse_sensor, FIELD(sensor), .takes = SWL_SENSOR_NAMES},
+    {"threads", parse_integer, FIELD(threads), "a whole number from 1 to 1024", .least = 1, .most = 1024},
+    {"tile-rows", parse_integer, FIELD(tile_rows), "a whole number from 1 to 4096", .least = 1, .most = 4096},
+    {"window", parse_window, FIELD(window), "X,Y,W,H in pixels, counted from 0", .most = SWL_MAX_ROWS},
+    {"nets", parse_path, FIELD(nets), .takes = "a folder"},
+    {"calibration", parse_path, FIELD(calibration), .takes = "default, none or a file"},
+    {"quicklook", parse_path, FIELD(quicklook), .takes = "a file name"},
+    {"diagnostics", parse_switch, FIELD(diagnostics), .takes = "on or off"},
+    {"overwrite", parse_switch, FIELD(overwrite), .takes = "on or off"},
+    {"smile", parse_switch, FIELD(smile), .takes = "on or off"},
+    {"temperature", parse_real, FIELD(water_celsius), "degrees Celsius from -2 to 40", .least = -2, .most = 40},
+    {"salinity", parse_real, FIELD(salinity), "a number from 0 to 50", .most = 50},
+    {"size", parse_size, 0, "COLUMNS,ROWS, with up to 65536 columns", .least = 1, .most = SWL_MAX_ROWS},
+    {"seed", parse_integer, FIELD(seed), "a whole number from 0", .most = INT_MAX},
+    {"cloud-cover", parse_real, FIELD(cloud_cover), "a number from 0 to 1", .most = 1},
+};
+
+swl_status swl_options_set(swl_options *options, const char *name, const char *value, swl_error *error) {
+    if (!options || !name || !value)
+        return SWL_FAIL(error, SWL_ERROR_USAGE, "swl_options_set needs options, a name and a value");
+    for (const option *rule = OPTIONS; rule < OPTIONS + SWL_COUNT(OPTIONS); rule++) {
+        if (strcmp(rule->name, name) != 0)
+            continue;
+        swl_options changed = *options;
+        if (!rule->parse(rule, value, (char *)&changed + rule->offset))
+            return SWL_FAIL(error, SWL_ERROR_USAGE, "--%s takes %s, not '%.80s'", name, rule->takes, value);
+        *options = changed;
+        return SWL_OK;
+    }
+    return SWL_FAIL(error, SWL_ERROR_USAGE, "unknown option --%.80s", name);
+}
+
+swl_options *swl_options_create(void) {
+    swl_options *options = malloc(sizeof *options);
+    if (options)
+        *options = DEFAULTS;
+    return options;
+}
+
+void swl_options_destroy(swl_options *options) {
+    free(options);
+}
+
+void swl_options_on_progress(swl_options *options, swl_progress_callback callback, void *context) {
+    options->progress = callback;
+    options->progress_context = context;
+}
+
+void swl_options_on_notice(swl_options *options, swl_notice_callback callback, void *context) {
+    options->notice = callback;
+    options->notice_context = context;
+}
+
+const swl_options *swl_options_or_defaults(const swl_options *options) {
+    return options ? options : &DEFAULTS;
+}
+
+swl_workers swl_options_workers(const swl_options *options) {
+    return (swl_workers){options->threads ? (size_t)options->threads : swl_available_cores(), options->progress,
+                         options->progress_context};
+}
+
+void swl_notify(const swl_options *options, const char *format, ...) {
+    char line[2048];
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(line, sizeof line, format, arguments);
+    va_end(arguments);
+    if (options->notice)
+        options->notice(line, options->notice_context);
+}

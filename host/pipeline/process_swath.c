@@ -1,0 +1,90 @@
+#include "numbers.h"
+#include "product.h"
+#include "quicklook.h"
+#include "run.h"
+
+#include <string.h>
+
+typedef struct swath_run {
+    swl_plan *plan;
+    swl_pending_file product_file, picture_file;
+    swl_product_layout layout;
+    swl_chunk_writer *writer;
+    swl_deflater *deflaters;
+    swl_quicklook *quicklook;
+} swath_run;
+
+static swl_path describe_settings(const swl_plan *plan) {
+    const swl_options *options = plan->options;
+    const bool cloud = plan->products & SWL_PRODUCT_CLOUD, water = plan->products & SWL_PRODUCT_WATER;
+    return swl_path_format("products=%s%s%s diagnostics=%s smile=%s temperature=%s salinity=%s", cloud ? "cloud" : "",
+                           cloud && water ? "," : "", water ? "water" : "", options->diagnostics ? "on" : "off",
+                           options->smile ? "on" : "off", swl_format_number(options->water_celsius, 6).text,
+                           swl_format_number(options->salinity, 6).text);
+}
+
+static swl_status begin(void *context, const char *device, size_t workers, swl_error *error) {
+    swath_run *run = context;
+    swl_plan *plan = run->plan;
+    run->deflaters = SWL_NEW(&plan->arena, swl_deflater, workers);
+    for (size_t i = 0; i < workers && run->deflaters; i++)
+        run->deflaters[i] = swl_deflater_create(&plan->arena, plan->job.scene.tile_capacity * sizeof(float));
+    if (plan->options->quicklook.text[0])
+        run->quicklook = swl_quicklook_create(plan);
+    if (plan->arena.failed)
+        return SWL_NO_MEMORY(error);
+    const swl_path settings = describe_settings(plan);
+    const swl_path clouds =
+        swl_path_format("cloud_%s.nc %08x", plan->source->sensor->instrument->name, plan->clouds.identity);
+    const swl_attribute provenance[] = {{"settings", settings.text},
+                                        {"device", device},
+                                        {"calibration", plan->calibration.text},
+                                        {"cloud_table", plan->clouds.grids[0].texels ? clouds.text : NULL},
+                                        {"water_nets", plan->job.scene.makes_water ? plan->nets.identity : NULL}};
+    run->layout = (swl_product_layout){plan->source, plan->window, &plan->job.scene.shape, &plan->results};
+    return swl_product_create(&run->product_file, &run->layout, provenance, SWL_COUNT(provenance), &run->writer, error);
+}
+
+static swl_status take(void *context, const swl_finished_tile *tile, swl_error *error) {
+    const swath_run *run = context;
+    if (run->quicklook)
+        swl_quicklook_take(run->quicklook, tile->strip, tile->results);
+    return swl_product_write(run->writer, &run->layout, &run->deflaters[tile->worker], tile->strip, tile->results,
+                             &tile->positions, error);
+}
+
+static swl_status process(swath_run *run, const char *input, const char *output, const swl_options *options,
+                          swl_report *report, swl_error *error) {
+    const char *picture = options->quicklook.text;
+    if (options->forced_class != SWL_CLASSIFY)
+        return SWL_FAIL(error, SWL_ERROR_USAGE, "--as applies only to pixel tables");
+    if (strcmp(picture, output) == 0)
+        return SWL_FAIL(error, SWL_ERROR_USAGE, "%s: the product and the quick-look need different names", output);
+    swl_source *source;
+    SWL_TRY(swl_swath_open(input, options->sensor, &source, error));
+    SWL_TRY(swl_plan_create(source, options, &run->plan, error));
+    SWL_TRY(swl_check_not_input(output, input, error));
+    SWL_TRY(swl_pending_begin(&run->product_file, output, options->overwrite, error));
+    if (*picture) {
+        SWL_TRY(swl_check_not_input(picture, input, error));
+        SWL_TRY(swl_pending_begin(&run->picture_file, picture, options->overwrite, error));
+    }
+    SWL_TRY(swl_run(run->plan, &(swl_sink){begin, take, run}, report, error));
+    return *picture ? swl_quicklook_write(run->quicklook, &run->picture_file, error) : SWL_OK;
+}
+
+swl_status swl_process_swath(const char *input, const char *output, const swl_options *options, swl_report **report,
+                             swl_error *error) {
+    if (!input || !output)
+        return SWL_FAIL(error, SWL_ERROR_USAGE, "swl_process_swath needs an input and an output");
+    const double start = swl_clock_seconds();
+    swath_run run = {0};
+    swl_report summary = {0};
+    swl_status status = process(&run, input, output, swl_options_or_defaults(options), &summary, error);
+    status = swl_chunk_writer_close(run.writer, status, error);
+    /* The product goes last, so that it exists only if everything succeeded. */
+    status = swl_pending_end(&run.picture_file, status, error);
+    status = swl_pending_end(&run.product_file, status, error);
+    swl_plan_destroy(run.plan);
+    return swl_report_deliver(summary, start, status, report);
+}

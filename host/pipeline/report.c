@@ -1,0 +1,47 @@
+#include "report.h"
+
+#include "parallel.h"
+
+#include <stdlib.h>
+
+swl_status swl_report_deliver(swl_report report, double start_seconds, swl_status status, swl_report **destination) {
+    report.seconds = swl_clock_seconds() - start_seconds;
+    if (status == SWL_OK && destination && (*destination = malloc(sizeof report)))
+        **destination = report;
+    return status;
+}
+
+void swl_report_destroy(swl_report *report) {
+    free(report);
+}
+
+int64_t swl_report_pixels(const swl_report *report, swl_pixel_class pixel_class) {
+    return (unsigned)pixel_class < SWL_CLASSES ? report->pixels[pixel_class] : 0;
+}
+
+int64_t swl_report_converged(const swl_report *report) {
+    return report->converged;
+}
+
+double swl_report_seconds(const swl_report *report) {
+    return report->seconds;
+}
+
+int swl_report_threads(const swl_report *report) {
+    return report->threads;
+}
+
+const char *swl_report_device(const swl_report *report) {
+    return report->device;
+}
+
+const char *swl_report_stage(const swl_report *report, size_t index, double *seconds, int64_t *pixels) {
+    static const char *const names[SWL_STAGES] = {"read", "classify", "cloud", "water", "gpu", "write"};
+    for (size_t stage = 0; stage < SWL_STAGES; stage++)
+        if (report->stages.pixels[stage] > 0 && index-- == 0) {
+            *seconds = report->stages.seconds[stage];
+            *pixels = report->stages.pixels[stage];
+            return names[stage];
+        }
+    return NULL;
+}

@@ -1,0 +1,15 @@
+#pragma once
+#include "backend.h"
+
+enum { SWL_CLASSES = SWL_CLASS_SNOW + 1 };
+
+struct swl_report {
+    int64_t pixels[SWL_CLASSES], converged;
+    double seconds;
+    int threads;
+    char device[sizeof((swl_backend *)0)->name];
+    swl_stage_totals stages;
+};
+
+/* Hands a copy to the caller if the run succeeded and they asked for one; NULL if there is no memory for it. */
+swl_status swl_report_deliver(swl_report report, double start_seconds, swl_status status, swl_report **destination);

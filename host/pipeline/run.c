@@ -1,0 +1,117 @@
+#include "run.h"
+
+#include <string.h>
+
+typedef struct worker_state {
+    swl_positions positions;
+    int64_t pixels[SWL_CLASSES], converged;
+} worker_state;
+
+typedef struct runner {
+    swl_plan *plan;
+    const swl_sink *sink;
+    swl_backend *backend;
+    worker_state *workers;
+} runner;
+
+static const int16_t *plane_of(const swl_plan *plan, const void *results, swl_result_id id) {
+    return (const int16_t *)((const char *)results +
+                             (size_t)plan->slots[id].plane_offset * plan->job.scene.tile_capacity);
+}
+
+static void count_pixels(const swl_plan *plan, const void *results, size_t pixels, worker_state *worker) {
+    const int16_t *classes = plane_of(plan, results, SWL_PIXEL_CLASS);
+    for (int pixel_class = 0; pixel_class < SWL_CLASSES; pixel_class++) {
+        int count = 0;
+        for (size_t i = 0; i < pixels; i++)
+            count += classes[i] == pixel_class;
+        worker->pixels[pixel_class] += count;
+    }
+    if (!plan->job.scene.makes_cloud)
+        return;
+    const int16_t *flags = plane_of(plan, results, SWL_CLOUD_FLAGS);
+    int converged = 0;
+    for (size_t i = 0; i < pixels; i++)
+        converged += (flags[i] & (SWL_CLOUD_NO_SOLUTION | SWL_CLOUD_NOT_CONVERGED)) == 0;
+    worker->converged += converged;
+}
+
+static swl_status run_tile(void *context, size_t index, size_t worker_index, swl_error *error) {
+    const runner *r = context;
+    const swl_plan *plan = r->plan;
+    const swl_tile_shape *shape = &plan->job.scene.shape;
+    swl_lane *lane = &r->backend->lanes[worker_index];
+    worker_state *worker = &r->workers[worker_index];
+    swl_region strip = plan->window;
+    strip.row += (int)index * shape->rows;
+    strip.rows = SWL_MIN(shape->rows, plan->window.row + plan->window.rows - strip.row);
+    const size_t pixels = swl_region_pixels(strip);
+
+    double start = swl_clock_seconds();
+    SWL_TRY(plan->source->read(plan->source, strip, shape, &lane->tile,
+                               plan->source->is_table ? NULL : &worker->positions, error));
+    swl_stage_add(&lane->totals, SWL_STAGE_READ, swl_clock_seconds() - start, (int64_t)pixels);
+    SWL_TRY(r->backend->run(r->backend, worker_index, strip.rows, error));
+    start = swl_clock_seconds();
+    count_pixels(plan, lane->results, pixels, worker);
+    SWL_TRY(r->sink->take(r->sink->context, &(swl_finished_tile){strip, lane->results, worker->positions, worker_index},
+                          error));
+    swl_stage_add(&lane->totals, SWL_STAGE_WRITE, swl_clock_seconds() - start, (int64_t)pixels);
+    return SWL_OK;
+}
+
+static swl_status open_backend(const swl_plan *plan, size_t threads, size_t tiles, swl_backend **backend,
+                               swl_error *error) {
+    const swl_options *options = plan->options;
+    if (strcmp(options->device, "cpu") != 0) {
+        /* A lone worker would leave the GPU idle while it reads and writes. */
+        swl_error reason;
+        const swl_status status =
+            swl_cuda_open(&plan->job, SWL_MIN(options->threads ? threads : threads + 1, tiles), backend, &reason);
+        if (status == SWL_OK)
+            return SWL_OK;
+        if (strcmp(options->device, "cuda") == 0)
+            return SWL_FAIL(error, status, "--device cuda: %s", reason.message);
+        swl_notify(options, "using the CPU (%s)", reason.message);
+    }
+    return swl_cpu_open(&plan->job, SWL_MIN(threads, tiles), options->instruction_set, backend, error);
+}
+
+static void summarise(const runner *r, swl_report *report) {
+    *report =
+        (swl_report){.converged = r->plan->job.scene.makes_cloud ? 0 : -1, .threads = (int)r->backend->lane_count};
+    memcpy(report->device, r->backend->name, sizeof report->device);
+    for (size_t i = 0; i < r->backend->lane_count; i++) {
+        const swl_stage_totals *totals = &r->backend->lanes[i].totals;
+        report->converged += r->workers[i].converged;
+        for (int pixel_class = 0; pixel_class < SWL_CLASSES; pixel_class++)
+            report->pixels[pixel_class] += r->workers[i].pixels[pixel_class];
+        for (swl_stage stage = 0; stage < SWL_STAGES; stage++)
+            swl_stage_add(&report->stages, stage, totals->seconds[stage], totals->pixels[stage]);
+    }
+}
+
+static swl_status run_tiles(runner *r, swl_workers workers, size_t tiles, swl_report *report, swl_error *error) {
+    swl_arena *arena = &r->plan->arena;
+    const size_t capacity = r->plan->job.scene.tile_capacity;
+    workers.threads = r->backend->lane_count;
+    r->workers = SWL_NEW(arena, worker_state, workers.threads);
+    for (size_t i = 0; i < workers.threads && !arena->failed && !r->plan->source->is_table; i++)
+        r->workers[i].positions = (swl_positions){SWL_NEW(arena, int32_t, capacity), SWL_NEW(arena, int32_t, capacity)};
+    if (arena->failed)
+        return SWL_NO_MEMORY(error);
+    SWL_TRY(r->sink->begin(r->sink->context, r->backend->name, workers.threads, error));
+    SWL_TRY(swl_parallel_for(&workers, tiles, run_tile, r, error));
+    summarise(r, report);
+    return SWL_OK;
+}
+
+swl_status swl_run(swl_plan *plan, const swl_sink *sink, swl_report *report, swl_error *error) {
+    const swl_workers workers = swl_options_workers(plan->options);
+    const size_t tiles = (size_t)(plan->window.rows - 1) / (size_t)plan->job.scene.shape.rows + 1;
+    runner r = {.plan = plan, .sink = sink};
+    SWL_TRY(open_backend(plan, workers.threads, tiles, &r.backend, error));
+    const swl_status status = run_tiles(&r, workers, tiles, report, error);
+    r.backend->close(r.backend);
+    return status;
+}

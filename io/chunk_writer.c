@@ -1,0 +1,112 @@
+#include "chunk_writer.h"
+
+#include "files.h"
+
+#include <errno.h>
+#include <hdf5.h>
+#include <stdlib.h>
+#include <string.h>
+
+enum { MOST_VARIABLES = 512 };
+
+struct swl_chunk_writer {
+    swl_path label;
+    hid_t file;
+    size_t open_count;
+    struct {
+        char name[64];
+        hid_t dataset;
+    } open[MOST_VARIABLES];
+};
+
+static swl_status cannot_write(const char *label, const char *library_says, swl_error *error) {
+    const bool system_knows =
+        errno == ENOSPC || errno == EDQUOT || errno == EFBIG || errno == EIO || errno == EROFS || errno == EACCES;
+    return SWL_FAIL(error, SWL_ERROR_OUTPUT, "%s: cannot write: %s", label,
+                    system_knows ? strerror(errno) : library_says);
+}
+
+static swl_status open_locked(const char *path, swl_file_definer define, const void *context, swl_chunk_writer *writer,
+                              swl_error *error) {
+    int file;
+    errno = 0;
+    int code = nc_create(path, NC_NETCDF4 | NC_CLOBBER, &file);
+    if (code == NC_NOERR) {
+        code = define(file, context);
+        const int closed = nc_close(file);
+        code = code != NC_NOERR ? code : closed;
+    }
+    if (code != NC_NOERR)
+        return cannot_write(writer->label.text, nc_strerror(code), error);
+    writer->file = H5Fopen(path, H5F_ACC_RDWR, H5P_DEFAULT);
+    return writer->file >= 0 ? SWL_OK : cannot_write(writer->label.text, "HDF5 cannot reopen the file", error);
+}
+
+swl_status swl_chunk_writer_open(const char *path, const char *label, swl_file_definer define, const void *context,
+                                 swl_chunk_writer **opened, swl_error *error) {
+    swl_chunk_writer *writer = calloc(1, sizeof *writer);
+    if (!writer)
+        return SWL_NO_MEMORY(error);
+    writer->label = swl_path_format("%s", label);
+    swl_netcdf_lock();
+    const swl_status status = open_locked(path, define, context, writer, error);
+    swl_netcdf_unlock();
+    if (status == SWL_OK)
+        *opened = writer;
+    else
+        free(writer);
+    return status;
+}
+
+static hid_t dataset_named(swl_chunk_writer *writer, const char *name) {
+    for (size_t i = 0; i < writer->open_count; i++)
+        if (strcmp(writer->open[i].name, name) == 0)
+            return writer->open[i].dataset;
+    if (writer->open_count == MOST_VARIABLES)
+        return H5I_INVALID_HID;
+    snprintf(writer->open[writer->open_count].name, sizeof writer->open[0].name, "%s", name);
+    return writer->open[writer->open_count++].dataset = H5Dopen2(writer->file, name, H5P_DEFAULT);
+}
+
+swl_status swl_chunk_writer_put(swl_chunk_writer *writer, swl_deflater *deflater, const char *variable,
+                                swl_region chunk, int rows, size_t element_bytes, const void *samples,
+                                swl_error *error) {
+    const size_t bytes =
+        swl_deflate(deflater, samples, element_bytes, (size_t)rows * (size_t)chunk.columns, swl_region_pixels(chunk));
+    const hsize_t origin[2] = {(hsize_t)chunk.row, (hsize_t)chunk.column};
+    swl_netcdf_lock();
+    errno = 0;
+    const bool written = bytes > 0 && H5Dwrite_chunk(dataset_named(writer, variable), H5P_DEFAULT, 0, origin, bytes,
+                                                     deflater->stream) >= 0;
+    const swl_status status = written ? SWL_OK : cannot_write(writer->label.text, "HDF5 refused a chunk", error);
+    swl_netcdf_unlock();
+    return status;
+}
+
+swl_status swl_chunk_writer_close(swl_chunk_writer *writer, swl_status status, swl_error *error) {
+    if (!writer)
+        return status;
+    bool closed = true;
+    swl_netcdf_lock();
+    errno = 0;
+    for (size_t i = 0; i < writer->open_count; i++)
+        closed &= H5Dclose(writer->open[i].dataset) >= 0;
+    closed &= H5Fclose(writer->file) >= 0;
+    if (status == SWL_OK && !closed)
+        status = cannot_write(writer->label.text, "HDF5 cannot finish the file", error);
+    swl_netcdf_unlock();
+    free(writer);
+    return status;
+}
+
+int swl_define_image(int file, const char *name, nc_type type, const int dimensions[2], int chunk_rows,
+                     int chunk_columns, int *variable) {
+    const size_t chunk[2] = {(size_t)chunk_rows, (size_t)chunk_columns};
+    NC_TRY(nc_def_var(file, name, type, 2, dimensions, variable));
+    NC_TRY(nc_def_var_chunking(file, *variable, NC_CHUNKED, chunk));
+    return nc_def_var_deflate(file, *variable, 1, 1, 1);
+}
+
+int swl_put_text(int file, int variable, const char *name, const char *text) {
+    return text ? nc_put_att_text(file, variable, name, strlen(text), text) : NC_NOERR;
+}

@@ -1,0 +1,6 @@
+/* One band in ENVI's format: a bare image beside a text header. */
+#pragma once
+#include "raster.h"
+
+/* `stem` is the path without .hdr or .img. The raster comes unscaled, with no fill, and refers to `name`. */
+swl_status swl_envi_open(const char *stem, const char *name, swl_raster **raster, swl_error *error);

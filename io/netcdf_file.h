@@ -1,0 +1,18 @@
+/* An input NetCDF file, whose variables are opened as rasters. */
+#pragma once
+#include "files.h"
+#include "raster.h"
+
+typedef struct swl_netcdf_file swl_netcdf_file;
+
+swl_status swl_netcdf_file_open(const char *path, swl_netcdf_file **file, swl_error *error);
+/* After its rasters. Accepts NULL. */
+void swl_netcdf_file_close(swl_netcdf_file *file);
+
+/* Global attributes: empty, or NaN, where absent. */
+swl_path swl_netcdf_text(const swl_netcdf_file *file, const char *attribute);
+double swl_netcdf_number(const swl_netcdf_file *file, const char *attribute);
+bool swl_netcdf_has(const swl_netcdf_file *file, const char *variable);
+/* Sets *raster to NULL if there is no such variable. `component` picks from a third dimension. */
+swl_status swl_netcdf_raster(swl_netcdf_file *file, const char *name, int component, swl_raster **raster,
+                             swl_error *error);

@@ -1,0 +1,184 @@
+#include "product.h"
+
+#include "timestamp.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+#include <time.h>
+
+#define UNIX_S_OF_2000 946684800.0
+
+static bool has_times(const swl_source *source) {
+    return isfinite(source->start_unix_s) && isfinite(source->stop_unix_s);
+}
+
+static double time_of_row(const swl_source *source, int row) {
+    return source->start_unix_s + (source->stop_unix_s - source->start_unix_s) * row / SWL_MAX(source->rows - 1, 1);
+}
+
+typedef struct definition {
+    const swl_product_layout *layout;
+    const swl_attribute *provenance;
+    size_t provenance_count;
+} definition;
+
+static int define_globals(int file, const definition *d) {
+    const swl_product_layout *layout = d->layout;
+    const swl_source *source = layout->source;
+    const swl_region window = layout->window;
+    const swl_time_text now = swl_format_time((double)time(NULL)),
+                        start = swl_format_time(time_of_row(source, window.row)),
+                        end = swl_format_time(time_of_row(source, window.row + window.rows - 1));
+    const swl_path title = swl_path_format("Cloud and water products from %s", source->sensor->instrument->label);
+    const swl_path program = swl_path_format("swathlight %s", swl_version());
+    const swl_path history = swl_path_format("%s: %s process %s", now.text, program.text, source->name.text);
+    const swl_attribute attributes[] = {
+        {"Conventions", "CF-1.8"},
+        {"title", title.text},
+        {"source", program.text},
+        {"history", history.text},
+        {"references",
+         "Fischer and Preusker (2015), cloud-top pressure; Doerffer (2011), atmospheric correction over water"},
+        {"date_created", now.text},
+        {"platform", source->sensor->platform},
+        {"instrument", source->sensor->instrument->label},
+        {"sensor", source->sensor->name},
+        {"input_product", source->name.text},
+        {"swathlight_version", swl_version()},
+        {"time_coverage_start", has_times(source) ? start.text : NULL},
+        {"time_coverage_end", has_times(source) ? end.text : NULL}};
+    for (size_t i = 0; i < SWL_COUNT(attributes); i++)
+        NC_TRY(swl_put_text(file, NC_GLOBAL, attributes[i].name, attributes[i].text));
+    for (size_t i = 0; i < d->provenance_count; i++)
+        NC_TRY(swl_put_text(file, NC_GLOBAL, d->provenance[i].name, d->provenance[i].text));
+    const int format = SWL_PRODUCT_FORMAT, place[] = {window.column, window.row, window.columns, window.rows};
+    NC_TRY(nc_put_att_int(file, NC_GLOBAL, "format_version", NC_INT, 1, &format));
+    return nc_put_att_int(file, NC_GLOBAL, "input_window", NC_INT, SWL_COUNT(place), place);
+}
+
+static int define_position(int file, const swl_tile_shape *shape, const int dimensions[2], const char *name,
+                           const char *units) {
+    const int fill = SWL_NO_POSITION;
+    const double step = 1e-6;
+    int variable;
+    NC_TRY(swl_define_image(file, name, NC_INT, dimensions, shape->rows, shape->columns, &variable));
+    NC_TRY(nc_def_var_fill(file, variable, NC_FILL, &fill));
+    NC_TRY(nc_put_att_double(file, variable, "scale_factor", NC_DOUBLE, 1, &step));
+    NC_TRY(swl_put_text(file, variable, "standard_name", name));
+    NC_TRY(swl_put_text(file, variable, "long_name", name));
+    return swl_put_text(file, variable, "units", units);
+}
+
+static int define_times(int file, const swl_product_layout *layout, int row_dimension) {
+    int variable;
+    NC_TRY(nc_def_var(file, "time", NC_DOUBLE, 1, &row_dimension, &variable));
+    NC_TRY(swl_put_text(file, variable, "standard_name", "time"));
+    NC_TRY(swl_put_text(file, variable, "long_name", "time of the row"));
+    NC_TRY(swl_put_text(file, variable, "units", "seconds since 2000-01-01 00:00:00"));
+    NC_TRY(swl_put_text(file, variable, "calendar", "standard"));
+    double *seconds = malloc((size_t)layout->window.rows * sizeof *seconds);
+    if (!seconds)
+        return NC_ENOMEM;
+    for (int row = 0; row < layout->window.rows; row++)
+        seconds[row] = time_of_row(layout->source, layout->window.row + row) - UNIX_S_OF_2000;
+    const int code = nc_put_var_double(file, variable, seconds);
+    free(seconds);
+    return code;
+}
+
+static int define_meanings(int file, int variable, const swl_quantity *quantity) {
+    const bool bits = quantity->encoding == SWL_FLAGS16;
+    short values[15];
+    size_t count = 0;
+    for (const char *word = quantity->meanings; word && count < SWL_COUNT(values);
+         word = strchr(word + 1, ' '), count++)
+        values[count] = (short)(bits ? 1U << count : count);
+    NC_TRY(nc_put_att_short(file, variable, bits ? "flag_masks" : "flag_values", NC_SHORT, count, values));
+    return swl_put_text(file, variable, "flag_meanings", quantity->meanings);
+}
+
+static int define_coding(int file, int variable, const swl_result *result) {
+    const short short_fill = SWL_FILL16;
+    const float float_fill = NAN;
+    if (result->quantity->meanings)
+        return define_meanings(file, variable, result->quantity);
+    NC_TRY(nc_def_var_fill(file, variable, NC_FILL,
+                           result->encoding == SWL_FLOAT32 ? (const void *)&float_fill : &short_fill));
+    if (result->encoding != SWL_SCALED16)
+        return NC_NOERR;
+    NC_TRY(nc_put_att_float(file, variable, "scale_factor", NC_FLOAT, 1, &result->quantity->step));
+    return nc_put_att_float(file, variable, "add_offset", NC_FLOAT, 1, &result->quantity->offset);
+}
+
+/* The product's flags, and the result's uncertainty if it has one. */
+static swl_path ancillary_variables(const swl_result_list *results, const swl_result *result) {
+    const swl_path uncertainty = swl_path_format("%s_uncertainty", result->quantity->name);
+    swl_path names = {{0}};
+    for (const swl_result *other = results->results; other < results->results + results->count; other++)
+        if (other != result && other->quantity->product == result->quantity->product &&
+            (other->encoding == SWL_FLAGS16 || strcmp(other->name, uncertainty.text) == 0))
+            names = swl_path_format("%s%s%s", names.text, *names.text ? " " : "", other->name);
+    return names;
+}
+
+static int define_result(int file, const swl_product_layout *layout, const int dimensions[2],
+                         const swl_result *result) {
+    const swl_quantity *quantity = result->quantity;
+    swl_path long_name = swl_path_format("%s", quantity->long_name);
+    int variable;
+    NC_TRY(swl_define_image(file, result->name, result->encoding == SWL_FLOAT32 ? NC_FLOAT : NC_SHORT, dimensions,
+                            layout->shape->rows, layout->shape->columns, &variable));
+    NC_TRY(define_coding(file, variable, result));
+    if (result->band >= 0) {
+        const float *wavelength_nm = &layout->source->sensor->instrument->wavelength_nm[result->band];
+        long_name =
+            swl_path_format("%s, band %d (%ld nm)", quantity->long_name, result->band + 1, lroundf(*wavelength_nm));
+        NC_TRY(nc_put_att_float(file, variable, "wavelength_nm", NC_FLOAT, 1, wavelength_nm));
+    }
+    const swl_path ancillary = ancillary_variables(layout->results, result);
+    NC_TRY(swl_put_text(file, variable, "long_name", long_name.text));
+    NC_TRY(swl_put_text(file, variable, "standard_name", quantity->standard_name));
+    NC_TRY(swl_put_text(file, variable, "units", quantity->units));
+    NC_TRY(swl_put_text(file, variable, "ancillary_variables", *ancillary.text ? ancillary.text : NULL));
+    return swl_put_text(file, variable, "coordinates",
+                        has_times(layout->source) ? "time latitude longitude" : "latitude longitude");
+}
+
+static int define(int file, const void *context) {
+    const swl_product_layout *layout = ((const definition *)context)->layout;
+    int dimensions[2];
+    NC_TRY(nc_def_dim(file, "rows", (size_t)layout->window.rows, &dimensions[0]));
+    NC_TRY(nc_def_dim(file, "columns", (size_t)layout->window.columns, &dimensions[1]));
+    NC_TRY(define_globals(file, context));
+    NC_TRY(define_position(file, layout->shape, dimensions, "latitude", "degrees_north"));
+    NC_TRY(define_position(file, layout->shape, dimensions, "longitude", "degrees_east"));
+    for (size_t i = 0; i < layout->results->count; i++)
+        if (!layout->results->results[i].hidden)
+            NC_TRY(define_result(file, layout, dimensions, &layout->results->results[i]));
+    return has_times(layout->source) ? define_times(file, layout, dimensions[0]) : NC_NOERR;
+}
+
+swl_status swl_product_create(const swl_pending_file *file, const swl_product_layout *layout,
+                              const swl_attribute *provenance, size_t provenance_count, swl_chunk_writer **writer,
+                              swl_error *error) {
+    return swl_chunk_writer_open(file->temporary.text, file->final.text, define,
+                                 &(definition){layout, provenance, provenance_count}, writer, error);
+}
+
+swl_status swl_product_write(swl_chunk_writer *writer, const swl_product_layout *layout, swl_deflater *deflater,
+                             swl_region strip, const void *results, const swl_positions *positions, swl_error *error) {
+    const swl_region chunk = {0, strip.row - layout->window.row, layout->shape->columns, layout->shape->rows};
+    SWL_TRY(swl_chunk_writer_put(writer, deflater, "latitude", chunk, strip.rows, sizeof(int32_t), positions->latitude,
+                                 error));
+    SWL_TRY(swl_chunk_writer_put(writer, deflater, "longitude", chunk, strip.rows, sizeof(int32_t),
+                                 positions->longitude, error));
+    for (const swl_result *result = layout->results->results;
+         result < layout->results->results + layout->results->count; result++) {
+        const void *plane = (const char *)results + result->plane_offset * swl_tile_capacity(layout->shape);
+        if (!result->hidden)
+            SWL_TRY(swl_chunk_writer_put(writer, deflater, result->name, chunk, strip.rows, swl_result_bytes(result),
+                                         plane, error));
+    }
+    return SWL_OK;
+}

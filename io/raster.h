@@ -1,0 +1,54 @@
+/* One two-dimensional variable of an input, in whatever format. Reads may come from several threads at once. */
+#pragma once
+#include "arena.h"
+#include "status.h"
+
+typedef enum swl_sample_type {
+    SWL_UINT8,
+    SWL_INT8,
+    SWL_UINT16,
+    SWL_INT16,
+    SWL_UINT32,
+    SWL_INT32,
+    SWL_REAL32,
+    SWL_REAL64
+} swl_sample_type;
+
+/* Far above any real swath: a full-resolution orbit is 4865 by 60,000. */
+enum { SWL_MAX_COLUMNS = 1 << 16, SWL_MAX_ROWS = 1 << 24 };
+
+typedef struct swl_region {
+    int column, row, columns, rows;
+} swl_region;
+
+static inline size_t swl_region_pixels(swl_region region) {
+    return (size_t)region.columns * (size_t)region.rows;
+}
+
+/* Sample i of an axis lies at pixel `first + i * step`. */
+typedef struct swl_sampling {
+    double first, step;
+} swl_sampling;
+
+typedef struct swl_raster {
+    const char *path, *name;
+    int columns, rows;
+    swl_sample_type type;
+    double scale, offset, fill; /* `fill` is a stored value, or NaN */
+    double solar_flux;          /* of a band, or 0 */
+    bool is_tie_grid;
+    swl_sampling across, along; /* of a tie grid, as the file states them */
+    /* If set, a promise that each of these rows is read once, which lets a reader drop what it has cached of them. */
+    int streamed_row, streamed_rows;
+    /* Samples in this machine's byte order. With `done`, it may decline to wait for another thread, and say so. */
+    swl_status (*read)(struct swl_raster *raster, swl_region region, void *samples, bool *done, swl_error *error);
+    void (*close)(struct swl_raster *raster);
+} swl_raster;
+
+size_t swl_sample_bytes(swl_sample_type type);
+/* Scaled, with NaN for fill. */
+void swl_raster_decode(const swl_raster *raster, const void *samples, size_t count, double *values);
+swl_status swl_raster_values(swl_arena *arena, swl_raster *raster, swl_region region, double **values,
+                             swl_error *error);
+/* Accepts NULL. */
+void swl_raster_close(swl_raster *raster);

@@ -1,0 +1,49 @@
+/* What the pipeline sees of an input, be it a swath or a table of pixels. */
+#pragma once
+#include "files.h"
+#include "raster.h"
+#include "tile.h"
+
+#define SWL_NO_POSITION INT32_MIN
+
+/* Of a tile's pixels, in millionths of a degree. */
+typedef struct swl_positions {
+    int32_t *latitude, *longitude;
+} swl_positions;
+
+typedef struct swl_source {
+    swl_path path, name;
+    const swl_sensor *sensor;
+    bool is_table;                           /* with no positions, and results that are wanted in full */
+    bool satellite_unknown;                  /* an OLCI export that does not say whether it is from A or B */
+    bool wavelengths_follow_drift;           /* collection 004 and later */
+    double start_unix_s, stop_unix_s, orbit; /* NaN if not stated */
+    int columns, rows;
+    swl_band_set bands;
+
+    /* Set by `prepare`. Wavelengths and widths are NaN where the input has none. */
+    swl_detectors detectors;
+    const double *detector_orbits; /* if they differ, as in a table */
+    bool flux_is_band_mean;
+    bool float_radiance;
+    float radiance_step[SWL_MAX_BANDS], radiance_offset[SWL_MAX_BANDS];
+    int tie_columns;
+    swl_sampling tie_across;
+
+    /* Opens what is needed for these bands and no others. Each row of the window is then read once. */
+    swl_status (*prepare)(struct swl_source *source, swl_band_set bands, swl_region window, swl_error *error);
+    /* Thread-safe. `positions` may be NULL. */
+    swl_status (*read)(struct swl_source *source, swl_region strip, const swl_tile_shape *shape, const swl_tile *tile,
+                       const swl_positions *positions, swl_error *error);
+    /* For messages: the file that holds, or should hold, a band. */
+    swl_path (*place_of_band)(const struct swl_source *source, int band);
+    void (*close)(struct swl_source *source);
+} swl_source;
+
+/* `sensor` may be NULL; if given, the product must agree with it. */
+swl_status swl_swath_open(const char *path, const swl_sensor *sensor, swl_source **source, swl_error *error);
+
+/* Room for `count` detectors, each with its own index and with all properties unknown. */
+swl_status swl_detectors_create(swl_arena *arena, int count, swl_detectors *detectors, swl_error *error);
+/* The unit vector (east, north, up) toward a zenith angle and an azimuth. NaN unless the angles are possible. */
+void swl_direction(double zenith_deg, double azimuth_deg, double direction[3]);

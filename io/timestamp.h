@@ -1,0 +1,11 @@
+#pragma once
+
+/* Seconds since 1970 from "2018-05-31T09:03:41.01Z" or SNAP's "31-MAY-2018 09:03:41.01"; NaN for anything else. */
+double swl_parse_time(const char *text);
+
+typedef struct swl_time_text {
+    char text[48];
+} swl_time_text;
+
+/* ISO 8601, in UTC, to the microsecond. */
+swl_time_text swl_format_time(double unix_s);
