@@ -26,6 +26,7 @@ typedef enum swl_source_value {
     SWL_SOURCE_VALUES
 } swl_source_value;
 
+/* Those before EXP take two operands. */
 #define SWL_ARITHMETIC(X)                                                                                              \
     X(ADD) X(SUBTRACT) X(MULTIPLY) X(DIVIDE) X(MIN) X(MAX) X(GREATER) X(EXP) X(LN) X(SQRT) X(ABS) X(AFFINE)
 

@@ -28,12 +28,18 @@ static inline vector activate_vector(vector sum) {
     const __m512 divisor = 1.0f + _mm512_scalef_ps(power, twos), guess = _mm512_rcp14_ps(divisor);
     return guess + guess * (1.0f - divisor * guess);
 }
+
+static void activate(float *sums, int rows) {
+    vector *vectors = (vector *)sums;
+#pragma GCC unroll 4
+    for (int i = 0; i < rows * ROW_VECTORS; i++)
+        vectors[i] = activate_vector(vectors[i]);
+}
 #else
-static inline vector activate_vector(vector sum) {
+static void activate(float *sums, int rows) {
 #pragma omp simd
-    for (int lane = 0; lane < LANES; lane++)
-        sum[lane] = swl_activation(sum[lane]);
-    return sum;
+    for (int i = 0; i < rows * SWL_WATER_BLOCK; i++)
+        sums[i] = swl_activation(sums[i]);
 }
 #endif
 
@@ -67,8 +73,5 @@ void SWL_LOOP(swl_layer)(const swl_net_layer *layer, const float *inputs, float 
         else if (first + 1 == layer->outputs)
             multiply_tile(layer, first, 1, in, out);
     }
-    vector *sums = (vector *)outputs;
-#pragma GCC unroll 4
-    for (int i = 0; i < layer->outputs * ROW_VECTORS; i++)
-        sums[i] = activate_vector(sums[i]);
+    activate(outputs, layer->outputs);
 }

@@ -73,7 +73,7 @@ static void run_block(const swl_scene *scene, const swl_span *span, const swl_pr
             if (step->opcode == SWL_OP_STORE)
                 store(scene, span, scene->slots[step->out], pixels, a);
             else
-                compute(*step, a, operand(rows, step->b, step->constants[1], spare[1]), row_at(rows, step->out));
+                compute(*step, a, step->opcode < SWL_OP_EXP ? operand(rows, step->b, step->constants[1], spare[1]) : a, row_at(rows, step->out));
         }
     }
 }
