@@ -5,6 +5,20 @@
 #include <libdeflate.h>
 #include <string.h>
 
+#ifdef __x86_64__
+__attribute__((target("avx"))) static void zero_upper_halves(void) {
+    __builtin_ia32_vzeroupper();
+}
+#endif
+
+/* ISA-L returns with the wide registers dirty, which slows all SSE code on the thread several times over. */
+static void clean_vector_state(void) {
+#ifdef __x86_64__
+    if (__builtin_cpu_supports("avx"))
+        zero_upper_halves();
+#endif
+}
+
 bool swl_inflate(const void *stream, size_t stream_bytes, void *out, size_t bytes) {
     struct libdeflate_decompressor *inflater = libdeflate_alloc_decompressor();
     const bool whole =
@@ -68,5 +82,7 @@ size_t swl_deflate(swl_deflater *deflater, const void *elements, size_t element_
     state->avail_in = (uint32_t)(chunk_count * element_bytes);
     state->next_out = deflater->stream;
     state->avail_out = (uint32_t)deflater->stream_room;
-    return isal_deflate_stateless(state) == COMP_OK ? state->total_out : 0;
+    const int code = isal_deflate_stateless(state);
+    clean_vector_state();
+    return code == COMP_OK ? state->total_out : 0;
 }

@@ -7,7 +7,7 @@
 static void set_up(const swl_cloud_table *table, const swl_instrument *instrument, const swl_cloud_probe *probe,
                    swl_cloud_setting *setting) {
     float properties[SWL_DETECTOR_PROPERTIES][SWL_MAX_BANDS];
-    swl_scene scene = {.roles = instrument->roles, .detectors = {1, &properties[0][0], NULL}};
+    swl_scene scene = {.roles = instrument->roles, .o2_scale = {1, 1, 1}, .detectors = {1, &properties[0][0], NULL}};
     for (int k = 0; k < scene.roles.o2_count; k++) {
         const int band = scene.roles.first_o2 + k;
         scene.mean_wavelength_nm[band] = instrument->wavelength_nm[band];

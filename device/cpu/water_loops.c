@@ -24,7 +24,8 @@ static void load(const swl_scene *scene, const swl_span *span, int source, int b
         break;
     switch (source) {
         LOAD(SWL_IN_RHO)
-        LOAD(SWL_IN_SMILE) LOAD(SWL_IN_SZA) LOAD(SWL_IN_VZA) LOAD(SWL_IN_AZIMUTH) LOAD(SWL_IN_OZONE) LOAD(SWL_IN_WIND)
+        LOAD(SWL_IN_SMILE)
+        LOAD(SWL_IN_SZA) LOAD(SWL_IN_VZA) LOAD(SWL_IN_AZIMUTH) LOAD(SWL_IN_OZONE) LOAD(SWL_IN_WIND)
             LOAD(SWL_IN_TEMPERATURE) LOAD(SWL_IN_SALINITY) default
             : for (int i = 0; i < SWL_WATER_BLOCK; i++) out[i] = swl_water_source(scene, span, source, band, pixels[i]);
     }
@@ -66,14 +67,14 @@ static void run_block(const swl_scene *scene, const swl_span *span, const swl_pr
             const swl_net *net = &program->nets[step->a];
             for (int i = 0; i < net->layer_count; i++)
                 SWL_LOOP(swl_layer)
-                (&net->layers[i], row_at(rows, i % 2 * program->net_width),
-                 row_at(rows, (i + 1) % 2 * program->net_width));
+            (&net->layers[i], row_at(rows, i % 2 * program->net_width), row_at(rows, (i + 1) % 2 * program->net_width));
         } else {
             const float *a = operand(rows, step->a, step->constants[0], spare[0]);
             if (step->opcode == SWL_OP_STORE)
                 store(scene, span, scene->slots[step->out], pixels, a);
             else
-                compute(*step, a, step->opcode < SWL_OP_EXP ? operand(rows, step->b, step->constants[1], spare[1]) : a, row_at(rows, step->out));
+                compute(*step, a, step->opcode < SWL_OP_EXP ? operand(rows, step->b, step->constants[1], spare[1]) : a,
+                        row_at(rows, step->out));
         }
     }
 }

@@ -1,6 +1,6 @@
 /* Sorts a pixel into cloud, water, land, or snow and ice. docs/classification.md gives the reasons for each test. */
 #pragma once
-#include "o2_band.h"
+#include "surface_pressure.h"
 
 /* Rayleigh optical thickness at 1013.25 hPa. */
 #define SWL_RAYLEIGH_BLUE 0.236f
@@ -65,29 +65,31 @@ SWL_PIXEL float swl_lift_hpa(const swl_scene *scene, const swl_span *span, int p
     return surface_hpa - swl_apparent_hpa(&curve, -swl_ln(swl_max(rest, 1e-3f)));
 }
 
-/* Ice absorbs more at 885 than at 865 nm, and snow grains are large enough to show it. */
-SWL_PIXEL bool swl_is_snow(const swl_scene *scene, const swl_span *span, int pixel, swl_colour colour) {
-    const float at_865 = swl_reflectance(scene, span, scene->roles.near_infrared, pixel);
-    const float at_885 = swl_reflectance(scene, span, scene->roles.ice_absorption, pixel);
-    const bool saturated = swl_level1_flags(span, pixel) & (SWL_L1_SATURATED(scene->roles.near_infrared) |
-                                                            SWL_L1_SATURATED(scene->roles.ice_absorption));
-    if (saturated || !(colour.blue > 0.2f && (at_865 - at_885) / (at_865 + at_885) > 0.008f))
-        return false;
-    /* Ice clouds show the same slope, but high up. */
-    return !(swl_lift_hpa(scene, span, pixel) > 200.0f);
+/* Ice absorbs more at 885 than at 865 nm, and snow grains are large enough to show it. NaN if either is saturated. */
+SWL_PIXEL float swl_ice_slope(const swl_scene *scene, const swl_span *span, int pixel) {
+    const int first = scene->roles.near_infrared, second = scene->roles.ice_absorption;
+    const float at_865 = swl_reflectance(scene, span, first, pixel),
+                at_885 = swl_reflectance(scene, span, second, pixel);
+    const bool saturated = swl_level1_flags(span, pixel) & (SWL_L1_SATURATED(first) | SWL_L1_SATURATED(second));
+    return saturated ? SWL_NAN : (at_865 - at_885) / (at_865 + at_885);
 }
 
 SWL_PIXEL int swl_class_over_water(const swl_scene *scene, const swl_span *span, int pixel, swl_colour colour) {
-    /* Turbid water is bright too, but darker in the near infrared than in the red, and darker still in the blue. */
-    const bool bright_and_white = colour.near_infrared > 0.06f && colour.blue > 0.06f &&
-                                  colour.near_infrared > 0.75f * colour.red &&
-                                  colour.blue > 0.6f * colour.near_infrared;
-    if (!bright_and_white)
+    /* Turbid water is bright too, but darker in the near infrared than in the red. */
+    if (!(colour.near_infrared > 0.06f && colour.near_infrared > 0.75f * colour.red))
         return SWL_CLASS_WATER;
-    if (swl_is_snow(scene, span, pixel, colour))
+    const float lift_hpa = swl_lift_hpa(scene, span, pixel);
+    if (colour.near_infrared < 0.06f + 1.2f * swl_most_glint(scene, span, pixel))
+        return lift_hpa > 250.0f && colour.blue > 0.06f ? SWL_CLASS_CLOUD : SWL_CLASS_WATER;
+    /* Tidal flats and shores that the land mask misses: darker in the blue than any cloud, and on the ground. */
+    if (colour.blue < 0.5f * colour.near_infrared ||
+        (colour.blue < 0.9f * colour.near_infrared && colour.blue < 0.14f && !(lift_hpa > 60.0f)))
+        return SWL_CLASS_LAND;
+    /* Water vapour gives low clouds in warm air a little of the slope of ice. */
+    const bool cold = !(swl_tie_value(scene, span, SWL_TIE_SEA_LEVEL_KELVIN, pixel) > 283.0f);
+    if (cold && colour.blue > 0.2f && swl_ice_slope(scene, span, pixel) > 0.012f && !(lift_hpa > 150.0f))
         return SWL_CLASS_SNOW;
-    const bool beyond_glint = colour.near_infrared > 0.06f + 1.2f * swl_most_glint(scene, span, pixel);
-    return beyond_glint || swl_lift_hpa(scene, span, pixel) > 200.0f ? SWL_CLASS_CLOUD : SWL_CLASS_WATER;
+    return SWL_CLASS_CLOUD;
 }
 
 SWL_PIXEL int swl_class_over_land(const swl_scene *scene, const swl_span *span, int pixel, swl_colour colour) {
@@ -96,13 +98,18 @@ SWL_PIXEL int swl_class_over_land(const swl_scene *scene, const swl_span *span, 
         return SWL_CLASS_WATER;
     if (!(colour.blue > 0.14f))
         return SWL_CLASS_LAND;
-    if (swl_is_snow(scene, span, pixel, colour))
-        return SWL_CLASS_SNOW;
-    /* Soil and sand are much redder than cloud. */
-    const bool bright = colour.blue > 0.2f || (swl_level1_flags(span, pixel) & SWL_L1_BRIGHT);
-    if (bright && colour.blue > 0.75f * colour.red)
+    /* Soil and sand are much redder than cloud or snow. */
+    const bool white =
+        colour.blue > 0.75f * colour.red && (colour.blue > 0.2f || (swl_level1_flags(span, pixel) & SWL_L1_BRIGHT));
+    const float slope = swl_ice_slope(scene, span, pixel);
+    /* Snow on sunlit peaks saturates the bands that would tell it from cloud. */
+    const bool like_snow = slope > 0.006f || (!swl_is_finite(slope) && swl_work(span, SWL_SURFACE_M, pixel) > 1500.0f);
+    if (white && !like_snow)
         return SWL_CLASS_CLOUD;
-    return swl_lift_hpa(scene, span, pixel) > 150.0f ? SWL_CLASS_CLOUD : SWL_CLASS_LAND;
+    /* Ice clouds have the slope of snow, and thin ones the colour of the ground, but both are high up. */
+    if (swl_lift_hpa(scene, span, pixel) > (white ? 250.0f : 150.0f))
+        return SWL_CLASS_CLOUD;
+    return white ? SWL_CLASS_SNOW : SWL_CLASS_LAND;
 }
 
 SWL_PIXEL int swl_class_of(const swl_scene *scene, const swl_span *span, int pixel) {
@@ -127,6 +134,8 @@ SWL_PIXEL int swl_class_of(const swl_scene *scene, const swl_span *span, int pix
 SWL_PIXEL int swl_classify(const swl_scene *scene, const swl_span *span, int pixel) {
     const int pixel_class = swl_class_of(scene, span, pixel);
     swl_store(scene, span, SWL_PIXEL_CLASS, pixel, (float)pixel_class);
+    if (pixel_class >= SWL_CLASS_LAND && scene->slots[SWL_O2_SURFACE_PRESSURE].plane_offset >= 0)
+        swl_store(scene, span, SWL_O2_SURFACE_PRESSURE, pixel, swl_o2_surface_hpa(scene, span, pixel));
     if (pixel_class == SWL_CLASS_CLOUD && scene->makes_cloud)
         return SWL_CLASS_CLOUD;
     if (pixel_class != SWL_CLASS_WATER || !scene->makes_water)

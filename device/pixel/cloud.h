@@ -87,10 +87,14 @@ SWL_PIXEL bool swl_is_band_off_table(const swl_scene *scene, const swl_span *spa
                  scene->mean_wavelength_nm[band]) > -SWL_POSITION_FIRST_NM;
 }
 
+/* The tables end at sun 80 and view 60 degrees. */
+SWL_PIXEL bool swl_angles_in_table(const swl_span *span, int pixel) {
+    return swl_work(span, SWL_COS_SUN, pixel) >= 0.1736f && swl_work(span, SWL_COS_VIEW, pixel) >= 0.4999f;
+}
+
 /* Stores everything but the flags, which it returns. */
 SWL_PIXEL int swl_retrieve_cloud(const swl_scene *scene, const swl_span *span, int pixel) {
-    /* The tables end at sun 80 and view 60 degrees. */
-    if (swl_work(span, SWL_COS_SUN, pixel) < 0.1736f || swl_work(span, SWL_COS_VIEW, pixel) < 0.4999f)
+    if (!swl_angles_in_table(span, pixel))
         return SWL_CLOUD_ANGLES_OUTSIDE;
     swl_o2_signal signal;
     if (!swl_o2_signal_of(scene, span, pixel, scene->roles.o2_count, &signal))

@@ -38,7 +38,7 @@ SWL_PIXEL swl_o2_curve swl_o2_curve_of(const swl_scene *scene, const swl_span *s
             swl_locate(&scene->grids[SWL_GRID_ABSORPTION], (shift_nm - SWL_POSITION_FIRST_NM) / SWL_POSITION_STEP_NM,
                        air_mass, (stretch - SWL_WIDTH_FIRST) / SWL_WIDTH_STEP);
         const swl_f4 cold = swl_fetch(&at, 3, slab);
-        by_band[k] = cold + warmer * (swl_fetch(&at, 3, slab + SWL_MAX_O2_BANDS) - cold);
+        by_band[k] = scene->o2_scale[k] * (cold + warmer * (swl_fetch(&at, 3, slab + SWL_MAX_O2_BANDS) - cold));
     }
     swl_o2_curve curve;
     SWL_UNROLL for (int power = 0; power < 4; power++) curve.coefficients[power] =

@@ -27,6 +27,7 @@ typedef struct swl_scene {
     swl_band_roles roles;
     float radiance_step[SWL_MAX_BANDS], radiance_offset[SWL_MAX_BANDS];
     float mean_wavelength_nm[SWL_MAX_BANDS], mean_width_nm[SWL_MAX_BANDS], ozone_per_atm_cm[SWL_MAX_BANDS];
+    float o2_scale[SWL_MAX_O2_BANDS];
     swl_detectors detectors;
     const int32_t *tie_cell; /* [column]: the tie column at or before it */
     const float *tie_weight; /* [column]: of the next tie column */

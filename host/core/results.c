@@ -50,6 +50,8 @@ static const swl_quantity QUANTITIES[] = {
      NULL},
     {SWL_CTP_COST, "ctp_cost", CLOUD, DIAGNOSTIC, FLOAT, "1", NULL,
      "chi-square of the cloud retrieval, priors included", NULL},
+    {SWL_O2_SURFACE_PRESSURE, "o2_surface_pressure", CLOUD, DIAGNOSTIC, SCALED(0.025f, 500), "hPa",
+     "surface_air_pressure", "surface pressure from the O2 band, over clear land and snow", NULL},
     {SWL_O2_TRANSMITTANCE, "o2_transmittance", CLOUD, DIAGNOSTIC, FLOAT, "1", NULL,
      "reflectance over that of the continuum", NULL},
 

@@ -23,6 +23,7 @@ typedef enum swl_result_id {
     SWL_CTP_FIRST_GUESS,
     SWL_CTP_ITERATIONS,
     SWL_CTP_COST,
+    SWL_O2_SURFACE_PRESSURE,
     SWL_OOS_INDEX,
     SWL_WATER_FLAGS,
     SWL_NET_AOT_443,

@@ -25,6 +25,7 @@ static const swl_instrument OLCI = {
     .ozone_per_atm_cm = {0,        0.00023f, 0.00306f, 0.02073f, 0.04131f, 0.1066f,  0.10793f,
                          0.04978f, 0.04068f, 0.03487f, 0.01879f, 0.00856f, 0.00666f, 0.00688f,
                          0.00676f, 0.00767f, 0.00209f, 0.0012f,  0.00153f, 0.0007f,  0.00009f},
+    .o2_scale = {1.051f, 1.026f, 0.946f},
 };
 
 static const swl_instrument MERIS = {
@@ -45,6 +46,7 @@ static const swl_instrument MERIS = {
     .width_nm = {10, 10, 10, 10, 10, 10, 10, 7.5f, 10, 7.5f, 3.75f, 15, 20, 10, 10},
     .ozone_per_atm_cm = {0.00025f, 0.003f, 0.02054f, 0.04126f, 0.10557f, 0.10852f, 0.05007f, 0.03507f, 0.01887f,
                          0.00875f, 0.00671f, 0.0077f, 0.00214f, 0.00123f, 0.00151f},
+    .o2_scale = {1.03f},
 };
 
 /* Sentinel-3 repeats after 385 orbits in 27 days. The anchors are from the manifests of real products. */

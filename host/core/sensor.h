@@ -22,6 +22,7 @@ typedef struct swl_instrument {
     float wavelength_nm[SWL_MAX_BANDS]; /* centroid of the mean response, in vacuum */
     float width_nm[SWL_MAX_BANDS];
     float ozone_per_atm_cm[SWL_MAX_BANDS];
+    float o2_scale[SWL_MAX_O2_BANDS]; /* measured over computed absorption; docs/calibration.md */
 } swl_instrument;
 
 typedef struct swl_sensor {

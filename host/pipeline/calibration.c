@@ -171,7 +171,7 @@ static swl_status calibrate(calibrator *c, swl_band_set bands, swl_band_set keep
 
 swl_status swl_calibrate(swl_source *source, swl_band_set bands, swl_band_set keep_mean_flux,
                          const swl_options *options, swl_path *description, swl_error *error) {
-    calibrator c = {.source = source, .corrects = strcmp(options->calibration.text, "none") != 0};
+    calibrator c = {.source = source, .corrects = swl_options_calibrated(options)};
     const swl_status status = calibrate(&c, bands, keep_mean_flux, options->calibration.text, description, error);
     swl_arena_free(&c.arena);
     return status;

@@ -186,6 +186,10 @@ const swl_options *swl_options_or_defaults(const swl_options *options) {
     return options ? options : &DEFAULTS;
 }
 
+bool swl_options_calibrated(const swl_options *options) {
+    return strcmp(options->calibration.text, "none") != 0;
+}
+
 swl_workers swl_options_workers(const swl_options *options) {
     return (swl_workers){options->threads ? (size_t)options->threads : swl_available_cores(), options->progress,
                          options->progress_context};

@@ -25,5 +25,7 @@ struct swl_options {
 
 /* The defaults stand in for NULL. */
 const swl_options *swl_options_or_defaults(const swl_options *options);
+/* False for --calibration none. */
+bool swl_options_calibrated(const swl_options *options);
 swl_workers swl_options_workers(const swl_options *options);
 __attribute__((format(printf, 2, 3))) void swl_notify(const swl_options *options, const char *format, ...);

@@ -163,6 +163,8 @@ static void describe_scene(swl_plan *plan) {
                 (swl_slot){(int)result->plane_offset, (int)result->encoding,
                            result->encoding == SWL_FLOAT32 ? 1 : 1 / result->quantity->step, result->quantity->offset};
     }
+    for (int k = 0; k < SWL_MAX_O2_BANDS; k++)
+        scene->o2_scale[k] = swl_options_calibrated(plan->options) ? instrument->o2_scale[k] : 1;
     scene->slots = plan->slots;
     scene->roles = instrument->roles;
     scene->detectors = source->detectors;
