@@ -6,8 +6,9 @@
 /* Errors, as standard deviations. The continuum's covers calibration, particle size and three-dimensional effects. */
 #define SWL_CONTINUUM_SIGMA 0.04f
 #define SWL_RATIO_NOISE 0.001f
-/* Of each band on its own, as apparent pressure: wavelength, temperature profile and spectroscopy. */
-#define SWL_BAND_SIGMA_HPA 10.0f
+/* Of each band on its own, as apparent pressure: their scatter over clear land, which comes from wavelength,
+ * temperature profile and spectroscopy. The weakest band feels all three most. */
+#define SWL_BAND_SIGMA_HPA swl_f4_of(0.0f, 12.0f, 12.0f, 30.0f)
 
 /* Surface albedo at 765 nm where the input gives none. */
 #define SWL_SEA_ALBEDO 0.04f

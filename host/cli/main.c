@@ -1,6 +1,7 @@
 #include "commands.h"
 #include "terminal.h"
 
+#include <stdlib.h>
 #include <string.h>
 
 enum { EXIT_DONE, EXIT_FAILED, EXIT_USAGE };
@@ -85,6 +86,9 @@ static int run_command(const command *chosen, int count, char **words) {
         fprintf(stderr, "swathlight: %s (see 'swathlight %s --help')\n", error.message, chosen->name);
     else if (status != SWL_OK)
         fprintf(stderr, "swathlight: %s\n", error.message);
+    /* After a write has failed, HDF5 1.10 crashes in its own exit handler. */
+    if (status == SWL_ERROR_OUTPUT)
+        _Exit(EXIT_FAILED);
     return status == SWL_OK ? EXIT_DONE : status == SWL_ERROR_USAGE ? EXIT_USAGE : EXIT_FAILED;
 }
 

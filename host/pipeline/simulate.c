@@ -148,7 +148,7 @@ static swl_status simulate_into(simulator *s, const char *folder, const swl_opti
     SWL_TRY(swl_sky_create(&s->arena, sensor->instrument, &s->sky, error));
     SWL_TRY(describe_instrument(s, error));
     for (int tie = 0; tie < tie_columns; tie++)
-        angles[tie] = swl_sky_angles(across_of(s, tie * SWL_SEN3_TIE_STEP));
+        angles[tie] = swl_sky_angles(fmin(across_of(s, tie * SWL_SEN3_TIE_STEP), 2));
     for (int column = 0; column < columns; column++)
         s->views[column] =
             swl_sky_view(&s->sky, across_of(s, column), &s->layout.detectors, SWL_MAX(detector_of(s, column), 0));

@@ -11,6 +11,7 @@
 #define MODE_TOLERANCE 2e-4
 /* Slant optical thickness of the layer that doubling starts from, along the most grazing ordinate. */
 #define START_THICKNESS 0.1
+#define AUREOLE_DEG 10
 
 typedef struct truncated_scatterer {
     double peak_fraction;
@@ -299,11 +300,47 @@ double swl_rt_scattering_cosine(swl_rt_direction direction, double mu_view, doub
     return sideways + (direction == SWL_RT_UP ? -1 : 1) * mu_view * mu_sun;
 }
 
+/* Exact single scattering overstates the aureole, because light scattered twice inside the truncated peak counts as
+ * scattered once. This is the excess (the IMS method of Nakajima and Tanaka 1988), for the layers above the observer.
+ */
+static double aureole_excess(const swl_rt_solver *s, double mu_view, double mu_sun, double cosine) {
+    double depth = 0, peak_depth = 0, scattering[SWL_RT_MAX_SCATTERERS] = {0};
+    size_t orders = 0;
+    for (const swl_rt_layer *layer = s->scene.layers; layer < s->scene.layers + s->scene.observer_level; layer++) {
+        depth += layer->gas_absorption;
+        for (size_t k = 0; k < s->setup.scatterer_count; k++) {
+            depth += layer->extinction[k];
+            scattering[k] += scattering_thickness(s, layer, k);
+            peak_depth += scattering_thickness(s, layer, k) * s->truncated[k].peak_fraction;
+            orders = SWL_MAX(orders, s->setup.scatterers[k].moment_count);
+        }
+    }
+    if (peak_depth <= 0)
+        return 0;
+    double phase = 0, polynomial = 1, below = 0;
+    for (size_t l = 0; l < orders; l++) {
+        double moment = l < s->setup.streams ? 1 : 0;
+        for (size_t k = 0; k < s->setup.scatterer_count && l >= s->setup.streams; k++)
+            if (l < s->setup.scatterers[k].moment_count)
+                moment += scattering[k] * s->setup.scatterers[k].moments[l] / (double)(2 * l + 1) / peak_depth;
+        phase += (double)(2 * l + 1) * moment * (2 - moment) * polynomial;
+        const double above = ((double)(2 * l + 1) * cosine * polynomial - (double)l * below) / (double)(l + 1);
+        below = polynomial;
+        polynomial = above;
+    }
+    const double along_sun = (depth - peak_depth) / mu_sun, along_view = depth / mu_view, gap = along_view - along_sun;
+    const double twice =
+        fabs(gap) < 1e-6 ? exp(-along_view) / 2 : ((gap - 1) * exp(-along_sun) + exp(-along_view)) / (gap * gap);
+    return peak_depth * peak_depth * phase * twice / (4 * mu_view * mu_sun * mu_sun);
+}
+
 double swl_rt_radiance(const swl_rt_solver *s, swl_rt_direction direction, size_t view, size_t sun,
                        double azimuth_rad) {
     const double mu_view = s->setup.cosines[view], mu_sun = s->setup.cosines[sun];
     const double cosine = swl_rt_scattering_cosine(direction, mu_view, mu_sun, azimuth_rad);
     double radiance = swl_rt_multiple(s, direction, view, sun, azimuth_rad);
+    if (direction == SWL_RT_DOWN && cosine > cos(AUREOLE_DEG * SWL_RAD_PER_DEG))
+        radiance -= aureole_excess(s, mu_view, mu_sun, cosine);
     for (size_t k = 0; k < s->setup.scatterer_count; k++) {
         const swl_scatterer *full = &s->setup.scatterers[k];
         radiance += swl_rt_single(s, direction, k, mu_view, mu_sun) *
