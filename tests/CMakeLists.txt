@@ -1,0 +1,27 @@
+enable_language(CXX)
+set(CMAKE_CXX_STANDARD 20)
+find_package(GTest REQUIRED)
+
+file(GLOB test_sources CONFIGURE_DEPENDS *.cpp shim/*.c)
+list(FILTER test_sources EXCLUDE REGEX cuda_test)
+add_executable(swathlight_tests ${test_sources})
+target_include_directories(swathlight_tests PRIVATE shim)
+target_compile_definitions(swathlight_tests PRIVATE SWL_SOURCE_FOLDER="${PROJECT_SOURCE_DIR}")
+target_compile_options(swathlight_tests PRIVATE -O1)
+target_link_libraries(swathlight_tests PRIVATE ${SWL_PARTS} GTest::gtest_main)
+
+if(NOT SWL_CUDA)
+  target_link_libraries(swathlight_tests PRIVATE swl_cuda)
+  return()
+endif()
+
+# The unchanged kernels, compiled as C++, and the real glue, run against a double of the runtime and cuBLAS.
+set(kernels ${PROJECT_SOURCE_DIR}/device/cuda/kernels.cu)
+set_source_files_properties(${kernels} PROPERTIES LANGUAGE CXX COMPILE_OPTIONS
+                            "-xc++;-Wno-attributes;-include;${CMAKE_CURRENT_SOURCE_DIR}/cuda_double/device_shim.h")
+file(GLOB double_sources CONFIGURE_DEPENDS cuda_double/*.cpp)
+add_library(swl_cuda_double OBJECT ${double_sources} ${kernels})
+target_include_directories(swl_cuda_double PUBLIC cuda_double)
+target_link_libraries(swl_cuda_double PRIVATE swl_cuda_glue PkgConfig::openblas)
+target_sources(swathlight_tests PRIVATE cuda_test.cpp)
+target_link_libraries(swathlight_tests PRIVATE swl_cuda_double swl_cuda_glue)

@@ -1,0 +1,58 @@
+/* cuBLAS, with OpenBLAS's column-major product as an outside reading of what the arguments mean. */
+#include "state.h"
+
+#include <cblas.h>
+#include <cublas_v2.h>
+
+extern "C" {
+#include "cublas_loader.h"
+}
+
+struct cublasContext {
+    cudaStream_t stream = nullptr;
+};
+
+using namespace cuda_double;
+
+static cublasStatus_t create(cublasHandle_t *handle) {
+    DOUBLE_CALL(CUBLAS_STATUS_ALLOC_FAILED);
+    state().objects.insert(*handle = new cublasContext);
+    return CUBLAS_STATUS_SUCCESS;
+}
+
+static cublasStatus_t destroy(cublasHandle_t handle) {
+    const std::lock_guard<std::mutex> guard(state().lock);
+    state().objects.erase(handle);
+    delete handle;
+    return CUBLAS_STATUS_SUCCESS;
+}
+
+static cublasStatus_t set_stream(cublasHandle_t handle, cudaStream_t stream) {
+    DOUBLE_CALL(CUBLAS_STATUS_INTERNAL_ERROR);
+    handle->stream = stream;
+    return CUBLAS_STATUS_SUCCESS;
+}
+
+static bool is_device_matrix(const float *matrix, int rows, int columns, int leading) {
+    return rows > 0 && columns > 0 && leading >= rows &&
+           holds(state().device, matrix, (static_cast<size_t>(leading) * (columns - 1) + rows) * sizeof(float));
+}
+
+static cublasStatus_t sgemm(cublasHandle_t handle, cublasOperation_t a_operation, cublasOperation_t b_operation, int m,
+                            int n, int k, const float *alpha, const float *a, int lda, const float *b, int ldb,
+                            const float *beta, float *c, int ldc) {
+    DOUBLE_CALL(CUBLAS_STATUS_EXECUTION_FAILED);
+    if (a_operation != CUBLAS_OP_N || b_operation != CUBLAS_OP_N || !is_device_matrix(a, m, k, lda) ||
+        !is_device_matrix(b, k, n, ldb) || !is_device_matrix(c, m, n, ldc))
+        return CUBLAS_STATUS_INVALID_VALUE;
+    state().matrix_products++;
+    const auto product = [=, scale = *alpha, keep = *beta] {
+        cblas_sgemm(CblasColMajor, CblasNoTrans, CblasNoTrans, m, n, k, scale, a, lda, b, ldb, keep, c, ldc);
+    };
+    return enqueue(handle->stream, product) ? CUBLAS_STATUS_SUCCESS : CUBLAS_STATUS_INVALID_VALUE;
+}
+
+swl_status swl_cublas_load(swl_cublas *cublas, swl_error *) {
+    *cublas = {create, destroy, set_stream, sgemm};
+    return SWL_OK;
+}

@@ -1,0 +1,229 @@
+/* Devices, memory, streams and events. */
+#include "state.h"
+
+#include <cstdlib>
+#include <cstring>
+#include <sanitizer/asan_interface.h>
+
+struct CUevent_st {
+    cudaStream_t stream = nullptr;
+    size_t position = 0;
+};
+
+namespace cuda_double {
+
+State &state() {
+    static State only;
+    return only;
+}
+
+void reset(const Settings &settings) {
+    state().settings = settings;
+    state().calls = 0;
+    state().texture_fetches = state().matrix_products = 0;
+}
+
+long calls() {
+    return state().calls;
+}
+
+size_t live_objects() {
+    const State &s = state();
+    return s.device.size() + s.pinned.size() + s.objects.size() + s.streams.size() + s.textures.size();
+}
+
+size_t texture_fetches() {
+    return state().texture_fetches;
+}
+
+size_t matrix_products() {
+    return state().matrix_products;
+}
+
+bool is_injected_failure() {
+    return state().calls++ == state().settings.failing_call;
+}
+
+bool holds(const Blocks &blocks, const void *start, size_t bytes) {
+    const char *first = static_cast<const char *>(start);
+    auto block = blocks.upper_bound(first);
+    if (block == blocks.begin())
+        return false;
+    --block;
+    return first + bytes <= block->first + block->second;
+}
+
+static void run_until(cudaStream_t stream, size_t position) {
+    if (stream->finished >= position)
+        return;
+    for (const auto &block : state().device)
+        ASAN_UNPOISON_MEMORY_REGION(block.first, block.second);
+    for (; stream->finished < position; stream->finished++) {
+        stream->queue.front()();
+        stream->queue.pop_front();
+    }
+    for (const auto &block : state().device)
+        ASAN_POISON_MEMORY_REGION(block.first, block.second);
+}
+
+static size_t end_of(cudaStream_t stream) {
+    return stream->finished + stream->queue.size();
+}
+
+bool enqueue(cudaStream_t stream, std::function<void()> work) {
+    if (!state().streams.count(stream))
+        return false;
+    stream->queue.push_back(std::move(work));
+    if (state().settings.eager)
+        run_until(stream, end_of(stream));
+    return true;
+}
+
+static void finish_everything() {
+    run_until(&state().pageable_copies, end_of(&state().pageable_copies));
+    for (cudaStream_t stream : state().streams)
+        run_until(stream, end_of(stream));
+}
+
+static cudaError_t allocate(Blocks &blocks, void **pointer, size_t bytes) {
+    if (posix_memalign(pointer, 256, bytes) != 0)
+        return cudaErrorMemoryAllocation;
+    memset(*pointer, 0xff, bytes);
+    blocks[static_cast<char *>(*pointer)] = bytes;
+    return cudaSuccess;
+}
+
+static cudaError_t release(Blocks &blocks, void *pointer) {
+    const std::lock_guard<std::mutex> guard(state().lock);
+    finish_everything();
+    if (!blocks.erase(static_cast<char *>(pointer)))
+        abort();
+    free(pointer);
+    return cudaSuccess;
+}
+
+} // namespace cuda_double
+
+using namespace cuda_double;
+
+const char *cudaGetErrorString(cudaError_t code) {
+    return code == cudaErrorNoDevice       ? "no CUDA-capable device is detected"
+           : code == cudaErrorInvalidValue ? "refused by the double"
+                                           : "injected failure";
+}
+
+cudaError_t cudaDriverGetVersion(int *version) {
+    *version = state().settings.has_driver ? CUDART_VERSION : 0;
+    return cudaSuccess;
+}
+
+cudaError_t cudaGetDeviceCount(int *count) {
+    DOUBLE_CALL(cudaErrorUnknown);
+    if (state().settings.devices == 0)
+        return cudaErrorNoDevice;
+    *count = state().settings.devices;
+    return cudaSuccess;
+}
+
+cudaError_t cudaGetDeviceProperties(cudaDeviceProp *properties, int) {
+    DOUBLE_CALL(cudaErrorUnknown);
+    *properties = {};
+    strncpy(properties->name, "test double", sizeof properties->name);
+    properties->major = 8;
+    return cudaSuccess;
+}
+
+cudaError_t cudaDeviceSynchronize() {
+    const std::lock_guard<std::mutex> guard(state().lock);
+    finish_everything();
+    return cudaSuccess;
+}
+
+cudaError_t cudaMalloc(void **pointer, size_t bytes) {
+    DOUBLE_CALL(cudaErrorMemoryAllocation);
+    const cudaError_t code = allocate(state().device, pointer, bytes);
+    ASAN_POISON_MEMORY_REGION(*pointer, bytes);
+    return code;
+}
+
+cudaError_t cudaMallocHost(void **pointer, size_t bytes) {
+    DOUBLE_CALL(cudaErrorMemoryAllocation);
+    return allocate(state().pinned, pointer, bytes);
+}
+
+cudaError_t cudaFree(void *pointer) {
+    return release(state().device, pointer);
+}
+
+cudaError_t cudaFreeHost(void *pointer) {
+    return release(state().pinned, pointer);
+}
+
+/* From pageable memory, the bytes are staged at once but arrive only when the device is synchronised. */
+cudaError_t cudaMemcpy(void *to, const void *from, size_t bytes, cudaMemcpyKind kind) {
+    DOUBLE_CALL(cudaErrorUnknown);
+    if (kind != cudaMemcpyHostToDevice || !holds(state().device, to, bytes))
+        return cudaErrorInvalidValue;
+    const std::vector<char> staged(static_cast<const char *>(from), static_cast<const char *>(from) + bytes);
+    state().pageable_copies.queue.emplace_back([=] { memcpy(to, staged.data(), bytes); });
+    return cudaSuccess;
+}
+
+cudaError_t cudaMemcpyAsync(void *to, const void *from, size_t bytes, cudaMemcpyKind kind, cudaStream_t stream) {
+    DOUBLE_CALL(cudaErrorUnknown);
+    const bool up = kind == cudaMemcpyHostToDevice;
+    const bool valid = (up || kind == cudaMemcpyDeviceToHost) && holds(state().device, up ? to : from, bytes) &&
+                       holds(state().pinned, up ? from : to, bytes);
+    return valid && enqueue(stream, [=] { memcpy(to, from, bytes); }) ? cudaSuccess : cudaErrorInvalidValue;
+}
+
+cudaError_t cudaMemsetAsync(void *to, int value, size_t bytes, cudaStream_t stream) {
+    DOUBLE_CALL(cudaErrorUnknown);
+    return holds(state().device, to, bytes) && enqueue(stream, [=] { memset(to, value, bytes); })
+               ? cudaSuccess
+               : cudaErrorInvalidValue;
+}
+
+cudaError_t cudaStreamCreateWithFlags(cudaStream_t *stream, unsigned flags) {
+    DOUBLE_CALL(cudaErrorUnknown);
+    if (flags != cudaStreamNonBlocking)
+        return cudaErrorInvalidValue;
+    state().streams.insert(*stream = new CUstream_st);
+    return cudaSuccess;
+}
+
+cudaError_t cudaStreamDestroy(cudaStream_t stream) {
+    const std::lock_guard<std::mutex> guard(state().lock);
+    run_until(stream, end_of(stream));
+    state().streams.erase(stream);
+    delete stream;
+    return cudaSuccess;
+}
+
+cudaError_t cudaEventCreateWithFlags(cudaEvent_t *event, unsigned) {
+    DOUBLE_CALL(cudaErrorUnknown);
+    state().objects.insert(*event = new CUevent_st);
+    return cudaSuccess;
+}
+
+cudaError_t cudaEventRecord(cudaEvent_t event, cudaStream_t stream) {
+    DOUBLE_CALL(cudaErrorUnknown);
+    if (!state().objects.count(event) || !state().streams.count(stream))
+        return cudaErrorInvalidValue;
+    *event = {stream, end_of(stream)};
+    return cudaSuccess;
+}
+
+cudaError_t cudaEventSynchronize(cudaEvent_t event) {
+    DOUBLE_CALL(cudaErrorUnknown);
+    if (event->stream)
+        run_until(event->stream, event->position);
+    return cudaSuccess;
+}
+
+cudaError_t cudaEventDestroy(cudaEvent_t event) {
+    const std::lock_guard<std::mutex> guard(state().lock);
+    state().objects.erase(event);
+    delete event;
+    return cudaSuccess;
+}

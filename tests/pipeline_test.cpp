@@ -1,0 +1,103 @@
+#include "support.h"
+
+#include <filesystem>
+
+namespace {
+
+const std::string &granule() {
+    static const std::string path = simulated({{"size", "1300,37"}, {"seed", "5"}, {"cloud-cover", "0.4"}});
+    return path;
+}
+
+Settings everything(Settings more = {}) {
+    static const std::string nets = made_up_nets();
+    more.insert({{"nets", nets}, {"diagnostics", "on"}});
+    return more;
+}
+
+} // namespace
+
+TEST(Pipeline, ThreadsTilesAndWindowsChangeNoBit) {
+    const std::string whole = swath(granule(), everything({{"threads", "1"}}));
+    const std::string tiled = swath(granule(), everything({{"threads", "5"}, {"tile-rows", "3"}}));
+    const std::string window = swath(granule(), everything({{"window", "1101,5,171,29"}, {"tile-rows", "7"}}));
+    ASSERT_GT(image_names(whole).size(), 100U);
+    for (const std::string &name : image_names(whole)) {
+        const Values expected = image(whole, name);
+        Values cut;
+        for (size_t row = 5; row < 34; row++)
+            cut.insert(cut.end(), &expected[row * 1300 + 1101], &expected[row * 1300 + 1272]);
+        EXPECT_TRUE(identical(image(tiled, name), expected)) << name;
+        EXPECT_TRUE(identical(image(window, name), cut)) << name;
+    }
+}
+
+TEST(Pipeline, OtherProductsAndDiagnosticsChangeNoBit) {
+    const std::string all = swath(granule(), everything());
+    for (const char *product : {"cloud", "water"}) {
+        const std::string alone = swath(granule(), everything({{"products", product}, {"diagnostics", "off"}}));
+        for (const std::string &name : image_names(alone))
+            EXPECT_TRUE(identical(image(alone, name), image(all, name))) << name;
+    }
+}
+
+TEST(Pipeline, InstructionSetsAgree) {
+    const std::string portable = swath(granule(), everything({{"instruction-set", "portable"}}));
+    for (const char *instruction_set : {"avx2", "avx512"}) {
+        const Outcome outcome = try_swath(granule(), everything({{"instruction-set", instruction_set}}));
+        if (outcome.status != SWL_OK) {
+            EXPECT_EQ(outcome.message, std::string("this processor does not have ") + instruction_set);
+            continue;
+        }
+        for (const auto &[name, tolerance] :
+             std::map<std::string, double>{{"pixel_class", 0}, {"ctp", 0.11}, {"rhow_3", 1.1e-5}, {"tdown_17", 6e-5}}) {
+            const Values a = image(portable, name), b = image(outcome.output, name);
+            size_t apart = 0;
+            for (size_t i = 0; i < a.size(); i++)
+                apart += std::isnan(a[i]) != std::isnan(b[i]) || fabs(a[i] - b[i]) > tolerance;
+            EXPECT_LE(apart, a.size() / 2000) << instruction_set << " " << name;
+        }
+    }
+}
+
+TEST(Pipeline, TinyGranulesWork) {
+    for (const char *size : {"1,1", "2,3", "65,1"})
+        EXPECT_GE(
+            image(swath(simulated({{"size", size}}), everything({{"quicklook", scratch("a.png")}})), "pixel_class")
+                .at(0),
+            0)
+            << size;
+}
+
+TEST(Pipeline, CancellingLeavesNothingBehind) {
+    const std::string folder = scratch("");
+    swl_options *options = swl_options_create();
+    MUST(swl_options_set, options, "device", "cpu");
+    MUST(swl_options_set, options, "tile-rows", "2");
+    swl_options_on_progress(
+        options, [](double fraction, void *) -> int { return fraction > 0.3; }, nullptr);
+    EXPECT_EQ(swl_process_swath(granule().c_str(), (folder + "out.nc").c_str(), options, nullptr, nullptr),
+              SWL_CANCELLED);
+    EXPECT_TRUE(std::filesystem::is_empty(folder));
+    swl_options_destroy(options);
+}
+
+TEST(Pipeline, ReportCountsThePixels) {
+    const std::string output = scratch("out.nc");
+    swl_report *report = nullptr;
+    MUST(swl_process_swath, granule().c_str(), output.c_str(), nullptr, &report);
+    const Values classes = image(output, "pixel_class");
+    for (const swl_pixel_class kind :
+         {SWL_CLASS_INVALID, SWL_CLASS_CLOUD, SWL_CLASS_WATER, SWL_CLASS_LAND, SWL_CLASS_SNOW})
+        EXPECT_EQ(swl_report_pixels(report, kind), std::count(classes.begin(), classes.end(), kind));
+    EXPECT_GT(swl_report_converged(report), swl_report_pixels(report, SWL_CLASS_CLOUD) * 99 / 100);
+    swl_report_destroy(report);
+}
+
+TEST(Pipeline, GainsScaleReflectance) {
+    const std::string gains = write_text(scratch("gains.csv"), "band,gain\n3,0.98\n");
+    const std::string plain = swath(granule(), everything()),
+                      gained = swath(granule(), everything({{"calibration", gains}}));
+    EXPECT_NEAR(image(gained, "rhotoa_3")[600] / image(plain, "rhotoa_3")[600], 0.98, 1e-6);
+    EXPECT_TRUE(identical(image(gained, "rhotoa_4"), image(plain, "rhotoa_4")));
+}

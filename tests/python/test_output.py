@@ -1,0 +1,80 @@
+import json
+import os
+import pty
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+from conftest import PROGRAM, process, reference, run
+
+
+def assert_follows_cf(path):
+    checker = Path(sys.executable).with_name("compliance-checker")
+    finished = subprocess.run(
+        [checker, "--test=cf:1.8", "--criteria=strict", path], capture_output=True, text=True, check=False
+    )
+    assert finished.returncode == 0, finished.stdout + finished.stderr
+
+
+def test_a_simulated_product_follows_cf(granule, tmp_path):
+    process(granule, tmp_path / "out.nc", "--diagnostics")
+    assert_follows_cf(tmp_path / "out.nc")
+
+
+@pytest.mark.parametrize(
+    ("scene", "nets"), [("meris-rr-german-bight/*.dim", "atbd2011"), ("olci-fr-west-africa-thinned/*", "c2rcc_olci")]
+)
+def test_a_real_product_follows_cf(tmp_path, scene, nets):
+    process(
+        reference(f"l1b/data/{scene}"), tmp_path / "out.nc", "--diagnostics", "--nets", reference(f"nets/data/{nets}")
+    )
+    assert_follows_cf(tmp_path / "out.nc")
+
+
+def test_xarray_finds_coordinates_times_and_provenance(granule_product):
+    assert granule_product.ctp.dims == ("rows", "columns")
+    assert set(granule_product.ctp.coords) == {"latitude", "longitude", "time"}
+    assert granule_product.time[0] == np.datetime64("2021-06-01T10:00:00")
+    assert granule_product.ctp.encoding["dtype"] == np.int16
+    assert granule_product.ctp.encoding["zlib"]
+    assert granule_product.format_version == 1
+    assert run("--version").stdout.split() == ["swathlight", granule_product.swathlight_version]
+    assert granule_product.cloud_table.startswith("cloud_olci.nc ")
+    assert "diagnostics=on" in granule_product.settings
+
+
+def test_auto_says_in_one_line_that_it_uses_the_cpu(granule, tmp_path):
+    finished = run(
+        "process",
+        granule,
+        "-o",
+        tmp_path / "out.nc",
+        "--products",
+        "cloud",
+        env=os.environ | {"CUDA_VISIBLE_DEVICES": ""},
+    )
+    assert finished.stderr.startswith("swathlight: using the CPU (no usable GPU")
+    assert finished.stderr.count("\n") == 1
+    assert "15420 pixels" in finished.stdout
+    assert "% converged" in finished.stdout
+
+
+def test_a_terminal_gets_a_progress_bar(granule, tmp_path):
+    screen, terminal = pty.openpty()
+    subprocess.run(
+        [PROGRAM, "process", granule, "-o", tmp_path / "out.nc", "--tile-rows", "30"], stderr=terminal, check=True
+    )
+    assert b"]  50 %" in os.read(screen, 10000)
+
+
+def test_bench_reports_each_stage():
+    stages = json.loads(run("bench", "--size", "200,50", "--device", "cpu", "--json").stdout)["stages"]
+    assert {"read", "classify", "cloud", "write"} <= set(stages)
+    assert stages["read"]["pixels"] == 10000
+
+
+@pytest.mark.parametrize("command", ["process", "pixels", "simulate", "bench", "build-luts"])
+def test_every_command_has_help(command):
+    assert f"example: swathlight {command}" in run(command, "--help").stdout

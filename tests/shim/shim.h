@@ -1,0 +1,29 @@
+/* The library's C interfaces, public and inner, for GoogleTest. */
+#pragma once
+#include <netcdf.h>
+#include <stdio.h>
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+#include "a_band.h"
+#include "checkpoint.h"
+#include "cloud_column.h"
+#include "cloud_probe.h"
+#include "csv.h"
+#include "legendre.h"
+#include "mie.h"
+#include "net.h"
+#include "rayleigh.h"
+#include "swathlight.h"
+#include "timestamp.h"
+
+/* Per-pixel code is C that only a C or CUDA compiler takes, so it is reached through these. */
+float shim_exp(float x);
+float shim_ln(float x);
+float shim_atan2(float y, float x);
+float shim_pressure_at_hpa(float sea_level_hpa, float sea_level_kelvin, float altitude_m);
+float shim_altitude_at_m(float sea_level_hpa, float sea_level_kelvin, float pressure_hpa);
+#ifdef __cplusplus
+}
+#endif

@@ -1,0 +1,206 @@
+#include "support.h"
+
+#include <algorithm>
+#include <cstring>
+#include <filesystem>
+#include <fstream>
+#include <glob.h>
+#include <random>
+#include <sstream>
+
+std::string reference(const std::string &pattern) {
+    const char *folder = getenv("SWATHLIGHT_REFERENCE");
+    glob_t found{};
+    const bool unique =
+        folder && glob((folder + ("/" + pattern)).c_str(), 0, nullptr, &found) == 0 && found.gl_pathc == 1;
+    std::string path = unique ? found.gl_pathv[0] : "";
+    globfree(&found);
+    if (!unique)
+        throw std::runtime_error("the reference folder does not have exactly one " + pattern);
+    return path;
+}
+
+std::string scratch(const std::string &name) {
+    static struct Folder {
+        std::string path = std::filesystem::temp_directory_path() / "swathlight-test-XXXXXX";
+        int used = 0;
+        Folder() {
+            if (!mkdtemp(path.data()))
+                abort();
+        }
+        ~Folder() {
+            std::error_code ignored;
+            std::filesystem::remove_all(path, ignored);
+        }
+    } folder;
+    const std::string own = folder.path + "/" + std::to_string(folder.used++);
+    std::filesystem::create_directory(own);
+    return own + "/" + name;
+}
+
+std::string read_text(const std::string &path) {
+    std::ostringstream text;
+    text << std::ifstream(path).rdbuf();
+    return text.str();
+}
+
+std::string write_text(const std::string &path, const std::string &text) {
+    std::filesystem::create_directories(std::filesystem::path(path).parent_path());
+    std::ofstream(path) << text;
+    return path;
+}
+
+Table::Table(const std::string &path) {
+    MUST(swl_csv_read, &arena_, path.c_str(), &csv_);
+}
+
+bool Table::has(const std::string &column) const {
+    return swl_csv_find(&csv_, column.c_str()) != SWL_NO_COLUMN;
+}
+
+std::string Table::text(size_t row, const std::string &column) const {
+    if (!has(column))
+        throw std::runtime_error("no column " + column);
+    return swl_csv_text(&csv_, row, swl_csv_find(&csv_, column.c_str()));
+}
+
+double Table::at(size_t row, const std::string &column) const {
+    const std::string cell = text(row, column);
+    return cell.empty() ? NAN : std::stod(cell);
+}
+
+template <typename Call> static Outcome attempt(Settings settings, const std::string &name, Call call) {
+    Outcome outcome{SWL_OK, "", "", scratch(name)};
+    const std::unique_ptr<swl_options, void (*)(swl_options *)> options(swl_options_create(), swl_options_destroy);
+    settings.insert({"device", "cpu"});
+    for (const auto &[key, value] : settings)
+        MUST(swl_options_set, options.get(), key.c_str(), value.c_str());
+    swl_options_on_notice(
+        options.get(), [](const char *line, void *to) { *static_cast<std::string *>(to) += line + std::string("\n"); },
+        &outcome.notices);
+    swl_error error{};
+    outcome.status = call(outcome.output.c_str(), options.get(), &error);
+    outcome.message = error.message;
+    return outcome;
+}
+
+Outcome try_swath(const std::string &input, const Settings &settings) {
+    return attempt(settings, "product.nc", [&](auto output, auto options, auto error) {
+        return swl_process_swath(input.c_str(), output, options, nullptr, error);
+    });
+}
+
+Outcome try_pixels(const std::string &input, const Settings &settings) {
+    return attempt(settings, "results.csv", [&](auto output, auto options, auto error) {
+        return swl_process_pixels(input.c_str(), output, options, nullptr, error);
+    });
+}
+
+static std::string output_of(const Outcome &outcome) {
+    if (outcome.status != SWL_OK)
+        throw std::runtime_error(outcome.message);
+    return outcome.output;
+}
+
+std::string swath(const std::string &input, const Settings &settings) {
+    return output_of(try_swath(input, settings));
+}
+
+std::string pixels(const std::string &input, const Settings &settings) {
+    return output_of(try_pixels(input, settings));
+}
+
+std::string simulated(const Settings &settings) {
+    return output_of(attempt(settings, "granule.SEN3", swl_simulate));
+}
+
+Values image(const std::string &product, const std::string &name) {
+    int file, variable, dimensions[2];
+    size_t rows, columns;
+    if (nc_open(product.c_str(), NC_NOWRITE, &file) != NC_NOERR ||
+        nc_inq_varid(file, name.c_str(), &variable) != NC_NOERR)
+        throw std::runtime_error("cannot read " + name + " from " + product);
+    nc_inq_vardimid(file, variable, dimensions);
+    nc_inq_dimlen(file, dimensions[0], &rows);
+    nc_inq_dimlen(file, dimensions[1], &columns);
+    Values values(rows * columns);
+    double scale = 1, offset = 0, fill = NAN;
+    EXPECT_EQ(nc_get_var_double(file, variable, values.data()), NC_NOERR);
+    nc_get_att_double(file, variable, "scale_factor", &scale);
+    nc_get_att_double(file, variable, "add_offset", &offset);
+    nc_get_att_double(file, variable, "_FillValue", &fill);
+    nc_close(file);
+    for (double &value : values)
+        value = value == fill ? NAN : value * scale + offset;
+    return values;
+}
+
+std::vector<std::string> image_names(const std::string &product) {
+    int file, count = 0, rank;
+    std::vector<std::string> names;
+    nc_open(product.c_str(), NC_NOWRITE, &file);
+    nc_inq_nvars(file, &count);
+    for (int variable = 0; variable < count; variable++) {
+        char name[NC_MAX_NAME + 1];
+        nc_inq_var(file, variable, name, nullptr, &rank, nullptr, nullptr);
+        if (rank == 2)
+            names.emplace_back(name);
+    }
+    nc_close(file);
+    return names;
+}
+
+bool identical(const Values &a, const Values &b) {
+    return std::equal(a.begin(), a.end(), b.begin(), b.end(),
+                      [](double x, double y) { return x == y || (std::isnan(x) && std::isnan(y)); });
+}
+
+double median(Values values) {
+    if (values.empty())
+        throw std::runtime_error("the median of nothing");
+    std::replace_if(
+        values.begin(), values.end(), [](double x) { return std::isnan(x); }, INFINITY);
+    std::sort(values.begin(), values.end());
+    return (values[(values.size() - 1) / 2] + values[values.size() / 2]) / 2;
+}
+
+double figure(const std::string &what, double value) {
+    printf("[  FIGURE  ] %s: %.4g\n", what.c_str(), value);
+    return value;
+}
+
+std::string net_text(const std::vector<int> &planes, double input_low, double input_high, double output_low,
+                     double output_high) {
+    std::mt19937 random(planes.back());
+    std::uniform_real_distribution<double> weight(-1, 1);
+    std::ostringstream text;
+    text << "made up for a test\n#\n" << planes.front() << "\n";
+    for (int i = 0; i < planes.front(); i++)
+        text << input_low << " " << input_high << "\n";
+    text << planes.back() << "\n";
+    for (int i = 0; i < planes.back(); i++)
+        text << output_low << " " << output_high << "\n";
+    text << "$\n#planes=" << planes.size();
+    for (const int size : planes)
+        text << " " << size;
+    for (size_t layer = 1; layer < planes.size(); layer++) {
+        text << "\nbias " << layer << " " << planes[layer];
+        for (int i = 0; i < planes[layer]; i++)
+            text << "\n" << weight(random);
+    }
+    for (size_t layer = 1; layer < planes.size(); layer++) {
+        text << "\nwgt " << layer - 1 << " " << planes[layer - 1] << " " << planes[layer];
+        for (int i = 0; i < planes[layer - 1] * planes[layer]; i++)
+            text << "\n" << weight(random) * (layer == 1 && i % planes[0] == 6 ? 0.01 : 1);
+    }
+    return text.str() + "\n";
+}
+
+std::string made_up_nets() {
+    std::string folder = scratch("nets");
+    write_text(folder + "/rtosa_aann/a.net", net_text({23, 7, 16}, -30, 30, -5, -1));
+    write_text(folder + "/rtosa_rw/a.net", net_text({23, 11, 8, 16}, -30, 30, -8, -2));
+    write_text(folder + "/rtosa_rpath/a.net", net_text({23, 9, 16}, -30, 30, -5, -1));
+    write_text(folder + "/rtosa_trans/a.net", net_text({23, 5, 32}, -30, 30, 0.8, 1));
+    return folder;
+}
