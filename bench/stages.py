@@ -31,9 +31,8 @@ def bench(program: Path, granule: Path, *options: str) -> Any:
 
 
 def print_run(title: str, run: Any) -> None:
-    print(
-        f"\n{title}: {run['device']}, threads: {run['threads']}, {run['pixels'] / run['seconds']:,.0f} pixels/s file to file"
-    )
+    speed = run["pixels"] / run["seconds"]
+    print(f"\n{title}: {run['device']}, threads: {run['threads']}, {speed:,.0f} pixels/s file to file")
     for name, stage in run["stages"].items():
         print(f"  {name:<9} {stage['pixels']:>12,} pixels {stage['pixels_per_second']:>12,} pixels/s on a thread")
 
@@ -59,9 +58,8 @@ def main() -> None:
             [numpy_nets.read_net(next((nets / role).glob("*.net"))) for role in ROLES_RUN]
         )
     print(f"\nnumpy float32, the same nets alone, one thread: {baseline:,.0f} pixels/s")
-    print(
-        f"swathlight's whole water stage is {alone['stages']['water']['pixels_per_second'] / baseline:.2f} times as fast"
-    )
+    ratio = alone["stages"]["water"]["pixels_per_second"] / baseline
+    print(f"swathlight's whole water stage is {ratio:.2f} times as fast")
 
 
 if __name__ == "__main__":

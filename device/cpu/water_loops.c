@@ -27,7 +27,9 @@ static void load(const swl_scene *scene, const swl_span *span, int source, int b
         LOAD(SWL_IN_SMILE)
         LOAD(SWL_IN_SZA)
         LOAD(SWL_IN_VZA)
-        LOAD(SWL_IN_AZIMUTH) LOAD(SWL_IN_OZONE) LOAD(SWL_IN_WIND) LOAD(SWL_IN_TEMPERATURE) LOAD(SWL_IN_SALINITY) default
+        LOAD(SWL_IN_AZIMUTH)
+        LOAD(SWL_IN_OZONE)
+        LOAD(SWL_IN_WIND) LOAD(SWL_IN_TEMPERATURE) LOAD(SWL_IN_SALINITY) default
             : for (int i = 0; i < SWL_WATER_BLOCK; i++) out[i] = swl_water_source(scene, span, source, band, pixels[i]);
     }
 }
