@@ -26,7 +26,7 @@ ROLES_RUN = ["rtosa_aann", "rtosa_rw", "rtosa_trans"]
 
 
 def bench(program: Path, granule: Path, *options: str) -> Any:
-    command = [str(program), "bench", str(granule), "--device", "cpu", "--json", *options]
+    command = [str(program), "bench", str(granule), "--device", "cpu", "--calibration", "none", "--json", *options]
     return json.loads(subprocess.run(command, check=True, stdout=subprocess.PIPE).stdout)
 
 
@@ -58,8 +58,10 @@ def main() -> None:
             [numpy_nets.read_net(next((nets / role).glob("*.net"))) for role in ROLES_RUN]
         )
     print(f"\nnumpy float32, the same nets alone, one thread: {baseline:,.0f} pixels/s")
-    ratio = alone["stages"]["water"]["pixels_per_second"] / baseline
-    print(f"swathlight's whole water stage is {ratio:.2f} times as fast")
+    nets_alone, around = (alone["stages"][stage]["seconds"] for stage in ("nets", "water"))
+    baseline_seconds = alone["stages"]["nets"]["pixels"] / baseline
+    print(f"swathlight's nets are {baseline_seconds / nets_alone:.2f} times as fast")
+    print(f"with gas and smile corrections, flags and packing: {baseline_seconds / (nets_alone + around):.2f} times")
 
 
 if __name__ == "__main__":

@@ -15,7 +15,8 @@ typedef enum swl_stage {
     SWL_STAGE_READ,
     SWL_STAGE_CLASSIFY,
     SWL_STAGE_CLOUD,
-    SWL_STAGE_WATER,
+    SWL_STAGE_WATER, /* all but the nets */
+    SWL_STAGE_NETS,
     SWL_STAGE_GPU,
     SWL_STAGE_WRITE,
     SWL_STAGES

@@ -45,9 +45,18 @@ static double fold(swl_opcode opcode, double a, double b) {
     }
 }
 
+static bool is_constant(swl_value value, double constant) {
+    return value.node == SWL_CONSTANT_OPERAND && value.constant == constant;
+}
+
 swl_value swl_graph_apply(swl_graph *graph, swl_opcode opcode, swl_value a, swl_value b) {
     if (a.node == SWL_CONSTANT_OPERAND && b.node == SWL_CONSTANT_OPERAND)
         return swl_constant(fold(opcode, a.constant, b.constant));
+    if (opcode == SWL_OP_MULTIPLY && (is_constant(a, 0) || is_constant(b, 0)))
+        return swl_constant(0);
+    if ((opcode == SWL_OP_MULTIPLY && is_constant(b, 1)) ||
+        ((opcode == SWL_OP_ADD || opcode == SWL_OP_SUBTRACT) && is_constant(b, 0)))
+        return a;
     return add_node(graph, (swl_node){.opcode = opcode, .a = a, .b = b});
 }
 
@@ -101,14 +110,30 @@ static void emit_net(compiler *c, const swl_node *node) {
     emit(c, SWL_OP_NET, 0, node->net, 0, 0, 0);
 }
 
+/* Sums and products with a constant become AFFINE, which needs no row for the constant. */
+static void emit_arithmetic(compiler *c, int index) {
+    const swl_node *node = &c->graph->nodes[index];
+    const int a = consume(c, node->a), b = consume(c, node->b), out = take_row(c, index);
+    const bool first = a == SWL_CONSTANT_OPERAND, mixed = first || b == SWL_CONSTANT_OPERAND;
+    const double constant = first ? node->a.constant : node->b.constant;
+    if (mixed && node->opcode == SWL_OP_ADD)
+        emit(c, SWL_OP_AFFINE, out, first ? b : a, SWL_CONSTANT_OPERAND, 1, constant);
+    else if (mixed && node->opcode == SWL_OP_SUBTRACT)
+        emit(c, SWL_OP_AFFINE, out, first ? b : a, SWL_CONSTANT_OPERAND, first ? -1 : 1, first ? constant : -constant);
+    else if (mixed && (node->opcode == SWL_OP_MULTIPLY || (node->opcode == SWL_OP_DIVIDE && !first)))
+        emit(c, SWL_OP_AFFINE, out, first ? b : a, SWL_CONSTANT_OPERAND,
+             node->opcode == SWL_OP_DIVIDE ? 1 / constant : constant, 0);
+    else
+        emit(c, node->opcode, out, a, b, node->a.constant, node->b.constant);
+}
+
 static void emit_node(compiler *c, int index) {
     const swl_node *node = &c->graph->nodes[index];
     if (node->opcode == SWL_OP_LOAD) {
         c->program->bands |= node->source == SWL_IN_RHO ? 1U << node->band : 0;
         emit(c, SWL_OP_LOAD, take_row(c, index), node->source, node->band, 0, 0);
     } else if (node->opcode != SWL_OP_NET) {
-        const int a = consume(c, node->a), b = consume(c, node->b);
-        emit(c, node->opcode, take_row(c, index), a, b, node->a.constant, node->b.constant);
+        emit_arithmetic(c, index);
     } else if (node->output < 0) {
         emit_net(c, node);
     } else {

@@ -69,10 +69,11 @@ static swl_status run(swl_backend *backend, size_t lane, int rows, swl_error *er
         const double classified = swl_clock_seconds();
         cpu->loops->cloud(scene, &w->span, &w->cloud);
         const double clouds_done = swl_clock_seconds();
-        cpu->loops->water(scene, &w->span, cpu->water, &w->water, w->rows);
+        const double net_seconds = cpu->loops->water(scene, &w->span, cpu->water, &w->water, w->rows);
         swl_stage_add(totals, SWL_STAGE_CLASSIFY, classified - start, pixels);
         swl_stage_add(totals, SWL_STAGE_CLOUD, clouds_done - classified, w->cloud.count);
-        swl_stage_add(totals, SWL_STAGE_WATER, swl_clock_seconds() - clouds_done, w->water.count);
+        swl_stage_add(totals, SWL_STAGE_WATER, swl_clock_seconds() - clouds_done - net_seconds, w->water.count);
+        swl_stage_add(totals, SWL_STAGE_NETS, net_seconds, w->water.count);
     }
     return SWL_OK;
 }

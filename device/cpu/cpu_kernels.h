@@ -14,9 +14,10 @@ typedef void swl_prepare_loop(const swl_scene *scene, const swl_span *span, int 
 typedef void swl_classify_loop(const swl_scene *scene, const swl_span *span, int pixels, swl_pixel_list *cloud,
                                swl_pixel_list *water);
 typedef void swl_cloud_loop(const swl_scene *scene, const swl_span *span, const swl_pixel_list *list);
-/* `rows` has room for [program rows][SWL_WATER_BLOCK], and the list for a whole last block. */
-typedef void swl_water_loop(const swl_scene *scene, const swl_span *span, const swl_program *program,
-                            const swl_pixel_list *list, float *rows);
+/* `rows` has room for [program rows][SWL_WATER_BLOCK], and the list for a whole last block. Returns the seconds spent
+ * in nets. */
+typedef double swl_water_loop(const swl_scene *scene, const swl_span *span, const swl_program *program,
+                              const swl_pixel_list *list, float *rows);
 /* One layer for one block, from rows [inputs][SWL_WATER_BLOCK] to rows [outputs][SWL_WATER_BLOCK]. */
 typedef void swl_layer_loop(const swl_net_layer *layer, const float *inputs, float *outputs);
 

@@ -78,16 +78,17 @@ SWL_PIXEL int swl_class_over_water(const swl_scene *scene, const swl_span *span,
     /* Turbid water is bright too, but darker in the near infrared than in the red. */
     if (!(colour.near_infrared > 0.06f && colour.near_infrared > 0.75f * colour.red))
         return SWL_CLASS_WATER;
-    const float lift_hpa = swl_lift_hpa(scene, span, pixel);
     if (colour.near_infrared < 0.06f + 1.2f * swl_most_glint(scene, span, pixel))
-        return lift_hpa > 250.0f && colour.blue > 0.06f ? SWL_CLASS_CLOUD : SWL_CLASS_WATER;
+        return colour.blue > 0.06f && swl_lift_hpa(scene, span, pixel) > 250.0f ? SWL_CLASS_CLOUD : SWL_CLASS_WATER;
     /* Tidal flats and shores that the land mask misses: darker in the blue than any cloud, and on the ground. */
     if (colour.blue < 0.5f * colour.near_infrared ||
-        (colour.blue < 0.9f * colour.near_infrared && colour.blue < 0.14f && !(lift_hpa > 60.0f)))
+        (colour.blue < 0.9f * colour.near_infrared && colour.blue < 0.14f &&
+         !(swl_lift_hpa(scene, span, pixel) > 60.0f)))
         return SWL_CLASS_LAND;
     /* Water vapour gives low clouds in warm air a little of the slope of ice. */
     const bool cold = !(swl_tie_value(scene, span, SWL_TIE_SEA_LEVEL_KELVIN, pixel) > 283.0f);
-    if (cold && colour.blue > 0.2f && swl_ice_slope(scene, span, pixel) > 0.012f && !(lift_hpa > 150.0f))
+    if (cold && colour.blue > 0.2f && swl_ice_slope(scene, span, pixel) > 0.012f &&
+        !(swl_lift_hpa(scene, span, pixel) > 150.0f))
         return SWL_CLASS_SNOW;
     return SWL_CLASS_CLOUD;
 }
