@@ -70,10 +70,11 @@ swl_part(swl_luts luts USES swl_core)
 swl_part(swl_physics luts/physics USES swl_core NEEDS PkgConfig::openblas PkgConfig::lapacke)
 swl_part(swl_lut_builders luts/build USES swl_luts swl_physics NEEDS PkgConfig::openblas)
 swl_part(swl_nets nets USES swl_core)
+swl_part(swl_training nets/training USES swl_nets swl_lut_builders NEEDS PkgConfig::openblas PkgConfig::lapacke)
 swl_part(swl_io io USES swl_core
          NEEDS PkgConfig::hdf5 PkgConfig::libdeflate PkgConfig::libisal PkgConfig::libpng PkgConfig::expat)
 add_subdirectory(device)
-swl_part(swl_pipeline host/pipeline USES swl_io swl_cpu swl_lut_builders NEEDS ${CMAKE_DL_LIBS})
+swl_part(swl_pipeline host/pipeline USES swl_io swl_cpu swl_training NEEDS ${CMAKE_DL_LIBS})
 get_property(SWL_PARTS GLOBAL PROPERTY swl_parts)
 
 add_library(swathlight SHARED)

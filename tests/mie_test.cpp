@@ -35,7 +35,7 @@ TEST(Mie, TinySpheresScatterLikeMolecules) {
     Arena arena;
     swl_scatterer spheres;
     const swl_size_distribution sizes = swl_gamma_sizes(0.001, 0.1);
-    MUST(swl_mie_population, &arena, {1.33, 0}, 0.8, &sizes, &spheres);
+    MUST(swl_mie_population, &arena, {1.33, 0}, 0.8, &sizes, &spheres, nullptr);
     EXPECT_NEAR(spheres.single_scattering_albedo, 1, 1e-6);
     EXPECT_NEAR(spheres.moments[0], 1, 1e-9);
     EXPECT_NEAR(spheres.moments[1], 0, 1e-3);

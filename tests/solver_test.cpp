@@ -77,14 +77,14 @@ TEST(Solver, ConservesEnergyIsReciprocalAndAddsAFloorAnalytically) {
     std::uniform_real_distribution<double> share(0.05, 1);
     for (int trial = 0; trial < 10; trial++) {
         Arena arena;
-        double air[3];
+        swl_rayleigh_moments air;
         Values moments(200);
         const double asymmetry = 0.85 * share(random), albedo = share(random),
                      cosines[] = {share(random), share(random)};
         for (size_t l = 0; l < moments.size(); l++)
             moments[l] = static_cast<double>(2 * l + 1) * pow(asymmetry, l);
-        const swl_scatterer scatterers[] = {swl_rayleigh_scatterer(0.03, air), {moments.data(), moments.size(), 1}};
-        const swl_rt_setup setup = {16, cosines, 2, scatterers, 2};
+        const swl_scatterer scatterers[] = {swl_rayleigh_scatterer(0.03, &air), {moments.data(), moments.size(), 1}};
+        const swl_rt_setup setup = {16, cosines, 2, scatterers, 2, trial % 2 == 1};
         const swl_rt_layer layers[] = {{{share(random), 0}, 0}, {{0.1, 30 * share(random)}, 0}};
         swl_rt_solver *solver = swl_rt_create(&arena, &setup);
         swl_rt_scene scene = {layers, 2};

@@ -20,18 +20,19 @@ swl_sen3_angles swl_sky_angles(double across) {
 }
 
 static swl_status solve_clear_air(swl_arena *arena, swl_sky *sky, swl_error *error) {
-    double cosines[SWL_SKY_SAMPLES][2], azimuths[SWL_SKY_SAMPLES], air_moments[3];
+    double cosines[SWL_SKY_SAMPLES][2], azimuths[SWL_SKY_SAMPLES];
+    swl_rayleigh_moments air_moments;
     for (int i = 0; i < SWL_SKY_SAMPLES; i++) {
         const swl_sen3_angles angles = swl_sky_angles((double)i / (SWL_SKY_SAMPLES - 1));
         cosines[i][0] = cos(angles.sun_zenith * SWL_RAD_PER_DEG);
         cosines[i][1] = cos(angles.view_zenith * SWL_RAD_PER_DEG);
         azimuths[i] = SWL_PI - (angles.view_azimuth - angles.sun_azimuth) * SWL_RAD_PER_DEG;
     }
-    swl_scatterer scatterers[2] = {swl_rayleigh_scatterer(swl_rayleigh_depolarisation(550), air_moments)};
+    swl_scatterer scatterers[2] = {swl_rayleigh_scatterer(swl_rayleigh_depolarisation(550), &air_moments)};
     const swl_size_distribution haze = swl_lognormal_sizes(0.12, 0.6, 1.2);
-    SWL_TRY(swl_mie_population(arena, (swl_refractive_index){1.4, 0.002}, 0.55, &haze, &scatterers[1], error));
-    swl_rt_solver *solver =
-        swl_rt_create(arena, &(swl_rt_setup){8, &cosines[0][0], 2 * (size_t)SWL_SKY_SAMPLES, scatterers, 2});
+    SWL_TRY(swl_mie_population(arena, (swl_refractive_index){1.4, 0.002}, 0.55, &haze, &scatterers[1], NULL, error));
+    swl_rt_solver *solver = swl_rt_create(
+        arena, &(swl_rt_setup){8, &cosines[0][0], 2 * (size_t)SWL_SKY_SAMPLES, scatterers, 2, true, NULL});
     if (!solver)
         return SWL_NO_MEMORY(error);
     for (int band = 0; band < SWL_MAX_BANDS; band++) {

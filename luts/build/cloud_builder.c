@@ -153,7 +153,8 @@ static bool allocate(swl_arena *arena, builder *b, size_t threads) {
         for (swl_grid *grid = b->tables[i].grids; grid < b->tables[i].grids + SWL_CLOUD_GRIDS; grid++)
             grid->texels = SWL_NEW(arena, float, swl_grid_texels(grid) * SWL_TEXEL_LANES);
     }
-    const swl_rt_setup setup = {SWL_CLOUD_STREAMS, b->cosines, SWL_SUN_NODES, b->scatterers, SWL_COLUMN_SCATTERERS};
+    const swl_rt_setup setup = {SWL_CLOUD_STREAMS,     b->cosines, SWL_SUN_NODES, b->scatterers,
+                                SWL_COLUMN_SCATTERERS, false,      NULL};
     b->spaces = SWL_NEW(arena, worker_space, threads);
     for (size_t i = 0; i < threads && !arena->failed; i++)
         b->spaces[i].solver = swl_rt_create(arena, &setup);

@@ -45,14 +45,15 @@ swl_status swl_cloud_scatterers_load(swl_arena *arena, swl_inputs *inputs,
                            &crystal, error));
     /* In the weakly absorbing limit the co-albedo is about 0.85 times absorption coefficient times radius. */
     const double co_albedo = 0.85 * 4 * SWL_PI * ice.imaginary / wavelength_um * ICE_RADIUS_UM;
-    scatterers[SWL_CLOUD_ICE] = (swl_scatterer){crystal.y, crystal.count, 1 - co_albedo};
-    double *air_moments = SWL_NEW(arena, double, 3);
+    scatterers[SWL_CLOUD_ICE] =
+        (swl_scatterer){.moments = crystal.y, .moment_count = crystal.count, .single_scattering_albedo = 1 - co_albedo};
+    swl_rayleigh_moments *air_moments = SWL_NEW(arena, swl_rayleigh_moments, 1);
     if (!air_moments)
         return SWL_NO_MEMORY(error);
     scatterers[SWL_COLUMN_AIR] =
         swl_rayleigh_scatterer(swl_rayleigh_depolarisation(SWL_CLOUD_WAVELENGTH_NM), air_moments);
     const swl_size_distribution droplets = swl_gamma_sizes(DROPLET_RADIUS_UM, DROPLET_VARIANCE);
-    return swl_mie_population(arena, water, wavelength_um, &droplets, &scatterers[SWL_CLOUD_LIQUID], error);
+    return swl_mie_population(arena, water, wavelength_um, &droplets, &scatterers[SWL_CLOUD_LIQUID], NULL, error);
 }
 
 static swl_rt_layer air_between(double top_hpa, double base_hpa, const double *gas_depth) {

@@ -3,6 +3,7 @@
 #include "status.h"
 
 #include <math.h>
+#include <stdlib.h>
 
 void swl_gauss_legendre(size_t count, double low, double high, double *nodes, double *weights) {
     const double n = (double)count;
@@ -23,18 +24,22 @@ void swl_gauss_legendre(size_t count, double low, double high, double *nodes, do
     }
 }
 
-void swl_associated_legendre(size_t m, size_t count, double x, double *values) {
-    double p = 1, below = 0;
-    for (size_t k = 1; k <= m; k++)
-        p *= sqrt((1 - x * x) * (double)(2 * k - 1) / (double)(2 * k));
-    for (size_t l = 0; l < count; l++) {
-        values[l] = l < m ? 0 : p;
-        if (l < m)
+void swl_wigner_d(int m, int n, size_t count, double x, double *values) {
+    const int first = SWL_MAX(abs(m), abs(n)), apart = abs(m - n), together = abs(m + n);
+    double d = (n < m && apart % 2 ? -1 : 1) * pow((1 - x) / 2, apart / 2.0) * pow((1 + x) / 2, together / 2.0),
+           below = 0;
+    for (int k = 1; k <= apart; k++)
+        d *= sqrt((double)(together + k) / k);
+    double root = 0;
+    for (int l = 0; l < (int)count; l++) {
+        values[l] = l < first ? 0 : d;
+        if (l < first)
             continue;
-        const double above = ((double)(2 * l + 1) * x * p - sqrt((double)(l * l - m * m)) * below) /
-                             sqrt((double)((l + 1) * (l + 1) - m * m));
-        below = p;
-        p = above;
+        const double next = l + 1, next_root = sqrt((next * next - m * m) * (next * next - n * n)) / next;
+        const double above = ((2 * l + 1) * (x - (l ? m * n / (l * next) : 0)) * d - root * below) / next_root;
+        below = d;
+        d = above;
+        root = next_root;
     }
 }
 

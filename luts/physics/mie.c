@@ -89,45 +89,48 @@ static double lognormal_density(const swl_size_distribution *sizes, double radiu
 
 swl_size_distribution swl_gamma_sizes(double effective_radius_um, double effective_variance) {
     const double largest_um = effective_radius_um * (1 + 7 * sqrt(effective_variance));
-    return (swl_size_distribution){gamma_density, effective_radius_um, effective_variance, largest_um};
+    return (swl_size_distribution){gamma_density, effective_radius_um, effective_variance, largest_um, RADIUS_STEPS};
 }
 
 swl_size_distribution swl_lognormal_sizes(double median_radius_um, double ln_width, double largest_um) {
-    return (swl_size_distribution){lognormal_density, median_radius_um, ln_width, largest_um};
+    return (swl_size_distribution){lognormal_density, median_radius_um, ln_width, largest_um, RADIUS_STEPS};
+}
+
+static void add_sphere(double number, swl_mie_amplitudes s, swl_scattering_matrix *matrix) {
+    const double across = s.s1_real * s.s1_real + s.s1_imaginary * s.s1_imaginary,
+                 along = s.s2_real * s.s2_real + s.s2_imaginary * s.s2_imaginary;
+    matrix->f22 = matrix->f11 += number * (along + across);
+    matrix->f12 += number * (along - across);
+    matrix->f33 += number * 2 * (s.s1_real * s.s2_real + s.s1_imaginary * s.s2_imaginary);
 }
 
 swl_status swl_mie_population(swl_arena *arena, swl_refractive_index index, double wavelength_um,
-                              const swl_size_distribution *sizes, swl_scatterer *scatterer, swl_error *error) {
+                              const swl_size_distribution *sizes, swl_scatterer *scatterer, double *extinction_per_um,
+                              swl_error *error) {
     const double wavenumber = 2 * SWL_PI / wavelength_um;
-    /* The phase function is a polynomial of degree 2 * terms, so this quadrature gives its moments exactly. */
+    /* The matrix is a polynomial of degree 2 * terms, so this quadrature gives its moments exactly. */
     const size_t count = 2 * series_length(wavenumber * sizes->largest_um) + 1;
     double *cosines = SWL_NEW(arena, double, count), *weights = SWL_NEW(arena, double, count);
-    double *phase = SWL_NEW(arena, double, count), *polynomials = SWL_NEW(arena, double, count);
-    double *moments = SWL_NEW(arena, double, count);
+    swl_scattering_matrix *matrix = SWL_NEW(arena, swl_scattering_matrix, count);
     swl_mie_amplitudes *s = SWL_NEW(arena, swl_mie_amplitudes, count);
     if (arena->failed)
         return SWL_NO_MEMORY(error);
     swl_gauss_legendre(count, -1, 1, cosines, weights);
 
-    double extinction = 0, scattering = 0;
-    for (int step = 0; step < RADIUS_STEPS; step++) {
+    double extinction = 0, scattering = 0, volume = 0;
+    for (int step = 0; step < sizes->steps; step++) {
         /* Steps even in the root of the radius serve both fine and coarse modes. */
-        const double root = (step + 0.5) / RADIUS_STEPS, radius_um = root * root * sizes->largest_um;
-        const double number = sizes->number_density(sizes, radius_um) * root, x = wavenumber * radius_um;
+        const double root = (step + 0.5) / sizes->steps, radius_um = root * root * sizes->largest_um;
+        const double number = sizes->number_density(sizes, radius_um) * root, area = number * radius_um * radius_um;
         swl_mie_efficiencies q;
-        SWL_TRY(swl_mie_sphere(index, x, &q, count, cosines, s, error));
-        extinction += number * x * x * q.extinction;
-        scattering += number * x * x * q.scattering;
+        SWL_TRY(swl_mie_sphere(index, wavenumber * radius_um, &q, count, cosines, s, error));
+        extinction += area * q.extinction;
+        scattering += area * q.scattering;
+        volume += area * radius_um * 4 / 3;
         for (size_t i = 0; i < count; i++)
-            phase[i] += number * 2 *
-                        (s[i].s1_real * s[i].s1_real + s[i].s1_imaginary * s[i].s1_imaginary +
-                         s[i].s2_real * s[i].s2_real + s[i].s2_imaginary * s[i].s2_imaginary);
+            add_sphere(number, s[i], &matrix[i]);
     }
-    for (size_t i = 0; i < count; i++) {
-        swl_associated_legendre(0, count, cosines[i], polynomials);
-        for (size_t l = 0; l < count; l++)
-            moments[l] += ((double)l + 0.5) * weights[i] * phase[i] / scattering * polynomials[l];
-    }
-    *scatterer = (swl_scatterer){moments, count, scattering / extinction};
-    return SWL_OK;
+    if (extinction_per_um)
+        *extinction_per_um = extinction / volume;
+    return swl_scatterer_expand(arena, matrix, count, scattering / extinction, scatterer, error);
 }

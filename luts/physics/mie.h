@@ -26,12 +26,15 @@ typedef struct swl_size_distribution {
     double (*number_density)(const struct swl_size_distribution *sizes, double radius_um);
     double radius_um, width; /* the law's two parameters */
     double largest_um;
+    int steps; /* of the integration over radius */
 } swl_size_distribution;
 
 /* The gamma law of Hansen and Travis (1974). */
 swl_size_distribution swl_gamma_sizes(double effective_radius_um, double effective_variance);
 swl_size_distribution swl_lognormal_sizes(double median_radius_um, double ln_width, double largest_um);
 
-/* The mean over a size distribution, with every Legendre moment that is not zero. */
+/* The mean over a size distribution, with every moment that is not zero. `extinction_per_um`, which may be NULL, is the
+ * cross-section over the volume. */
 swl_status swl_mie_population(swl_arena *arena, swl_refractive_index index, double wavelength_um,
-                              const swl_size_distribution *sizes, swl_scatterer *scatterer, swl_error *error);
+                              const swl_size_distribution *sizes, swl_scatterer *scatterer, double *extinction_per_um,
+                              swl_error *error);

@@ -1,5 +1,7 @@
 #include "rayleigh.h"
 
+#include <math.h>
+
 double swl_rayleigh_optical_thickness(double wavelength_nm) {
     const double um2 = wavelength_nm * wavelength_nm * 1e-6;
     return 0.0021520 * (1.0455996 - 341.29061 / um2 - 0.90230850 * um2) / (1 + 0.0027059889 / um2 - 85.968563 * um2);
@@ -12,9 +14,8 @@ double swl_rayleigh_depolarisation(double wavelength_nm) {
     return 6 * (king - 1) / (3 + 7 * king);
 }
 
-swl_scatterer swl_rayleigh_scatterer(double depolarisation, double moments[3]) {
-    moments[0] = 1;
-    moments[1] = 0;
-    moments[2] = (1 - depolarisation) / (2 + depolarisation);
-    return (swl_scatterer){moments, 3, 1};
+swl_scatterer swl_rayleigh_scatterer(double depolarisation, swl_rayleigh_moments *moments) {
+    const double second = (1 - depolarisation) / (2 + depolarisation);
+    *moments = (swl_rayleigh_moments){{1, 0, second}, {0, 0, 6 * second}, {0, 0, 0}, {0, 0, -sqrt(6) * second}};
+    return (swl_scatterer){moments->alpha1, 3, 1, moments->alpha2, moments->alpha3, moments->beta1};
 }

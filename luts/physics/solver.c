@@ -23,42 +23,68 @@ typedef struct truncated_scatterer {
 struct swl_rt_solver {
     swl_rt_setup setup;
     swl_rt_scene scene;
-    size_t size, weighted, modes;
-    double *mu, *root_weight, smallest_mu;
+    swl_ordinates ordinates;
+    size_t modes;
     truncated_scatterer truncated[SWL_RT_MAX_SCATTERERS];
     swl_adder adder;
     swl_slab layer, coarse_layer, above, below;
     double *multiple[2]; /* [direction][mode][view][sun] */
     double *flux[2], *transmittance, spherical_albedo;
+    double *direct_above, *direct_below; /* [zenith]: to the observer, and from there to the surface */
 };
 
-static void expand_in_modes(const swl_rt_solver *s, const swl_scatterer *full, truncated_scatterer *t,
-                            double *polynomials) {
-    const size_t n = s->size, orders = t->modes;
-    for (size_t m = 0; m < orders; m++) {
-        for (size_t i = 0; i < n; i++)
-            swl_associated_legendre(m, orders, s->mu[i], polynomials + i * orders);
-        for (size_t i = 0; i < n; i++)
-            for (size_t j = 0; j < n; j++) {
-                const double scale = s->root_weight[i] * s->root_weight[j] / (4 * s->mu[i] * s->mu[j]);
-                for (size_t l = m; l < orders; l++) {
-                    const double moment =
-                        (full->moments[l] - (double)(2 * l + 1) * t->peak_fraction) / (1 - t->peak_fraction);
-                    const double term = scale * moment * polynomials[i * orders + l] * polynomials[j * orders + l];
-                    t->kernel[SWL_RT_DOWN][(m * n + i) * n + j] += term;
-                    t->kernel[SWL_RT_UP][(m * n + i) * n + j] += (l + m) % 2 ? -term : term;
-                }
-            }
+/* One ordinate's row of the matrix of generalised spherical functions (Siewert 1982), for each order. */
+static void spherical_functions(const swl_ordinates *o, size_t i, size_t mode, size_t orders, double (*row)[3],
+                                double *d) {
+    const int component = o->component[i];
+    memset(row, 0, orders * sizeof *row);
+    for (int n = component ? -2 : 0; n <= (component ? 2 : 0); n += 4) {
+        swl_wigner_d((int)mode, n, orders, o->mu[i], d);
+        for (size_t l = 0; l < orders; l++) {
+            row[l][component] += component ? d[l] / 2 : d[l];
+            if (component)
+                row[l][3 - component] += n * d[l] / 4;
+        }
     }
 }
 
-static void set_ordinates(swl_rt_solver *s) {
-    swl_gauss_legendre(s->weighted, 0, 1, s->mu, s->root_weight);
-    memcpy(s->mu + s->weighted, s->setup.cosines, s->setup.cosine_count * sizeof(double));
-    s->smallest_mu = 1;
-    for (size_t i = 0; i < s->size; i++) {
-        s->root_weight[i] = i < s->weighted ? sqrt(2 * s->mu[i] * s->root_weight[i]) : 1;
-        s->smallest_mu = fmin(s->smallest_mu, s->mu[i]);
+static double truncated_moment(const double *series, size_t l, size_t first_order, double peak_fraction) {
+    return series && l >= first_order ? (series[l] - (double)(2 * l + 1) * peak_fraction) / (1 - peak_fraction) : 0;
+}
+
+/* Upward light carries U with its sign reversed, which makes a homogeneous slab look the same from both sides. */
+static void expand_in_modes(const swl_rt_solver *s, const swl_scatterer *full, truncated_scatterer *t,
+                            double (*functions)[3], double *scratch) {
+    const swl_ordinates *o = &s->ordinates;
+    const size_t n = o->size, orders = t->modes;
+    const double f = t->peak_fraction;
+    for (size_t m = 0; m < orders; m++) {
+        double *down = t->kernel[SWL_RT_DOWN] + m * n * n, *up = t->kernel[SWL_RT_UP] + m * n * n;
+        for (size_t i = 0; i < n; i++)
+            spherical_functions(o, i, m, orders, functions + i * orders, scratch);
+        for (size_t l = m; l < orders; l++) {
+            const double alpha1 = truncated_moment(full->moments, l, 0, f),
+                         alpha2 = truncated_moment(full->alpha2, l, 2, f);
+            const double alpha3 = truncated_moment(full->alpha3, l, 2, f),
+                         beta1 = full->beta1 ? full->beta1[l] / (1 - f) : 0;
+            const double parity = (l + m) % 2 ? -1 : 1;
+            for (size_t i = 0; i < n; i++) {
+                const double *out = functions[i * orders + l];
+                const double by_i = alpha1 * out[0] + beta1 * out[1], by_q = beta1 * out[0] + alpha2 * out[1],
+                             by_u = alpha3 * out[2];
+                for (size_t j = 0; j < n; j++) {
+                    const double *in = functions[j * orders + l], even = by_i * in[0] + by_q * in[1],
+                                 odd = by_u * in[2];
+                    down[i * n + j] += even + odd;
+                    up[i * n + j] += parity * (even - odd);
+                }
+            }
+        }
+        for (size_t at = 0; at < n * n; at++) {
+            const double scale = o->root_weight[at / n] * o->root_weight[at % n] / (4 * o->mu[at / n] * o->mu[at % n]);
+            down[at] *= scale;
+            up[at] *= scale;
+        }
     }
 }
 
@@ -66,13 +92,14 @@ swl_rt_solver *swl_rt_create(swl_arena *arena, const swl_rt_setup *setup) {
     swl_rt_solver *s = SWL_NEW(arena, swl_rt_solver, 1);
     if (!s)
         return NULL;
-    const size_t streams = setup->streams, angles = setup->cosine_count, n = streams / 2 + angles;
+    const swl_ordinates ordinates =
+        swl_ordinates_create(arena, setup->streams, setup->polarised, setup->cosines, setup->cosine_count);
+    const size_t streams = setup->streams, angles = setup->cosine_count, n = ordinates.size;
     *s = (swl_rt_solver){.setup = *setup,
-                         .size = n,
-                         .weighted = streams / 2,
-                         .mu = SWL_NEW(arena, double, n),
-                         .root_weight = SWL_NEW(arena, double, n),
-                         .adder = swl_adder_create(arena, n, streams / 2),
+                         .ordinates = ordinates,
+                         .direct_above = SWL_NEW(arena, double, angles),
+                         .direct_below = SWL_NEW(arena, double, angles),
+                         .adder = swl_adder_create(arena, n, ordinates.weighted),
                          .layer = swl_slab_create(arena, n),
                          .coarse_layer = swl_slab_create(arena, n),
                          .above = swl_slab_create(arena, n),
@@ -82,10 +109,10 @@ swl_rt_solver *swl_rt_create(swl_arena *arena, const swl_rt_setup *setup) {
         s->multiple[d] = SWL_NEW(arena, double, streams *angles *angles);
         s->flux[d] = SWL_NEW(arena, double, angles);
     }
-    double *polynomials = SWL_NEW(arena, double, n *streams);
+    double(*functions)[3] = swl_arena_alloc(arena, n * streams, sizeof *functions),
+    *scratch = SWL_NEW(arena, double, streams);
     if (arena->failed)
         return NULL;
-    set_ordinates(s);
     for (size_t k = 0; k < setup->scatterer_count; k++) {
         const swl_scatterer *full = &setup->scatterers[k];
         truncated_scatterer *t = &s->truncated[k];
@@ -97,7 +124,7 @@ swl_rt_solver *swl_rt_create(swl_arena *arena, const swl_rt_setup *setup) {
         }
         if (arena->failed)
             return NULL;
-        expand_in_modes(s, full, t, polynomials);
+        expand_in_modes(s, full, t, functions, scratch);
     }
     return s;
 }
@@ -117,9 +144,9 @@ static double scaled_thickness(const swl_rt_solver *s, const swl_rt_layer *layer
 /* A `share` of the layer to first order in its thickness, which conserves energy exactly. False if nothing in it
  * scatters into this mode. */
 static bool thin_slab(const swl_rt_solver *s, const swl_rt_layer *layer, size_t mode, double share, swl_slab *slab) {
-    const size_t cells = s->size * s->size;
+    const size_t cells = s->ordinates.size * s->ordinates.size;
     bool scatters = false;
-    swl_slab_clear(slab, s->size);
+    swl_slab_clear(slab, s->ordinates.size);
     for (size_t k = 0; k < s->setup.scatterer_count; k++) {
         const truncated_scatterer *t = &s->truncated[k];
         const double scattering = share * scattering_thickness(s, layer, k) * (1 - t->peak_fraction);
@@ -133,16 +160,16 @@ static bool thin_slab(const swl_rt_solver *s, const swl_rt_layer *layer, size_t 
         }
     }
     const double thickness = share * scaled_thickness(s, layer);
-    for (size_t i = 0; i < s->size; i++)
-        slab->direct[i] = 1 - thickness / s->mu[i];
+    for (size_t i = 0; i < s->ordinates.size; i++)
+        slab->direct[i] = 1 - thickness / s->ordinates.mu[i];
     return scatters;
 }
 
 static bool is_opaque(const swl_rt_solver *s, const swl_slab *slab) {
-    for (size_t i = 0; i < s->size; i++)
+    for (size_t i = 0; i < s->ordinates.size; i++)
         if (slab->direct[i] > 1e-12)
             return false;
-    for (size_t i = 0; i < s->size * s->size; i++)
+    for (size_t i = 0; i < s->ordinates.size * s->ordinates.size; i++)
         if (fabs(slab->transmission[i]) > 1e-12)
             return false;
     return true;
@@ -151,27 +178,27 @@ static bool is_opaque(const swl_rt_solver *s, const swl_slab *slab) {
 static void build_layer(swl_rt_solver *s, const swl_rt_layer *layer, size_t mode) {
     swl_slab *slab = &s->layer, *coarse = &s->coarse_layer;
     const double thickness = scaled_thickness(s, layer);
-    const int doublings = (int)ceil(log2(fmax(thickness / (START_THICKNESS * s->smallest_mu), 1)));
+    const int doublings = (int)ceil(log2(fmax(thickness / (START_THICKNESS * s->ordinates.smallest_mu), 1)));
     if (!thin_slab(s, layer, mode, ldexp(0.5, -doublings), slab)) {
-        for (size_t i = 0; i < s->size; i++)
-            slab->direct[i] = exp(-thickness / s->mu[i]);
+        for (size_t i = 0; i < s->ordinates.size; i++)
+            slab->direct[i] = exp(-thickness / s->ordinates.mu[i]);
         return;
     }
     /* Richardson extrapolation from two halves and one whole makes the start second order. */
     swl_adding_double(&s->adder, slab);
     thin_slab(s, layer, mode, ldexp(1, -doublings), coarse);
-    for (size_t i = 0; i < s->size * s->size; i++) {
+    for (size_t i = 0; i < s->ordinates.size * s->ordinates.size; i++) {
         slab->reflection_below[i] = slab->reflection[i] = 2 * slab->reflection[i] - coarse->reflection[i];
         slab->transmission_below[i] = slab->transmission[i] = 2 * slab->transmission[i] - coarse->transmission[i];
     }
-    for (size_t i = 0; i < s->size; i++)
+    for (size_t i = 0; i < s->ordinates.size; i++)
         slab->direct[i] = 2 * slab->direct[i] - coarse->direct[i];
     for (int i = 0; i < doublings && !is_opaque(s, slab); i++)
         swl_adding_double(&s->adder, slab);
 }
 
 static void stack_layers(swl_rt_solver *s, size_t first, size_t end, size_t mode, swl_slab *stack) {
-    swl_slab_clear(stack, s->size);
+    swl_slab_clear(stack, s->ordinates.size);
     /* Only mode 0 is asked how it looks from below, so the others can stop where no light gets further. */
     for (size_t i = first; i < end && !(mode > 0 && stack == &s->below && is_opaque(s, stack)); i++) {
         build_layer(s, &s->scene.layers[i], mode);
@@ -179,51 +206,68 @@ static void stack_layers(swl_rt_solver *s, size_t first, size_t end, size_t mode
     }
 }
 
+static const double *sea_mode(const swl_rt_solver *s, size_t mode) {
+    return s->setup.sea ? s->setup.sea->reflection + mode * s->ordinates.size * s->ordinates.size : NULL;
+}
+
+/* The weight of an ordinate in a flux, which polarisation does not carry. */
+static double flux_weight(const swl_rt_solver *s, size_t i) {
+    return s->ordinates.component[i] == 0 ? s->ordinates.root_weight[i] : 0;
+}
+
 static void append_surface(swl_rt_solver *s, size_t mode) {
-    if (mode > 0 || s->scene.surface_albedo == 0)
+    const size_t n = s->ordinates.size;
+    const double *sea = sea_mode(s, mode), albedo = mode == 0 ? s->scene.surface_albedo : 0;
+    if (!sea && albedo == 0)
         return;
-    swl_slab_clear(&s->layer, s->size);
-    for (size_t i = 0; i < s->size; i++) {
+    swl_slab_clear(&s->layer, n);
+    for (size_t i = 0; i < n; i++) {
         s->layer.direct[i] = 0;
-        for (size_t j = 0; j < s->size; j++)
-            s->layer.reflection[i * s->size + j] = s->scene.surface_albedo * s->root_weight[i] * s->root_weight[j];
+        for (size_t j = 0; j < n; j++)
+            s->layer.reflection[i * n + j] =
+                albedo * flux_weight(s, i) * flux_weight(s, j) + (sea ? sea[i * n + j] : 0);
     }
     swl_adding_append(&s->adder, &s->below, &s->layer);
 }
 
 static double hemisphere_sum(const swl_rt_solver *s, const double *matrix, size_t incoming) {
     double sum = 0;
-    for (size_t i = 0; i < s->weighted; i++)
-        sum += s->root_weight[i] * matrix[i * s->size + incoming];
+    for (size_t i = 0; i < s->ordinates.weighted; i++)
+        sum += flux_weight(s, i) * matrix[i * s->ordinates.size + incoming];
     return sum;
 }
 
 static void keep_floor_coupling(swl_rt_solver *s) {
-    for (size_t j = s->weighted; j < s->size; j++)
-        s->transmittance[j - s->weighted] = s->below.direct[j] + hemisphere_sum(s, s->below.transmission, j);
+    for (size_t j = s->ordinates.weighted; j < s->ordinates.size; j++)
+        s->transmittance[j - s->ordinates.weighted] = s->below.direct[j] + hemisphere_sum(s, s->below.transmission, j);
+    memcpy(s->direct_above, s->above.direct + s->ordinates.weighted, s->setup.cosine_count * sizeof(double));
+    memcpy(s->direct_below, s->below.direct + s->ordinates.weighted, s->setup.cosine_count * sizeof(double));
     s->spherical_albedo = 0;
-    for (size_t j = 0; j < s->weighted; j++)
-        s->spherical_albedo += s->root_weight[j] * hemisphere_sum(s, s->below.reflection_below, j);
+    for (size_t j = 0; j < s->ordinates.weighted; j++)
+        s->spherical_albedo += flux_weight(s, j) * hemisphere_sum(s, s->below.reflection_below, j);
 }
 
 static void keep_fluxes(swl_rt_solver *s) {
-    for (size_t j = s->weighted; j < s->size; j++) {
-        s->flux[SWL_RT_UP][j - s->weighted] = hemisphere_sum(s, s->adder.up, j);
-        s->flux[SWL_RT_DOWN][j - s->weighted] = hemisphere_sum(s, s->adder.down, j) + s->above.direct[j];
+    for (size_t j = s->ordinates.weighted; j < s->ordinates.size; j++) {
+        s->flux[SWL_RT_UP][j - s->ordinates.weighted] = hemisphere_sum(s, s->adder.up, j);
+        s->flux[SWL_RT_DOWN][j - s->ordinates.weighted] = hemisphere_sum(s, s->adder.down, j) + s->above.direct[j];
     }
 }
 
 /* Stores the mode less its truncated single scattering, and tells whether it is negligible. */
 static bool keep_mode(swl_rt_solver *s, size_t mode) {
-    const size_t angles = s->setup.cosine_count, n = s->size;
+    const size_t angles = s->setup.cosine_count, n = s->ordinates.size;
     bool negligible = true;
     for (int d = 0; d < 2; d++)
         for (size_t pair = 0; pair < angles * angles; pair++) {
-            const size_t at = (s->weighted + pair / angles) * n + s->weighted + pair % angles;
+            const size_t at = (s->ordinates.weighted + pair / angles) * n + s->ordinates.weighted + pair % angles;
             double value = d == SWL_RT_UP ? s->adder.up[at] : s->adder.down[at];
             for (size_t k = 0; k < s->setup.scatterer_count; k++)
                 if (mode < s->truncated[k].modes)
                     value -= s->truncated[k].single[d][pair] * s->truncated[k].kernel[d][mode * n * n + at];
+            /* The glint is too sharp for a Fourier series, and is added exactly instead. */
+            if (d == SWL_RT_UP && s->setup.sea)
+                value -= s->direct_below[pair / angles] * sea_mode(s, mode)[at] * swl_rt_direct(s, pair % angles);
             s->multiple[d][mode * angles * angles + pair] = value;
             negligible &= fabs(value) <= MODE_TOLERANCE * fabs(s->multiple[d][pair]) + 1e-9;
         }
@@ -334,17 +378,30 @@ static double aureole_excess(const swl_rt_solver *s, double mu_view, double mu_s
     return peak_depth * peak_depth * phase * twice / (4 * mu_view * mu_sun * mu_sun);
 }
 
+double swl_rt_direct(const swl_rt_solver *s, size_t zenith) {
+    return s->direct_above[zenith] * s->direct_below[zenith];
+}
+
+double swl_rt_glint(const swl_rt_solver *s, size_t view, size_t sun, double azimuth_rad) {
+    if (!s->setup.sea)
+        return 0;
+    return s->direct_below[view] * swl_rt_direct(s, sun) *
+           swl_sea_glint(&s->setup.sea->sea, s->setup.cosines[view], s->setup.cosines[sun], azimuth_rad);
+}
+
 double swl_rt_radiance(const swl_rt_solver *s, swl_rt_direction direction, size_t view, size_t sun,
                        double azimuth_rad) {
     const double mu_view = s->setup.cosines[view], mu_sun = s->setup.cosines[sun];
     const double cosine = swl_rt_scattering_cosine(direction, mu_view, mu_sun, azimuth_rad);
     double radiance = swl_rt_multiple(s, direction, view, sun, azimuth_rad);
-    if (direction == SWL_RT_DOWN && cosine > cos(AUREOLE_DEG * SWL_RAD_PER_DEG))
+    if (direction == SWL_RT_UP)
+        radiance += swl_rt_glint(s, view, sun, azimuth_rad);
+    else if (cosine > cos(AUREOLE_DEG * SWL_RAD_PER_DEG))
         radiance -= aureole_excess(s, mu_view, mu_sun, cosine);
     for (size_t k = 0; k < s->setup.scatterer_count; k++) {
         const swl_scatterer *full = &s->setup.scatterers[k];
-        radiance += swl_rt_single(s, direction, k, mu_view, mu_sun) *
-                    swl_legendre_series(full->moments, full->moment_count, cosine);
+        const double single = swl_rt_single(s, direction, k, mu_view, mu_sun);
+        radiance += single > 0 ? single * swl_legendre_series(full->moments, full->moment_count, cosine) : 0;
     }
     return radiance;
 }

@@ -4,6 +4,7 @@
 #pragma once
 #include "arena.h"
 #include "scatterer.h"
+#include "sea.h"
 
 enum { SWL_RT_MAX_SCATTERERS = 4 };
 
@@ -19,6 +20,8 @@ typedef struct swl_rt_setup {
     size_t cosine_count;
     const swl_scatterer *scatterers;
     size_t scatterer_count;
+    bool polarised;           /* carries Q and U inside; sunlight and all results are intensities */
+    const swl_sea_modes *sea; /* under the scene's Lambertian surface; NULL for none */
 } swl_rt_setup;
 
 typedef struct swl_rt_scene {
@@ -40,7 +43,11 @@ void swl_rt_solve(swl_rt_solver *solver, const swl_rt_scene *scene);
 /* `view` and `sun` index the setup's cosines. */
 double swl_rt_radiance(const swl_rt_solver *solver, swl_rt_direction direction, size_t view, size_t sun,
                        double azimuth_rad);
-/* All but the light scattered exactly once in the atmosphere. */
+/* The share of the beam that reaches the surface unscattered, or scattered only within a truncated peak. */
+double swl_rt_direct(const swl_rt_solver *solver, size_t zenith);
+/* The part of the upward radiance that is the beam's own reflection in the sea. */
+double swl_rt_glint(const swl_rt_solver *solver, size_t view, size_t sun, double azimuth_rad);
+/* All but the glint and the light scattered exactly once in the atmosphere. */
 double swl_rt_multiple(const swl_rt_solver *solver, swl_rt_direction direction, size_t view, size_t sun,
                        double azimuth_rad);
 /* Light scattered once by one scatterer, for each unit of its phase function, at any angles. */

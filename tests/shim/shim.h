@@ -7,6 +7,7 @@
 extern "C" {
 #endif
 #include "a_band.h"
+#include "atmospheres.h"
 #include "checkpoint.h"
 #include "cloud_column.h"
 #include "cloud_probe.h"
@@ -14,6 +15,7 @@ extern "C" {
 #include "legendre.h"
 #include "mie.h"
 #include "net.h"
+#include "photon_tracer.h"
 #include "rayleigh.h"
 #include "swathlight.h"
 #include "timestamp.h"
@@ -24,6 +26,9 @@ float shim_ln(float x);
 float shim_atan2(float y, float x);
 float shim_pressure_at_hpa(float sea_level_hpa, float sea_level_kelvin, float altitude_m);
 float shim_altitude_at_m(float sea_level_hpa, float sea_level_kelvin, float pressure_hpa);
+/* Shettle and Fenn's maritime model. */
+swl_status shim_maritime_aerosol(swl_arena *arena, swl_inputs *inputs, int humidity_percent, double wavelength_nm,
+                                 swl_scatterer *mixture, swl_error *error);
 #ifdef __cplusplus
 }
 #endif
