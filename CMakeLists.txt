@@ -68,7 +68,7 @@ target_include_directories(swl_core PUBLIC host/include)
 target_compile_definitions(swl_core PRIVATE SWL_VERSION="${PROJECT_VERSION}")
 swl_part(swl_luts luts USES swl_core)
 swl_part(swl_physics luts/physics USES swl_core NEEDS PkgConfig::openblas PkgConfig::lapacke)
-swl_part(swl_lut_builders luts/build USES swl_luts swl_physics NEEDS PkgConfig::openblas)
+swl_part(swl_lut_builders luts/build USES swl_luts swl_physics)
 swl_part(swl_nets nets USES swl_core)
 swl_part(swl_training nets/training USES swl_nets swl_lut_builders NEEDS PkgConfig::openblas PkgConfig::lapacke)
 swl_part(swl_io io USES swl_core

@@ -3,6 +3,7 @@
 import argparse
 import json
 import os
+import shutil
 import subprocess
 import tempfile
 from pathlib import Path
@@ -44,16 +45,18 @@ def main() -> None:
     parser.add_argument("--nets", type=Path, help="C2RCC's OLCI nets (default: random nets of their shape)")
     arguments = parser.parse_args()
     with tempfile.TemporaryDirectory() as folder:
-        granule, nets = Path(folder, "granule.SEN3"), arguments.nets or Path(folder, "nets")
-        if not arguments.nets:
-            for role, planes in C2RCC_OLCI_SHAPES.items():
+        granule, nets = Path(folder, "granule.SEN3"), Path(folder, "nets")
+        for role, planes in C2RCC_OLCI_SHAPES.items():
+            if arguments.nets:
+                shutil.copytree(arguments.nets / role, nets / role)
+            else:
                 numpy_nets.write_random_net(nets / role / "random.net", planes)
         subprocess.run(
             [arguments.program, "simulate", "--size", arguments.size, "--cloud-cover", "0.4", "-o", granule], check=True
         )
-        print_run("All cores", bench(arguments.program, granule, "--nets", str(nets)))
+        print_run("Default products, all cores", bench(arguments.program, granule))
         alone = bench(arguments.program, granule, "--nets", str(nets), "--threads", "1")
-        print_run("One thread", alone)
+        print_run("With C2RCC's atmosphere nets, one thread", alone)
         baseline = numpy_nets.pixels_per_second(
             [numpy_nets.read_net(next((nets / role).glob("*.net"))) for role in ROLES_RUN]
         )

@@ -16,7 +16,7 @@ typedef struct swl_source {
     const swl_sensor *sensor;
     bool is_table;                           /* with no positions, and results that are wanted in full */
     bool satellite_unknown;                  /* an OLCI export that does not say whether it is from A or B */
-    bool wavelengths_follow_drift;           /* collection 004 and later */
+    int collection;                          /* 0 if not stated */
     double start_unix_s, stop_unix_s, orbit; /* NaN if not stated */
     int columns, rows;
     swl_band_set bands;

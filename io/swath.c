@@ -132,8 +132,7 @@ static swl_status identify(swl_swath *swath, const swl_sensor *stated, swl_error
                              source->path.text);
     if ((source->satellite_unknown = !source->sensor))
         source->sensor = usual;
-    source->wavelengths_follow_drift =
-        collection_of(swl_path_format("%s %s", container->labels.text, source->name.text).text) >= 4;
+    source->collection = collection_of(swl_path_format("%s %s", container->labels.text, source->name.text).text);
     source->start_unix_s = swl_parse_time(container->start_time.text);
     source->stop_unix_s = swl_parse_time(container->stop_time.text);
     source->orbit = container->orbit;

@@ -128,3 +128,45 @@ swl_status swl_net_read(swl_arena *arena, const char *path, swl_net *net, swl_er
     r.at += strspn(r.at, BLANKS);
     return r.at == text + size ? SWL_OK : expected(&r, "the end of the file");
 }
+
+static void write_ranges(FILE *stream, int count, const swl_range *ranges) {
+    fprintf(stream, "%d\n", count);
+    for (int i = 0; i < count; i++)
+        fprintf(stream, "%s %s\n", swl_format_fixed(ranges[i].low, 6).text, swl_format_fixed(ranges[i].high, 6).text);
+}
+
+/* Without exponents, which other readers of the format do not expect. */
+static void write_values(FILE *stream, int count, const float *values) {
+    for (int i = 0; i < count; i++)
+        fprintf(stream, "%s\n", swl_format_fixed(values[i], 7).text);
+}
+
+static void write_net(FILE *stream, const swl_net *net, const char *problem) {
+    fprintf(stream, "problem: %s\n\nthe net has %d inputs and %d outputs\n\n#\n", problem, net->inputs, net->outputs);
+    write_ranges(stream, net->inputs, net->input_ranges);
+    write_ranges(stream, net->outputs, net->output_ranges);
+    fprintf(stream, "$\n#planes=%d %d", net->layer_count + 1, net->inputs);
+    for (int i = 0; i < net->layer_count; i++)
+        fprintf(stream, " %d", net->layers[i].outputs);
+    fputc('\n', stream);
+    for (int i = 0; i < net->layer_count; i++) {
+        fprintf(stream, "bias %d %d\n", i + 1, net->layers[i].outputs);
+        write_values(stream, net->layers[i].outputs, net->layers[i].biases);
+    }
+    for (int i = 0; i < net->layer_count; i++) {
+        fprintf(stream, "wgt %d %d %d\n", i, net->layers[i].inputs, net->layers[i].outputs);
+        write_values(stream, net->layers[i].inputs * net->layers[i].outputs, net->layers[i].weights);
+    }
+}
+
+swl_status swl_net_write(const swl_net *net, const char *problem, const char *path, swl_error *error) {
+    swl_pending_file file;
+    FILE *stream;
+    SWL_TRY(swl_pending_begin(&file, path, true, error));
+    swl_status status = swl_pending_open(&file, &stream, error);
+    if (status == SWL_OK) {
+        write_net(stream, net, problem);
+        status = swl_pending_close(&file, stream, SWL_OK, error);
+    }
+    return swl_pending_end(&file, status, error);
+}

@@ -24,3 +24,5 @@ typedef struct swl_net {
 } swl_net;
 
 swl_status swl_net_read(swl_arena *arena, const char *path, swl_net *net, swl_error *error);
+/* `problem` is a line for the header, and must hold no '#'. */
+swl_status swl_net_write(const swl_net *net, const char *problem, const char *path, swl_error *error);

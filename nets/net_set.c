@@ -1,6 +1,7 @@
 #include "net_set.h"
 
 #include "expression.h"
+#include "numbers.h"
 
 #include <string.h>
 
@@ -24,17 +25,30 @@ static const char *const SOURCE_NAMES[SWL_SOURCE_VALUES] = {[SWL_IN_RHO] = "rho"
                                                             [SWL_IN_WIND] = "wind",
                                                             [SWL_IN_TEMPERATURE] = "temperature",
                                                             [SWL_IN_SALINITY] = "salinity",
-                                                            [SWL_IN_DUBIOUS] = "dubious"};
+                                                            [SWL_IN_DUBIOUS] = "dubious",
+                                                            [SWL_IN_SURFACE_PRESSURE] = "surface_pressure"};
 
 typedef struct describer {
     const swl_net_set_request *request;
     swl_scope scope;
     bool recognising, other_set;
-    uint32_t checksum;
+    uint32_t checksum, parameters_used;
     int include_depth;
 } describer;
 
 static swl_status read_description(describer *d, const char *path, swl_error *error);
+
+static swl_status bind_constants(swl_parser *p, const char *name, const float *constants, int count) {
+    swl_vector values;
+    SWL_TRY(swl_parser_vector(p, count, &values));
+    for (int i = 0; i < count; i++)
+        values.values[i] = swl_constant(constants[i]);
+    return swl_scope_bind(p, name, values);
+}
+
+static bool has_role(const describer *d, const char *role) {
+    return swl_is_folder(swl_path_format("%s/%s", d->request->folder, role).text);
+}
 
 static swl_status bind_sources(swl_parser *p, const swl_instrument *instrument) {
     swl_vector values;
@@ -44,13 +58,9 @@ static swl_status bind_sources(swl_parser *p, const swl_instrument *instrument) 
             values.values[band] = swl_graph_load(p->scope->graph, source, band);
         SWL_TRY(swl_scope_bind(p, SOURCE_NAMES[source], values));
     }
-    SWL_TRY(swl_parser_vector(p, instrument->bands, &values));
-    for (int band = 0; band < values.count; band++)
-        values.values[band] = swl_constant(instrument->wavelength_nm[band]);
-    SWL_TRY(swl_scope_bind(p, "wavelength", values));
-    SWL_TRY(swl_parser_vector(p, 1, &values));
-    values.values[0] = swl_constant(SWL_PI);
-    return swl_scope_bind(p, "pi", values);
+    SWL_TRY(bind_constants(p, "wavelength", instrument->wavelength_nm, instrument->bands));
+    SWL_TRY(bind_constants(p, "ozone_absorption", instrument->ozone_per_atm_cm, instrument->bands));
+    return bind_constants(p, "pi", &(float){(float)SWL_PI}, 1);
 }
 
 static swl_status read_whole_number(swl_parser *p, int *number) {
@@ -75,7 +85,7 @@ static swl_status read_recognise(describer *d, swl_parser *p) {
     SWL_TRY(read_whole_number(p, &inputs));
     if (!d->recognising)
         return SWL_OK;
-    d->other_set = !swl_is_folder(swl_path_format("%s/%s", d->request->folder, role.text).text);
+    d->other_set = !has_role(d, role.text);
     if (d->other_set)
         return SWL_OK;
     SWL_TRY(swl_scope_net(p->scope, role.text, &net, p->error));
@@ -96,6 +106,13 @@ static swl_status read_instrument(describer *d, swl_parser *p) {
 static swl_status read_include(describer *d, swl_parser *p) {
     swl_name name;
     SWL_TRY(swl_parser_name(p, &name));
+    if (swl_parser_accept(p, 'i')) {
+        swl_name role;
+        SWL_TRY(swl_parser_expect(p, 'f'));
+        SWL_TRY(swl_parser_name(p, &role));
+        if (!has_role(d, role.text))
+            return SWL_OK;
+    }
     if (++d->include_depth > MAX_INCLUDE_DEPTH)
         return SWL_SYNTAX(p, "includes are nested more than %d deep", MAX_INCLUDE_DEPTH);
     SWL_TRY(
@@ -108,6 +125,26 @@ static swl_status read_assignment(swl_parser *p, swl_name *name, swl_vector *val
     SWL_TRY(swl_parser_name(p, name));
     SWL_TRY(swl_parser_expect(p, '='));
     return swl_parser_expression(p, value);
+}
+
+static const char *next_setting(const char *setting) {
+    setting += strcspn(setting, ",");
+    return setting + (*setting == ',');
+}
+
+static swl_status read_parameter(describer *d, swl_parser *p) {
+    swl_name name;
+    swl_vector value;
+    SWL_TRY(read_assignment(p, &name, &value));
+    const size_t length = strlen(name.text);
+    int position = 0;
+    for (const char *setting = d->request->parameters; *setting; setting = next_setting(setting), position++)
+        if (strncmp(setting, name.text, length) == 0 && setting[length] == '=') {
+            d->parameters_used |= 1U << position;
+            SWL_TRY(swl_parser_vector(p, 1, &value));
+            value.values[0] = swl_constant(swl_scan_number(setting + length + 1, NULL));
+        }
+    return swl_scope_bind(p, name.text, value);
 }
 
 static swl_status read_flag(describer *d, swl_parser *p) {
@@ -152,7 +189,8 @@ static swl_status read_statement(describer *d, swl_parser *p, bool first) {
         const char *keyword;
         swl_status (*read)(describer *, swl_parser *);
     } statements[] = {{"format", read_format},   {"recognise", read_recognise}, {"instrument", read_instrument},
-                      {"include", read_include}, {"flag", read_flag},           {"output", read_output}};
+                      {"include", read_include}, {"parameter", read_parameter}, {"flag", read_flag},
+                      {"output", read_output}};
     const char *start = p->at;
     swl_name name;
     swl_vector value;
@@ -192,6 +230,11 @@ static swl_status finish(const describer *d, const char *path, swl_net_set *set,
     swl_graph *graph = d->scope.graph;
     if (!memchr(graph->gives + SWL_RHOW, true, SWL_MAX_BANDS))
         return SWL_BAD_INPUT(error, "%s: the description has no 'output rhow'", path);
+    int position = 0;
+    for (const char *setting = d->request->parameters; *setting; setting = next_setting(setting), position++)
+        if (!(d->parameters_used >> position & 1U))
+            return SWL_FAIL(error, SWL_ERROR_USAGE, "%s: this net set has no parameter '%.*s'", d->request->folder,
+                            (int)strcspn(setting, "="), setting);
     uint32_t checksum = d->checksum;
     for (int i = 0; i < graph->net_count; i++)
         checksum = swl_checksum(checksum, &graph->nets[i].checksum, sizeof checksum);

@@ -2,13 +2,14 @@
 #pragma once
 #include "graph.h"
 
-enum { SWL_NET_SET_FORMAT = 1 };
+enum { SWL_NET_SET_FORMAT = 1, SWL_MAX_PARAMETERS = 32 };
 #define SWL_NET_SET_FILE "netset.txt"
 
 typedef struct swl_net_set_request {
     const char *folder;
     const char *shipped_descriptions; /* tried in turn when the folder has no description of its own */
     const swl_instrument *instrument;
+    const char *parameters; /* "name=value,..." in place of the description's own; may be empty */
 } swl_net_set_request;
 
 typedef struct swl_net_set {

@@ -23,6 +23,7 @@ typedef enum swl_source_value {
     SWL_IN_TEMPERATURE,
     SWL_IN_SALINITY,
     SWL_IN_DUBIOUS,
+    SWL_IN_SURFACE_PRESSURE,
     SWL_SOURCE_VALUES
 } swl_source_value;
 

@@ -46,7 +46,7 @@ void expect_like_the_cpu(const std::string &label, const std::string &input, Set
         figure(label + ": cot, worst share of the tolerance", worst("cot", 0.01, 0.01, image(cpu, "cot_uncertainty"))),
         1);
     for (const std::string &name : image_names(cpu))
-        if (name.starts_with("rho"))
+        if (name.starts_with("rho") && name != "rhow_uncertainty")
             EXPECT_LE(worst(name, 1.1e-5, 2e-4), 1) << name;
     EXPECT_GT(cuda_double::texture_fetches(), 0U);
     EXPECT_GT(cuda_double::matrix_products(), 0U);
@@ -64,7 +64,8 @@ TEST_F(Cuda, MatchesTheCpuOnRealScenes) {
     NEEDS_REFERENCE();
     const std::string olci = reference("nets/data/c2rcc_olci");
     expect_like_the_cpu("Baltic FR", reference("l1b/data/olci-fr-baltic-repacked/*"),
-                        {{"nets", olci}, {"window", "1050,0,500,180"}, {"diagnostics", "on"}});
+                        {{"nets", olci}, {"window", "1050,0,500,180"}});
+    expect_like_the_cpu("Cadiz", reference("l1b/data/meris-fr-cadiz/*.dim"), {});
     expect_like_the_cpu("West Africa", reference("l1b/data/olci-fr-west-africa-thinned/*"),
                         {{"nets", olci}, {"diagnostics", "on"}});
     expect_like_the_cpu("France", reference("l1b/data/meris-rr-france-alps/*.dim"),

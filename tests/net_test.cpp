@@ -177,3 +177,65 @@ TEST(Water, SmileCorrectionUndoesAShiftOfAPowerLaw) {
     EXPECT_NEAR(corrected.at(1, "rhotosa_3") / corrected.at(0, "rhotosa_3"), 1, 5e-5);
     EXPECT_NEAR(plain.at(1, "rhotosa_3") / plain.at(0, "rhotosa_3"), 1 - 3.5 * 0.8 / 443, 5e-5);
 }
+
+TEST(Water, MatchesTheRestOfC2rcc) {
+    NEEDS_REFERENCE();
+    const Settings names = {{"a_pig", "apig"},
+                            {"a_det", "adet"},
+                            {"a_gelb", "agelb"},
+                            {"b_part", "bpart"},
+                            {"b_wit", "bwit"},
+                            {"kd_489", "kd489"},
+                            {"kd_min", "kdmin"},
+                            {"chl", "in_chl"},
+                            {"tsm", "in_tsm"},
+                            {"rhown_1", "in_rhown_1"},
+                            {"rhown_10", "in_rhown_10"},
+                            {"a_pig_uncertainty", "unc_apig"},
+                            {"a_det_uncertainty", "unc_adet"},
+                            {"a_gelb_uncertainty", "unc_agelb"},
+                            {"b_part_uncertainty", "unc_bpart"},
+                            {"b_wit_uncertainty", "unc_bwit"},
+                            {"a_gd_uncertainty", "unc_adg"},
+                            {"a_tot_uncertainty", "unc_atot"},
+                            {"b_tot_uncertainty", "unc_btot"},
+                            {"kd_489_uncertainty", "unc_kd489"}};
+    /* Our bit, and SNAP's. */
+    const std::pair<unsigned, unsigned> flags[] = {{4, 2},          {8, 1},          {16, 8},          {128, 4},
+                                                   {256, 1U << 15}, {512, 31U << 5}, {1024, 31U << 10}};
+    for (const auto &[set, sensor] : Settings{{"c2rcc_olci", "olci-a"}, {"c2rcc_meris", "meris-rr"}}) {
+        const Table both(pixels(with_column(reference("nets/golden/chain_" + set + "_extra.csv"), "land", "1"),
+                                {{"sensor", sensor}, {"as", "water"}, {"nets", reference("nets/data/" + set)}}));
+        double worst = 0, same_flags = 0;
+        for (size_t row = 0; row < both.rows(); row++) {
+            for (const auto &[ours, theirs] : names)
+                worst = fmax(worst, fabs(both.at(row, ours) / both.at(row, theirs) - 1));
+            EXPECT_NEAR(both.at(row, "oos_rhow"), both.at(row, "in_oos_rhow"), 0.005);
+            same_flags += std::all_of(std::begin(flags), std::end(flags), [&](auto bits) {
+                return !(static_cast<unsigned>(both.at(row, "water_flags")) & bits.first) ==
+                       !(static_cast<unsigned>(both.at(row, "flags")) & bits.second);
+            });
+        }
+        EXPECT_LT(figure(set + " water part, worst", worst), 0.02);
+        EXPECT_GE(figure(set + " rows of 200 with SNAP's flags", same_flags), 196);
+    }
+}
+
+TEST(Water, The2004PairIsSelfConsistentAndTakesRegionalFactors) {
+    NEEDS_REFERENCE();
+    const std::string input = reference("nets/golden/chain_beam2011_meris_extra.csv");
+    Settings settings = {{"sensor", "meris-rr"}, {"as", "water"}, {"nets", reference("nets/data/atbd2011")}};
+    const Table plain(pixels(input, settings));
+    settings["parameters"] = "chl_factor=42,tsm_exponent=2";
+    const Table regional(pixels(input, settings));
+    Values misfits;
+    for (size_t row = 0; row < plain.rows(); row++) {
+        misfits.push_back(plain.at(row, "oos_rhow"));
+        EXPECT_NEAR(plain.at(row, "rhown_5") / (SWL_PI * plain.at(row, "rlw_norm_5")), 1, 0.005) << row;
+        EXPECT_NEAR(regional.at(row, "chl") / (42 * pow(plain.at(row, "a_pig"), 1.04)), 1, 1e-4);
+        EXPECT_NEAR(regional.at(row, "tsm") / (1.73 * pow(plain.at(row, "tsm") / 1.73, 2)), 1, 1e-4);
+    }
+    EXPECT_LT(median(misfits), 1);
+    settings["parameters"] = "chl_fatcor=42";
+    EXPECT_NE(try_pixels(input, settings).message.find("no parameter 'chl_fatcor'"), std::string::npos);
+}

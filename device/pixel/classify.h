@@ -79,11 +79,11 @@ SWL_PIXEL int swl_class_over_water(const swl_scene *scene, const swl_span *span,
     if (!(colour.near_infrared > 0.06f && colour.near_infrared > 0.75f * colour.red))
         return SWL_CLASS_WATER;
     if (colour.near_infrared < 0.06f + 1.2f * swl_most_glint(scene, span, pixel))
-        return colour.blue > 0.06f && swl_lift_hpa(scene, span, pixel) > 250.0f ? SWL_CLASS_CLOUD : SWL_CLASS_WATER;
+        return colour.blue > 0.1f && swl_lift_hpa(scene, span, pixel) > 250.0f ? SWL_CLASS_CLOUD : SWL_CLASS_WATER;
     /* Tidal flats and shores that the land mask misses: darker in the blue than any cloud, and on the ground. */
     if (colour.blue < 0.5f * colour.near_infrared ||
         (colour.blue < 0.9f * colour.near_infrared && colour.blue < 0.14f &&
-         !(swl_lift_hpa(scene, span, pixel) > 60.0f)))
+         !(colour.blue > 0.08f && swl_lift_hpa(scene, span, pixel) > 60.0f)))
         return SWL_CLASS_LAND;
     /* Water vapour gives low clouds in warm air a little of the slope of ice. */
     const bool cold = !(swl_tie_value(scene, span, SWL_TIE_SEA_LEVEL_KELVIN, pixel) > 283.0f);

@@ -36,6 +36,7 @@ typedef struct swl_scene {
     int forced_class;      /* or SWL_CLASSIFY */
     bool makes_cloud, makes_water, makes_diagnostics, has_o2_bands, corrects_smile;
     swl_band_set water_bands;
+    float water_gain[SWL_MAX_BANDS];
     float water_celsius, salinity; /* where the input has none */
 } swl_scene;
 

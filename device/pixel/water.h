@@ -5,7 +5,7 @@
 SWL_PIXEL float swl_water_source(const swl_scene *scene, const swl_span *span, int source, int band, int pixel) {
     switch (source) {
     case SWL_IN_RHO:
-        return swl_work(span, SWL_REFLECTANCE + band, pixel);
+        return scene->water_gain[band] * swl_work(span, SWL_REFLECTANCE + band, pixel);
     case SWL_IN_SMILE: /* ln(mean / own wavelength), to first order */
         return scene->corrects_smile
                    ? scene->mean_wavelength_nm[band] /
@@ -32,6 +32,8 @@ SWL_PIXEL float swl_water_source(const swl_scene *scene, const swl_span *span, i
         return swl_work(span, SWL_SIN_AZIMUTH, pixel);
     case SWL_IN_PRESSURE:
         return swl_work(span, SWL_SEA_LEVEL_HPA, pixel);
+    case SWL_IN_SURFACE_PRESSURE:
+        return swl_work(span, SWL_SURFACE_HPA, pixel);
     case SWL_IN_ALTITUDE:
         return swl_work(span, SWL_SURFACE_M, pixel);
     case SWL_IN_OZONE:

@@ -5,10 +5,11 @@
 static const struct option_help {
     const char *name, *value, *help; /* a switch has no value */
 } OPTIONS[] = {
-    {"sensor", "NAME", "olci-a, olci-b, meris-rr or meris-fr; a swath normally says which"},
+    {"sensor", "NAME", "olci-a, olci-b, meris-rr or meris-fr (default: what a swath says; train both)"},
     {"as", "CLASS", "cloud, water or land: skip classification"},
     {"products", "LIST", "cloud,water (default: all that the input's bands allow)"},
-    {"nets", "DIR", "the net set for the water product"},
+    {"nets", "DIR", "a net set for the water product (default: our own)"},
+    {"parameters", "N=V,...", "of the net set: chl_factor, chl_exponent, tsm_factor, tsm_exponent"},
     {"calibration", "C", "default, none (for simulated data) or a CSV file of band,gain (default: default)"},
     {"smile", "on|off", "move water bands to their mean wavelengths; SNAP does not (default: on)"},
     {"temperature", "C", "of the water, where the input has none (default: 15)"},
@@ -18,7 +19,13 @@ static const struct option_help {
     {"quicklook", "FILE.png", "draw true colour beside each product"},
     {"size", "COLUMNS,ROWS", "of the simulated granule (default: 1217,1024; a real one is 4865,4091)"},
     {"cloud-cover", "SHARE", "of the simulated granule, roughly (default: 0.5)"},
-    {"seed", "N", "of the simulated landscape and noise (default: 1)"},
+    {"atmospheres", "N", "to solve for training (default: 5000)"},
+    {"samples", "N", "training pixels, of about 1.5 kB each (default: 2500000)"},
+    {"epochs", "N", "passes over them (default: 40)"},
+    {"chl", "LEAST,MOST", "chlorophyll of the training waters, mg/m3 (default: 0.01,150)"},
+    {"tsm", "LEAST,MOST", "their suspended matter, g/m3 (default: 0.008,250)"},
+    {"a-gd", "LEAST,MOST", "their yellow substance and detritus, 1/m (default: 0.001,12)"},
+    {"seed", "N", "of everything random (default: 1)"},
     {"device", "D", "auto, cpu or cuda (default: auto)"},
     {"threads", "N", "worker threads (default: one for each core)"},
     {"instruction-set", "I", "auto, avx512, avx2 or portable (default: auto)"},

@@ -44,8 +44,14 @@ static swl_status run_build_luts(const arguments *a, swl_error *error) {
                     "cloud tables and detector fits");
 }
 
+static swl_status run_train(const arguments *a, swl_error *error) {
+    return announce(swl_train(a->input, a->output, a->options, error), a->output,
+                    "net sets, each with its errors at the top of netset.txt");
+}
+
 #define RETRIEVAL_OPTIONS                                                                                              \
-    " sensor products nets calibration smile temperature salinity device threads instruction-set tile-rows "
+    " sensor products nets parameters calibration smile temperature salinity device threads instruction-set "          \
+    "tile-rows "
 
 const command *command_at(size_t index) {
     static const command commands[] = {
@@ -65,6 +71,9 @@ const command *command_at(size_t index) {
         {"build-luts", "INPUTS -o FOLDER",
          "Compute the cloud tables and detector fits from spectroscopy and response files.", NEEDS_INPUT, true,
          " threads overwrite ", "spectroscopy-and-responses -o luts", run_build_luts},
+        {"train", "INPUTS -o FOLDER", "Simulate atmospheres and waters, and train water nets on them.", NEEDS_INPUT,
+         true, " sensor atmospheres samples epochs chl tsm a-gd seed threads overwrite ",
+         "optical-constants --sensor olci-a --chl 1,50 --a-gd 0.2,5 -o baltic", run_train},
     };
     return index < sizeof commands / sizeof commands[0] ? &commands[index] : NULL;
 }

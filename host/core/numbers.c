@@ -18,12 +18,20 @@ bool swl_parse_number(const char *text, double *value) {
     return end != text && end[strspn(end, " \t\r\n")] == '\0';
 }
 
-swl_number_text swl_format_number(double value, int significant_digits) {
+static swl_number_text format(bool fixed, double value, int digits) {
     const locale_t plain = newlocale(LC_ALL_MASK, "C", (locale_t)0);
     const locale_t before = uselocale(plain);
     swl_number_text number;
-    snprintf(number.text, sizeof number.text, "%.*g", significant_digits, value);
+    snprintf(number.text, sizeof number.text, fixed ? "%.*f" : "%.*g", digits, value);
     uselocale(before);
     freelocale(plain);
     return number;
+}
+
+swl_number_text swl_format_number(double value, int significant_digits) {
+    return format(false, value, significant_digits);
+}
+
+swl_number_text swl_format_fixed(double value, int decimals) {
+    return format(true, value, decimals);
 }

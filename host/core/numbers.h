@@ -11,3 +11,4 @@ double swl_scan_number(const char *text, char **end);
 /* True if all of `text`, blanks apart, is one number. */
 bool swl_parse_number(const char *text, double *value);
 swl_number_text swl_format_number(double value, int significant_digits);
+swl_number_text swl_format_fixed(double value, int decimals);

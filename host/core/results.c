@@ -14,6 +14,10 @@
 #define COUNT SWL_COUNT16, 1, 0
 #define FLAGS SWL_FLAGS16, 1, 0
 
+#define IN_WATER(id, name, units, long_name)                                                                           \
+    { id, name, WATER, DIAGNOSTIC, FLOAT, units, NULL, long_name, NULL }
+#define UNCERTAINTY(id, of, units) IN_WATER(id, of "_uncertainty", units, "uncertainty of " of)
+
 #define AOT "atmosphere_optical_thickness_due_to_ambient_aerosol_particles"
 #define COT "atmosphere_optical_thickness_due_to_cloud"
 
@@ -56,10 +60,19 @@ static const swl_quantity QUANTITIES[] = {
      "reflectance over that of the continuum", NULL},
 
     {SWL_RHOW, "rhow", WATER, DEFAULT, SCALED(1e-5f, 0.3f), "1", NULL, "water-leaving reflectance", NULL},
+    {SWL_RHOW_UNCERTAINTY, "rhow_uncertainty", WATER, DEFAULT, SCALED(1e-3f, 0), "1", NULL,
+     "relative uncertainty of the reflectance at 560 nm, one standard deviation", NULL},
+    {SWL_CHL, "chl", WATER, DEFAULT, FLOAT, "mg m-3", "mass_concentration_of_chlorophyll_a_in_sea_water",
+     "chlorophyll a", NULL},
+    {SWL_TSM, "tsm", WATER, DEFAULT, FLOAT, "g m-3", "mass_concentration_of_suspended_matter_in_sea_water",
+     "total suspended matter", NULL},
+    {SWL_A_GD, "a_gd", WATER, DEFAULT, FLOAT, "m-1", NULL, "absorption by yellow substance and detritus at 443 nm",
+     NULL},
     {SWL_OOS_INDEX, "oos_index", WATER, DEFAULT, SCALED(1e-5f, 0.3f), "1", NULL,
      "out-of-scope index of the auto-associative net", NULL},
     {SWL_WATER_FLAGS, "water_flags", WATER, DEFAULT, FLAGS, NULL, NULL, "quality of the water retrieval",
-     "not_water bad_radiance out_of_range out_of_scope cloud_risk high_aerosol doubtful_input"},
+     "not_water bad_radiance out_of_range out_of_scope cloud_risk high_aerosol doubtful_input "
+     "water_out_of_range water_out_of_scope iop_at_max iop_at_min kd_at_max"},
     {SWL_RHOTOSA, "rhotosa", WATER, DIAGNOSTIC, FLOAT, "1", NULL, "reflectance at the top of the standard atmosphere",
      NULL},
     {SWL_RHOPATH, "rhopath", WATER, DIAGNOSTIC, FLOAT, "1", NULL, "path reflectance, glint included", NULL},
@@ -81,6 +94,31 @@ static const swl_quantity QUANTITIES[] = {
      NULL},
     {SWL_B_TOT, "b_tot", WATER, DIAGNOSTIC, FLOAT, "m-1", NULL, "scattering by the water's constituents at 443 nm",
      NULL},
+    {SWL_RHOWN, "rhown", WATER, DIAGNOSTIC, SCALED(1e-5f, 0.3f), "1", NULL,
+     "water-leaving reflectance for sun and view at the zenith", NULL},
+    {SWL_OOS_RHOW, "oos_rhow", WATER, DIAGNOSTIC, FLOAT, "1", NULL, "out-of-scope index of the water reflectance",
+     NULL},
+    IN_WATER(SWL_A_PIG, "a_pig", "m-1", "absorption by pigment at 443 nm"),
+    IN_WATER(SWL_A_DET, "a_det", "m-1", "absorption by detritus at 443 nm"),
+    IN_WATER(SWL_A_GELB, "a_gelb", "m-1", "absorption by yellow substance at 443 nm"),
+    IN_WATER(SWL_B_PART, "b_part", "m-1", "scattering by sediment at 443 nm"),
+    IN_WATER(SWL_B_WIT, "b_wit", "m-1", "scattering by white particles at 443 nm"),
+    IN_WATER(SWL_KD_489, "kd_489", "m-1", "diffuse attenuation at 489 nm"),
+    IN_WATER(SWL_KD_MIN, "kd_min", "m-1", "diffuse attenuation in the clearest bands"),
+    IN_WATER(SWL_Z90, "z90", "m", "depth from which 90 % of the signal comes"),
+    UNCERTAINTY(SWL_CHL_UNCERTAINTY, "chl", "mg m-3"),
+    UNCERTAINTY(SWL_TSM_UNCERTAINTY, "tsm", "g m-3"),
+    UNCERTAINTY(SWL_A_GD_UNCERTAINTY, "a_gd", "m-1"),
+    UNCERTAINTY(SWL_A_TOT_UNCERTAINTY, "a_tot", "m-1"),
+    UNCERTAINTY(SWL_B_TOT_UNCERTAINTY, "b_tot", "m-1"),
+    UNCERTAINTY(SWL_A_PIG_UNCERTAINTY, "a_pig", "m-1"),
+    UNCERTAINTY(SWL_A_DET_UNCERTAINTY, "a_det", "m-1"),
+    UNCERTAINTY(SWL_A_GELB_UNCERTAINTY, "a_gelb", "m-1"),
+    UNCERTAINTY(SWL_B_PART_UNCERTAINTY, "b_part", "m-1"),
+    UNCERTAINTY(SWL_B_WIT_UNCERTAINTY, "b_wit", "m-1"),
+    UNCERTAINTY(SWL_KD_489_UNCERTAINTY, "kd_489", "m-1"),
+    UNCERTAINTY(SWL_KD_MIN_UNCERTAINTY, "kd_min", "m-1"),
+    UNCERTAINTY(SWL_Z90_UNCERTAINTY, "z90", "m"),
 };
 
 const swl_quantity *swl_quantity_at(size_t index) {

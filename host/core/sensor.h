@@ -10,6 +10,7 @@ typedef uint32_t swl_band_set;
 /* The bands that play a part in the algorithms. */
 typedef struct swl_band_roles {
     int blue, green, red, near_infrared, ice_absorption; /* 443, 560, 665, 865 and 885 nm */
+    int water_vapour;                                    /* 900 nm */
     int window_below, window_above;                      /* either side of the O2 A-band */
     int first_o2, o2_count;                              /* the strongest absorption comes first */
 } swl_band_roles;
@@ -19,6 +20,7 @@ typedef struct swl_instrument {
     const char *label;
     int bands;
     swl_band_roles roles;
+    swl_band_set water_bands;           /* those that our own nets are trained for */
     float wavelength_nm[SWL_MAX_BANDS]; /* centroid of the mean response, in vacuum */
     float width_nm[SWL_MAX_BANDS];
     float ozone_per_atm_cm[SWL_MAX_BANDS];

@@ -87,6 +87,10 @@ SWL_API swl_status swl_simulate(const char *output_folder, const swl_options *op
 SWL_API swl_status swl_build_luts(const char *input_folder, const char *output_folder, const swl_options *options,
                                   swl_error *error);
 
+/* Simulates training data and trains the water nets, into the folders olci and meris under `output_folder`. */
+SWL_API swl_status swl_train(const char *input_folder, const char *output_folder, const swl_options *options,
+                             swl_error *error);
+
 #ifdef __cplusplus
 }
 #endif

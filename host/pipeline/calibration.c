@@ -8,6 +8,7 @@
 
 /* For a detector whose orbit is not known. Wavelengths had stopped drifting by then. */
 #define SETTLED_ORBIT 20000.0
+enum { FIRST_COLLECTION_WITH_DRIFT = 4, GAINS_FORMAT = 1 };
 
 typedef struct calibrator {
     swl_arena arena;
@@ -67,7 +68,7 @@ static swl_status complete_property(calibrator *c, swl_detector_property propert
     drift_model model;
     SWL_TRY(load_model(c, source->sensor, is_wavelength ? "wavelength" : "width", band, &model, error));
     /* In the O2 band the drift model beats the product's values, unless those already follow the drift. */
-    const bool model_is_better = c->corrects && model.terms[0][1] && !source->wavelengths_follow_drift &&
+    const bool model_is_better = c->corrects && model.terms[0][1] && source->collection < FIRST_COLLECTION_WITH_DRIFT &&
                                  swl_has_band(swl_cloud_bands(&instrument->roles), band);
     for (int i = 0; i < source->detectors.count; i++) {
         const int detector = source->detectors.index[i];
@@ -174,5 +175,41 @@ swl_status swl_calibrate(swl_source *source, swl_band_set bands, swl_band_set ke
     calibrator c = {.source = source, .corrects = swl_options_calibrated(options)};
     const swl_status status = calibrate(&c, bands, keep_mean_flux, options->calibration.text, description, error);
     swl_arena_free(&c.arena);
+    return status;
+}
+
+static swl_status read_water_gains(swl_arena *arena, const swl_source *source, float gains[SWL_MAX_BANDS],
+                                   swl_path *description, swl_error *error) {
+    swl_path folder;
+    swl_csv table;
+    double *formats, *collections, *bands, *values;
+    SWL_TRY(swl_shipped_folder("nets", &folder, error));
+    SWL_TRY(swl_csv_read(arena, swl_path_format("%s/gains.csv", folder.text).text, &table, error));
+    SWL_TRY(swl_csv_numbers(arena, &table, "format", &formats, error));
+    SWL_TRY(swl_csv_numbers(arena, &table, "collection", &collections, error));
+    SWL_TRY(swl_csv_numbers(arena, &table, "band", &bands, error));
+    SWL_TRY(swl_csv_numbers(arena, &table, "gain", &values, error));
+    /* Later collections come later in the file. */
+    for (size_t row = 0; row < table.rows; row++) {
+        if (formats[row] != GAINS_FORMAT || bands[row] < 1 || bands[row] > SWL_MAX_BANDS)
+            return SWL_BAD_INPUT(error, "%s: line %zu is not a gain in format %d", table.path, table.lines[row],
+                                 GAINS_FORMAT);
+        if (strcmp(swl_csv_text(&table, row, 1), source->sensor->detector_model) == 0 &&
+            collections[row] <= source->collection)
+            gains[(int)bands[row] - 1] = (float)values[row];
+    }
+    *description = swl_path_format("%s; water gains %08x", description->text, table.checksum);
+    return SWL_OK;
+}
+
+swl_status swl_water_gains(const swl_source *source, const swl_options *options, float gains[SWL_MAX_BANDS],
+                           swl_path *description, swl_error *error) {
+    for (int band = 0; band < SWL_MAX_BANDS; band++)
+        gains[band] = 1;
+    if (options->nets.text[0] || strcmp(options->calibration.text, "default") != 0)
+        return SWL_OK;
+    swl_arena arena = {0};
+    const swl_status status = read_water_gains(&arena, source, gains, description, error);
+    swl_arena_free(&arena);
     return status;
 }

@@ -1,5 +1,6 @@
 #include "options.h"
 
+#include "net_set.h"
 #include "numbers.h"
 #include "scene.h"
 
@@ -20,7 +21,13 @@ static const swl_options DEFAULTS = {.device = "auto",
                                      .columns = 1217,
                                      .rows = 1024,
                                      .seed = 1,
-                                     .cloud_cover = 0.5};
+                                     .cloud_cover = 0.5,
+                                     .atmospheres = 5000,
+                                     .samples = 2500000,
+                                     .epochs = 40,
+                                     .chlorophyll = {0.01, 150},
+                                     .suspended_g_per_m3 = {0.008, 250},
+                                     .a_gd = {0.001, 12}};
 
 typedef struct option option;
 /* False if the option cannot take the value. */
@@ -115,6 +122,27 @@ static bool parse_path(const option *rule, const char *text, void *field) {
     return ((swl_path *)field)->text[0] != '\0';
 }
 
+static bool parse_parameters(const option *rule, const char *text, void *field) {
+    char *end = NULL;
+    int count = 0;
+    for (const char *setting = text; !end || *end; setting = end + 1) {
+        const char *equals = setting + strcspn(setting, "=,");
+        if (*equals != '=' || ++count > SWL_MAX_PARAMETERS || !isfinite(swl_scan_number(equals + 1, &end)) ||
+            end == equals + 1 || (*end && *end != ','))
+            return false;
+    }
+    return parse_path(rule, text, field);
+}
+
+static bool parse_range(const option *rule, const char *text, void *field) {
+    (void)rule;
+    double *limits = field;
+    char *end;
+    limits[0] = swl_scan_number(text, &end);
+    return end != text && *end == ',' && swl_parse_number(end + 1, &limits[1]) && limits[0] >= 0 &&
+           limits[1] > limits[0];
+}
+
 static bool parse_sensor(const option *rule, const char *text, void *field) {
     (void)rule;
     return (*(const swl_sensor **)field = swl_sensor_named(text)) != NULL;
@@ -142,6 +170,13 @@ static const option OPTIONS[] = {
     {"temperature", parse_real, FIELD(water_celsius), "degrees Celsius from -2 to 40", .least = -2, .most = 40},
     {"salinity", parse_real, FIELD(salinity), "a number from 0 to 50", .most = 50},
     {"size", parse_size, 0, "COLUMNS,ROWS, with up to 65536 columns", .least = 1, .most = SWL_MAX_ROWS},
+    {"parameters", parse_parameters, FIELD(parameters), .takes = "NAME=NUMBER, with commas between several"},
+    {"atmospheres", parse_integer, FIELD(atmospheres), "a whole number from 10", .least = 10, .most = 1e7},
+    {"samples", parse_integer, FIELD(samples), "a whole number from 1000", .least = 1000, .most = 1e9},
+    {"epochs", parse_integer, FIELD(epochs), "a whole number from 1", .least = 1, .most = 1e6},
+    {"chl", parse_range, FIELD(chlorophyll), .takes = "LEAST,MOST in mg/m3"},
+    {"tsm", parse_range, FIELD(suspended_g_per_m3), .takes = "LEAST,MOST in g/m3"},
+    {"a-gd", parse_range, FIELD(a_gd), .takes = "LEAST,MOST in 1/m"},
     {"seed", parse_integer, FIELD(seed), "a whole number from 0", .most = INT_MAX},
     {"cloud-cover", parse_real, FIELD(cloud_cover), "a number from 0 to 1", .most = 1},
 };

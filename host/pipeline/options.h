@@ -9,7 +9,7 @@ struct swl_options {
     const char *device, *instruction_set;
     int threads, tile_rows; /* 0 to choose */
     swl_region window;      /* no columns for the whole swath */
-    swl_path nets, calibration, quicklook;
+    swl_path nets, parameters, calibration, quicklook;
     const swl_sensor *sensor;
     int forced_class;
     bool diagnostics, overwrite, smile;
@@ -17,6 +17,9 @@ struct swl_options {
     /* Of a simulated granule. */
     int columns, rows, seed;
     double cloud_cover;
+    /* Of training. */
+    int atmospheres, samples, epochs;
+    double chlorophyll[2], suspended_g_per_m3[2], a_gd[2];
 
     swl_progress_callback progress;
     swl_notice_callback notice;

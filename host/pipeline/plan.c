@@ -57,7 +57,10 @@ static swl_status load_nets(swl_plan *plan, swl_error *error) {
     swl_path shipped;
     SWL_TRY(swl_shipped_folder("nets", &shipped, error));
     const swl_path descriptions = swl_path_format("%s/descriptions", shipped.text);
-    const swl_net_set_request request = {plan->options->nets.text, descriptions.text, plan->source->sensor->instrument};
+    const swl_instrument *instrument = plan->source->sensor->instrument;
+    const swl_path own = swl_path_format("%s/%s", shipped.text, instrument->name);
+    const swl_net_set_request request = {plan->options->nets.text[0] ? plan->options->nets.text : own.text,
+                                         descriptions.text, instrument, plan->options->parameters.text};
     SWL_TRY(swl_net_set_read(&plan->arena, &request, &plan->nets, error));
     list_results(plan, SWL_PRODUCT_WATER);
     return swl_graph_compile(&plan->arena, plan->nets.graph, &plan->results, &plan->job.water, error);
@@ -75,9 +78,7 @@ static swl_status choose_products(swl_plan *plan, swl_error *error) {
     swl_error reasons[2] = {{""}, {""}};
     if (wanted & SWL_PRODUCT_CLOUD)
         check_bands(source, swl_cloud_bands(&source->sensor->instrument->roles), "the cloud product", &reasons[0]);
-    if ((wanted & SWL_PRODUCT_WATER) && !options->nets.text[0]) {
-        swl_error_format(&reasons[1], "the water product needs a net set; give --nets DIR");
-    } else if (wanted & SWL_PRODUCT_WATER) {
+    if (wanted & SWL_PRODUCT_WATER) {
         SWL_TRY(load_nets(plan, error));
         check_bands(source, plan->job.water.bands, "the water product", &reasons[1]);
     }
@@ -187,6 +188,7 @@ static swl_status fill_plan(swl_plan *plan, swl_error *error) {
     SWL_TRY(source->prepare(source, scene->shape.bands, plan->window, error));
     SWL_TRY(swl_calibrate(source, scene->shape.bands, plan->options->smile ? 0 : scene->water_bands, plan->options,
                           &plan->calibration, error));
+    SWL_TRY(swl_water_gains(source, plan->options, plan->job.scene.water_gain, &plan->calibration, error));
     SWL_TRY(lay_out_tiles(plan, error));
     describe_scene(plan);
     if (!scene->makes_cloud && !scene->has_o2_bands)

@@ -17,10 +17,12 @@ typedef struct swath_run {
 static swl_path describe_settings(const swl_plan *plan) {
     const swl_options *options = plan->options;
     const bool cloud = plan->products & SWL_PRODUCT_CLOUD, water = plan->products & SWL_PRODUCT_WATER;
-    return swl_path_format("products=%s%s%s diagnostics=%s smile=%s temperature=%s salinity=%s", cloud ? "cloud" : "",
-                           cloud && water ? "," : "", water ? "water" : "", options->diagnostics ? "on" : "off",
-                           options->smile ? "on" : "off", swl_format_number(options->water_celsius, 6).text,
-                           swl_format_number(options->salinity, 6).text);
+    return swl_path_format("products=%s%s%s diagnostics=%s smile=%s temperature=%s salinity=%s%s%s",
+                           cloud ? "cloud" : "", cloud && water ? "," : "", water ? "water" : "",
+                           options->diagnostics ? "on" : "off", options->smile ? "on" : "off",
+                           swl_format_number(options->water_celsius, 6).text,
+                           swl_format_number(options->salinity, 6).text,
+                           options->parameters.text[0] ? " parameters=" : "", options->parameters.text);
 }
 
 static swl_status begin(void *context, const char *device, size_t workers, swl_error *error) {

@@ -77,6 +77,8 @@ swl_quicklook *swl_quicklook_create(swl_plan *plan) {
         add_panel(q, LOGARITHMIC,
                   swl_path_format("water reflectance, %ld nm", lroundf(instrument->wavelength_nm[water_bands[i]])).text,
                   (int[]){SWL_RHOW + water_bands[i]}, 1);
+    add_panel(q, LOGARITHMIC, "chlorophyll (mg/m3)", (int[]){SWL_CHL}, 1);
+    add_panel(q, LOGARITHMIC, "suspended matter (g/m3)", (int[]){SWL_TSM}, 1);
     return q;
 }
 

@@ -1,12 +1,12 @@
 #include "builders.h"
 
 #include "absorption_grid.h"
+#include "adding.h"
 #include "checkpoint.h"
 #include "cloud_column.h"
 #include "cloud_table.h"
 #include "legendre.h"
 
-#include <cblas.h>
 #include <math.h>
 #include <string.h>
 
@@ -198,11 +198,9 @@ swl_status swl_build_cloud_tables(const char *input_folder, const char *output_f
                                   swl_error *error) {
     swl_arena arena = {0};
     swl_inputs inputs = {.folder = input_folder};
-    /* Our threads each run small products; OpenBLAS's own would only get in their way. */
-    const int blas_threads = openblas_get_num_threads();
-    openblas_set_num_threads(1);
+    const int blas_threads = swl_blas_set_threads(1);
     const swl_status status = build(&arena, &inputs, output_folder, workers, error);
-    openblas_set_num_threads(blas_threads);
+    swl_blas_set_threads(blas_threads);
     swl_arena_free(&arena);
     return status;
 }

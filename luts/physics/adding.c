@@ -4,6 +4,12 @@
 #include <math.h>
 #include <string.h>
 
+int swl_blas_set_threads(int threads) {
+    const int before = openblas_get_num_threads();
+    openblas_set_num_threads(threads);
+    return before;
+}
+
 swl_slab swl_slab_create(swl_arena *arena, size_t size) {
     const size_t cells = size * size;
     return (swl_slab){SWL_NEW(arena, double, cells), SWL_NEW(arena, double, cells), SWL_NEW(arena, double, cells),

@@ -20,6 +20,9 @@ typedef struct swl_adder {
     swl_slab sum;
 } swl_adder;
 
+/* Returns the number before. Our threads each run small products, and BLAS's own would only get in their way. */
+int swl_blas_set_threads(int threads);
+
 swl_adder swl_adder_create(swl_arena *arena, size_t size, size_t weighted);
 swl_slab swl_slab_create(swl_arena *arena, size_t size);
 /* No scattering and full transmission. */

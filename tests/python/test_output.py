@@ -71,10 +71,10 @@ def test_a_terminal_gets_a_progress_bar(granule, tmp_path):
 
 def test_bench_reports_each_stage():
     stages = json.loads(run("bench", "--size", "200,50", "--device", "cpu", "--json").stdout)["stages"]
-    assert {"read", "classify", "cloud", "write"} <= set(stages)
+    assert {"read", "classify", "cloud", "water", "nets", "write"} <= set(stages)
     assert stages["read"]["pixels"] == 10000
 
 
-@pytest.mark.parametrize("command", ["process", "pixels", "simulate", "bench", "build-luts"])
+@pytest.mark.parametrize("command", ["process", "pixels", "simulate", "bench", "build-luts", "train"])
 def test_every_command_has_help(command):
     assert f"example: swathlight {command}" in run(command, "--help").stdout

@@ -55,7 +55,7 @@ def test_results_are_fill_only_where_a_flag_says_why(scene, name):
 def test_clouds_get_a_pressure(scene, name):
     product = scene(name)
     pressures = product.ctp.values[product.pixel_class == CLOUD]
-    print(f"{name}: {share(np.isfinite(pressures)):.4f} of {pressures.size} cloud pixels have a pressure")
+    print(f"FIGURE {name}: {share(np.isfinite(pressures)):.4f} of {pressures.size} cloud pixels have a pressure")
     assert pressures.size > 3000
     assert share(np.isfinite(pressures)) >= 0.95
     assert 750 < np.nanmedian(pressures) < 980
@@ -64,7 +64,7 @@ def test_clouds_get_a_pressure(scene, name):
 def test_alpine_snow_is_mostly_not_cloud(scene):
     product = scene("france")
     bright_peaks = product.pixel_class.values[(product.surface_pressure < 800) & (product.rhotoa_2 > 0.4)]
-    print(f"{share(bright_peaks == SNOW):.3f} of {bright_peaks.size} bright pixels above 2 km are snow")
+    print(f"FIGURE {share(bright_peaks == SNOW):.3f} of {bright_peaks.size} bright pixels above 2 km are snow")
     assert bright_peaks.size > 3000
     assert share(bright_peaks == SNOW) > 0.75
 

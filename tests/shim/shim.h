@@ -12,6 +12,7 @@ extern "C" {
 #include "cloud_column.h"
 #include "cloud_probe.h"
 #include "csv.h"
+#include "learner.h"
 #include "legendre.h"
 #include "mie.h"
 #include "net.h"
@@ -19,6 +20,7 @@ extern "C" {
 #include "rayleigh.h"
 #include "swathlight.h"
 #include "timestamp.h"
+#include "water_table.h"
 
 /* Per-pixel code is C that only a C or CUDA compiler takes, so it is reached through these. */
 float shim_exp(float x);

@@ -1,0 +1,61 @@
+/* The commands that make the shipped data: tables and nets. */
+#include "builders.h"
+#include "options.h"
+#include "trainer.h"
+
+#include <errno.h>
+#include <string.h>
+#include <sys/stat.h>
+
+/* `occupied` tells that the output folder already has what would be written. */
+static swl_status prepare_folders(const char *input_folder, const char *output_folder, bool occupied,
+                                  const swl_options *options, swl_error *error) {
+    if (!swl_is_folder(input_folder))
+        return SWL_BAD_INPUT(error, "%s: no such folder", input_folder);
+    if (occupied && !options->overwrite)
+        return SWL_FAIL(error, SWL_ERROR_OUTPUT, "%s: already holds results; use --overwrite to replace them",
+                        output_folder);
+    if (mkdir(output_folder, 0777) != 0 && errno != EEXIST)
+        return SWL_FAIL(error, SWL_ERROR_OUTPUT, "%s: cannot create: %s", output_folder, strerror(errno));
+    return SWL_OK;
+}
+
+swl_status swl_build_luts(const char *input_folder, const char *output_folder, const swl_options *options,
+                          swl_error *error) {
+    if (!input_folder || !output_folder)
+        return SWL_FAIL(error, SWL_ERROR_USAGE, "swl_build_luts needs an input and an output folder");
+    options = swl_options_or_defaults(options);
+    SWL_TRY(prepare_folders(input_folder, output_folder, swl_list_folder(output_folder, ".nc", NULL, 0) > 0, options,
+                            error));
+    const swl_workers workers = swl_options_workers(options);
+    SWL_TRY(swl_build_detector_fits(input_folder, output_folder, error));
+    return swl_build_cloud_tables(input_folder, output_folder, &workers, error);
+}
+
+static bool holds_set(const char *folder, const swl_instrument *wanted, const char *sensor) {
+    const swl_instrument *instrument = swl_sensor_named(sensor)->instrument;
+    return (!wanted || wanted == instrument) && swl_exists(swl_path_format("%s/%s", folder, instrument->name).text);
+}
+
+swl_status swl_train(const char *input_folder, const char *output_folder, const swl_options *options,
+                     swl_error *error) {
+    if (!input_folder || !output_folder)
+        return SWL_FAIL(error, SWL_ERROR_USAGE, "swl_train needs an input and an output folder");
+    const swl_options *o = swl_options_or_defaults(options);
+    const swl_instrument *only = o->sensor ? o->sensor->instrument : NULL;
+    SWL_TRY(prepare_folders(input_folder, output_folder,
+                            holds_set(output_folder, only, "olci-a") || holds_set(output_folder, only, "meris-rr"), o,
+                            error));
+    const swl_training_request request = {input_folder,
+                                          output_folder,
+                                          only,
+                                          o->atmospheres,
+                                          o->samples,
+                                          o->epochs,
+                                          o->seed,
+                                          {{o->chlorophyll[0], o->chlorophyll[1]},
+                                           {o->suspended_g_per_m3[0], o->suspended_g_per_m3[1]},
+                                           {o->a_gd[0], o->a_gd[1]}}};
+    const swl_workers workers = swl_options_workers(o);
+    return swl_train_sets(&request, &workers, error);
+}

@@ -1,0 +1,40 @@
+/* Trains the nets of one instrument's set, each on what the ones before it really give. */
+#pragma once
+#include "learner.h"
+#include "samples.h"
+
+typedef enum swl_role {
+    SWL_ROLE_AIR,
+    SWL_ROLE_CORRECTION,
+    SWL_ROLE_SCOPE,
+    SWL_ROLE_UNCERTAINTY,
+    SWL_ROLE_CONSTITUENTS,
+    SWL_ROLE_ATMOSPHERE,
+    SWL_ROLES
+} swl_role;
+
+/* The nets see ln(reflectance - this share of the clean air's). The rest keeps it positive under absorbing aerosol. */
+#define SWL_AIR_REMOVED 0.8
+#define SWL_LEAST_EXCESS 0.01
+#define SWL_SCOPE_QUANTILE 0.99
+
+typedef struct swl_curriculum {
+    swl_sampler sampler;
+    const swl_atmosphere_set *atmospheres;
+    size_t samples;
+    int epochs; /* of the correction net; the others take a share */
+    uint64_t seed;
+    /* Hears of progress from 0 to 1, and may cancel. */
+    swl_progress_callback progress;
+    void *progress_context;
+} swl_curriculum;
+
+/* Figures are from atmospheres held out of training. */
+typedef struct swl_trained_set {
+    swl_net nets[SWL_ROLES];
+    double scope_weights[SWL_MAX_NET_BANDS], scope_threshold, uncertainty_factor;
+    double air_error, water_error[SWL_MAX_NET_BANDS], chlorophyll_error; /* medians, relative */
+} swl_trained_set;
+
+swl_status swl_curriculum_run(swl_arena *arena, const swl_curriculum *curriculum, swl_trained_set *set,
+                              swl_error *error);

@@ -1,0 +1,142 @@
+#include "samples.h"
+
+#include "sea.h"
+
+/* Brighter glint hides the water altogether. */
+#define MOST_GLINT 0.2
+static const double AOT_NM[SWL_AOT_WAVELENGTHS] = {443, 550, 778, 865};
+
+typedef struct sighting {
+    const swl_atmosphere *atmosphere;
+    const swl_zenith_optics *sun, *view;
+    const swl_path_optics *path;
+    double mu_sun, mu_view, cos_azimuth;
+    double glint, glint_dispersion;
+} sighting;
+
+static sighting draw_sighting(const swl_atmosphere *atmospheres, size_t count, swl_random *random) {
+    sighting s;
+    do {
+        const size_t sun = swl_random_index(random, SWL_ZENITHS), view = swl_random_index(random, SWL_ZENITHS);
+        s.atmosphere = &atmospheres[swl_random_index(random, count)];
+        s.sun = &s.atmosphere->sun[sun];
+        s.view = &s.atmosphere->view[view];
+        s.path = &s.atmosphere->paths[sun][view][swl_random_index(random, SWL_AZIMUTHS)];
+        s.mu_sun = cos(s.sun->degrees * SWL_RAD_PER_DEG);
+        s.mu_view = cos(s.view->degrees * SWL_RAD_PER_DEG);
+        s.cos_azimuth = cos(s.path->azimuth_deg * SWL_RAD_PER_DEG);
+        /* Real slopes are skewed and depend on the wind's direction. */
+        const swl_sea sea = {swl_log_normal(random, s.atmosphere->wind_m_per_s, 0.15), SWL_SEA_INDEX, false};
+        s.glint = swl_sea_glint(&sea, s.mu_view, s.mu_sun, (180 - s.path->azimuth_deg) * SWL_RAD_PER_DEG);
+    } while (s.glint > MOST_GLINT);
+    /* Up to the full dispersion of sea water, so that the nets do not lean on the exact colour of the glint. */
+    s.glint_dispersion = swl_uniform(random, 0, 1);
+    return s;
+}
+
+static void take_logarithms(const float *values, double *logarithms) {
+    for (int node = 0; node < SWL_WAVELENGTH_NODES; node++)
+        logarithms[node] = logf(values[node]);
+}
+
+static double weigh(const double *weights, const double *values) {
+    double sum = 0;
+    for (int node = 0; node < SWL_WAVELENGTH_NODES; node++)
+        sum += weights[node] * values[node];
+    return sum;
+}
+
+/* Sea water's index falls from 1.349 at 412 nm to 1.334 at 865 nm, and reflectance by 5 % for each 0.01. */
+static double glint_colour(double wavelength_nm, double dispersion) {
+    return 1 + dispersion * 5 * (0.015 * (1 / wavelength_nm - 1 / 865.0) / (1 / 412.5 - 1 / 865.0) - 0.006);
+}
+
+/* Relative errors of a band that stay after vicarious calibration and the gas corrections. */
+static double own_error(double wavelength_nm) {
+    /* Over dark water, OLCI's 1020 nm band steps by 8 % from one camera to the next. */
+    if (wavelength_nm > 1000)
+        return 0.08;
+    const bool near_water_vapour = fabs(wavelength_nm - 709) < 2 || fabs(wavelength_nm - 885) < 2;
+    return near_water_vapour ? 0.009 : wavelength_nm > 740 || wavelength_nm < 405 ? 0.005 : 0.0025;
+}
+
+static void add_errors(const swl_training_bands *bands, const sighting *s, swl_random *random, swl_sample *sample) {
+    const double severity = swl_uniform(random, 0.2, 1.5);
+    /* Cameras differ by about 1 % in all bands at once, which the nets must not take for water. */
+    const double gain = swl_normal(random, 0, 0.015), tilt = swl_normal(random, 0, 0.005);
+    const double ozone_atm_cm = swl_normal(random, 0, 0.007) * (1 / s->mu_sun + 1 / s->mu_view);
+    for (int i = 0; i < bands->count; i++) {
+        const swl_training_band *band = &bands->bands[i];
+        /* Shot noise: 1 in 1000 at a reflectance of 0.1, as in full-resolution pixels. */
+        const double noise = 3.2e-4 * exp(-sample->measured[i] / 2), own = own_error(band->wavelength_nm);
+        sample->measured[i] += (float)(severity * (gain + tilt * (band->wavelength_nm - 600) / 300 +
+                                                   ozone_atm_cm * band->ozone_per_atm_cm +
+                                                   swl_normal(random, 0, sqrt(noise * noise + own * own))));
+    }
+}
+
+static void fill_spectra(const swl_training_bands *bands, const sighting *s, const double *water, swl_sample *sample) {
+    enum { PATH, AIR, DOWN, UP, DIRECT_DOWN, DIRECT_UP, ALBEDO, QUANTITIES };
+    const float *at_nodes[QUANTITIES] = {s->path->reflectance,
+                                         s->path->air_alone,
+                                         s->sun->total,
+                                         s->view->total,
+                                         s->sun->direct,
+                                         s->view->direct,
+                                         s->atmosphere->spherical_albedo};
+    double logarithms[QUANTITIES][SWL_WAVELENGTH_NODES];
+    for (int q = 0; q < QUANTITIES; q++)
+        take_logarithms(at_nodes[q], logarithms[q]);
+    for (int i = 0; i < bands->count; i++) {
+        double ln[QUANTITIES];
+        for (int q = 0; q < QUANTITIES; q++)
+            ln[q] = weigh(bands->bands[i].node_weights, logarithms[q]);
+        const double glint = s->glint * glint_colour(bands->bands[i].wavelength_nm, s->glint_dispersion) *
+                             exp(ln[DIRECT_DOWN] + ln[DIRECT_UP]);
+        const double path = exp(ln[PATH]) + glint;
+        sample->measured[i] = (float)log(path + exp(ln[DOWN] + ln[UP]) * water[i] / (1 - exp(ln[ALBEDO]) * water[i]));
+        sample->air[i] = (float)ln[AIR];
+        sample->water[i] = (float)log(water[i]);
+        sample->path[i] = (float)log(path);
+        sample->down[i] = (float)ln[DOWN];
+        sample->up[i] = (float)ln[UP];
+        if (bands->bands[i].band == bands->instrument->roles.near_infrared)
+            sample->glint_ratio = sample->path[i] - (float)ln[PATH];
+    }
+}
+
+static void fill_aerosol(const swl_atmosphere *atmosphere, swl_sample *sample) {
+    double logarithms[SWL_WAVELENGTH_NODES];
+    take_logarithms(atmosphere->aerosol_thickness, logarithms);
+    for (int i = 0, node = 0; i < SWL_AOT_WAVELENGTHS; i++) {
+        while (SWL_NODE_NM[node + 1] < AOT_NM[i])
+            node++;
+        const double share = log(AOT_NM[i] / SWL_NODE_NM[node]) / log(SWL_NODE_NM[node + 1] / SWL_NODE_NM[node]);
+        sample->aerosol[i] = (float)(logarithms[node] + share * (logarithms[node + 1] - logarithms[node]));
+    }
+}
+
+bool swl_sample_draw(const swl_sampler *sampler, const swl_atmosphere *atmospheres, size_t count, swl_random *random,
+                     swl_sample *sample) {
+    const sighting s = draw_sighting(atmospheres, count, random);
+    swl_water water;
+    if (!swl_water_draw(&sampler->bands, &sampler->limits, random, &water))
+        return false;
+    const swl_water_slice slice =
+        swl_water_slice_at(sampler->water_table, s.sun->degrees, s.view->degrees, s.path->azimuth_deg);
+    double reflectance[SWL_MAX_NET_BANDS];
+    swl_water_spectrum(&sampler->bands, &slice, &water, random, reflectance);
+    const double sideways = sqrt((1 - s.mu_sun * s.mu_sun) * (1 - s.mu_view * s.mu_view)) * s.cos_azimuth;
+    *sample =
+        (swl_sample){.conditions = {(float)log(s.mu_sun), (float)log(s.mu_view),
+                                    (float)(s.mu_sun * s.mu_view + sideways), (float)(s.mu_sun * s.mu_view - sideways),
+                                    (float)log(s.atmosphere->surface_hpa / SWL_STANDARD_PRESSURE_HPA)},
+                     .chlorophyll = (float)log(water.chlorophyll),
+                     .a_pigment = (float)log(water.a_pigment),
+                     .a_gd = (float)log(water.a_yellow + water.a_detritus),
+                     .b_total = (float)log(water.b_particles + water.b_white)};
+    fill_spectra(&sampler->bands, &s, reflectance, sample);
+    fill_aerosol(s.atmosphere, sample);
+    add_errors(&sampler->bands, &s, random, sample);
+    return true;
+}
