@@ -80,7 +80,9 @@ def pixels_per_second(nets: list[Net], seconds: float = 1.0) -> float:
         work = [
             (
                 Evaluator(net, batch),
-                random.uniform(*net.input_ranges.T, size=(batch, len(net.input_ranges))).astype(np.float32),
+                random.uniform(net.input_ranges[:, 0], net.input_ranges[:, 1], (batch, len(net.input_ranges))).astype(
+                    np.float32
+                ),
             )
             for net in nets
         ]

@@ -68,9 +68,8 @@ def test_the_cadiz_glint_does_not_show(tmp_path):
         return np.diff(offshore[name].values, axis=0).ravel()
 
     leak = np.polyfit(fine_structure("rhotoa_13"), fine_structure("rhow_5"), 1)[0]
-    print(
-        f"FIGURE Cadiz: {offshore.rhotoa_13.median():.3f} at 865 nm, rhow_5 {offshore.rhow_5.median():.4f}, leak {leak:.3f}"
-    )
+    print(f"FIGURE Cadiz: rhotoa_13 {offshore.rhotoa_13.median():.3f}, rhow_5 {offshore.rhow_5.median():.4f}")
+    print(f"FIGURE Cadiz: {leak:.3f} of the glint's fine structure reaches rhow_5")
     assert offshore.rhotoa_13.median() > 0.1
     assert offshore.rhow_5.median() < 0.015
     assert offshore.rhow_13.median() < 0.001
