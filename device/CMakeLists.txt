@@ -16,15 +16,16 @@ if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
   set(avx512_flags -mavx512f -mavx512dq -mavx512bw -mavx512vl -mfma -mtune=skylake-avx512 -mprefer-vector-width=512)
 endif()
 foreach(isa ${instruction_sets})
-  add_library(swl_cpu_${isa} OBJECT cpu/prepare_loops.c cpu/cloud_loops.c cpu/water_loops.c cpu/layer_loops.c)
+  add_library(swl_cpu_${isa} OBJECT cpu/classify_loops.c cpu/cloud_loops.c cpu/water_loops.c cpu/layer_loops.c
+              cpu/aerosol_loops.c)
   target_link_libraries(swl_cpu_${isa} PRIVATE swl_cpu)
   swl_source_flags(swl_cpu_${isa})
   target_compile_definitions(swl_cpu_${isa} PRIVATE SWL_ISA=${isa})
   target_compile_options(swl_cpu_${isa} PRIVATE ${${isa}_flags})
   set_property(GLOBAL APPEND PROPERTY swl_parts swl_cpu_${isa})
 endforeach()
-# These have no loop tails, so they may fuse multiplies and adds.
-set_source_files_properties(cpu/cloud_loops.c cpu/layer_loops.c PROPERTIES COMPILE_OPTIONS -ffp-contract=fast)
+# All pixels take one path through this file, so it may fuse multiplies and adds.
+set_source_files_properties(cpu/layer_loops.c PROPERTIES COMPILE_OPTIONS -ffp-contract=fast)
 
 if(NOT SWL_CUDA)
   add_library(swl_cuda STATIC cuda/cuda_absent.c)
@@ -34,7 +35,7 @@ if(NOT SWL_CUDA)
 endif()
 
 # The tests link these same objects to a double of the runtime.
-add_library(swl_cuda_glue OBJECT cuda/cuda_backend.c cuda/cuda_resources.c)
+add_library(swl_cuda_glue OBJECT cuda/cuda_backend.c cuda/cuda_devices.c cuda/cuda_resources.c cuda/cuda_tile.c)
 target_include_directories(swl_cuda_glue PUBLIC cuda)
 target_include_directories(swl_cuda_glue SYSTEM PUBLIC ${CUDAToolkit_INCLUDE_DIRS})
 target_link_libraries(swl_cuda_glue PUBLIC swl_pixel)

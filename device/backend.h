@@ -6,7 +6,7 @@
 /* Everything a back end needs for one swath, in host memory. It must outlive the back end. */
 typedef struct swl_job {
     swl_scene scene;       /* without its grids, which the back end sets from those below */
-    const swl_grid *grids; /* SWL_CLOUD_GRIDS of them; unused ones have no texels */
+    const swl_grid *grids; /* SWL_GRIDS of them; unused ones have no texels */
     swl_program water;
     size_t result_bytes; /* of one tile */
 } swl_job;
@@ -15,9 +15,12 @@ typedef enum swl_stage {
     SWL_STAGE_READ,
     SWL_STAGE_CLASSIFY,
     SWL_STAGE_CLOUD,
+    SWL_STAGE_GROUND,
     SWL_STAGE_WATER, /* all but the nets */
     SWL_STAGE_NETS,
-    SWL_STAGE_GPU,
+    SWL_STAGE_AEROSOL,
+    SWL_STAGE_UPLOAD,
+    SWL_STAGE_DOWNLOAD,
     SWL_STAGE_WRITE,
     SWL_STAGES
 } swl_stage;
@@ -46,8 +49,21 @@ typedef struct swl_backend {
 /* `instruction_set` is "auto", "avx512", "avx2" or "portable". */
 swl_status swl_cpu_open(const swl_job *job, size_t lanes, const char *instruction_set, swl_backend **backend,
                         swl_error *error);
-/* SWL_ERROR_DEVICE, with the reason, where there is no usable GPU. It may open fewer lanes than asked for. */
-swl_status swl_cuda_open(const swl_job *job, size_t lanes, swl_backend **backend, swl_error *error);
+/* Bit i of `gpus` stands for device i, and all bits for all devices. Lanes go round them, and may be fewer than asked
+ * for. Gives SWL_ERROR_MEMORY if they do not fit, and SWL_ERROR_DEVICE, with the reason, where there is no usable GPU.
+ */
+swl_status swl_cuda_open(const swl_job *job, size_t lanes, uint32_t gpus, swl_backend **backend, swl_error *error);
+/* Checks that the devices can be used, and turns "all" into those that there are. */
+swl_status swl_cuda_find(uint32_t *gpus, swl_error *error);
+
+/* How a device interpolates between two nodes. */
+typedef struct swl_texture_probe {
+    char device[256];
+    int levels;
+    double worst_error; /* as a share of their difference */
+} swl_texture_probe;
+
+swl_status swl_cuda_probe_textures(int gpu, swl_texture_probe *probe, swl_error *error);
 
 static inline void swl_stage_add(swl_stage_totals *totals, swl_stage stage, double seconds, int64_t pixels) {
     totals->seconds[stage] += seconds;

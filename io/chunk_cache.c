@@ -13,18 +13,17 @@
 typedef struct chunk {
     uint8_t *bytes; /* still shuffled; NULL until loaded */
     bool loading;
-    int rows_read;
 } chunk;
 
 struct swl_chunk_cache {
-    const swl_raster *raster;
+    int users;
     hid_t dataset;
     hsize_t shape[3]; /* of a chunk: rows, columns, components */
-    size_t component, element_bytes, elements, chunks_across, chunk_count;
+    size_t element_bytes, elements, chunks_across, chunks_deep, chunk_count, released;
     uint8_t fill[8];
     pthread_mutex_t lock;
     pthread_cond_t loaded;
-    chunk *chunks;
+    chunk *chunks; /* [down][across][deep] */
 };
 
 static bool has_filter(hid_t properties, unsigned position, H5Z_filter_t expected) {
@@ -32,7 +31,7 @@ static bool has_filter(hid_t properties, unsigned position, H5Z_filter_t expecte
     return H5Pget_filter2(properties, position, NULL, &no_values, NULL, 0, NULL, NULL) == expected;
 }
 
-static bool inspect(swl_chunk_cache *cache) {
+static bool inspect(swl_chunk_cache *cache, const swl_raster *raster, size_t components) {
     const hid_t properties = H5Dget_create_plist(cache->dataset), type = H5Dget_type(cache->dataset);
     const bool direct = H5Pget_layout(properties) == H5D_CHUNKED && H5Pget_chunk(properties, 3, cache->shape) >= 2 &&
                         H5Pget_nfilters(properties) == 2 && has_filter(properties, 0, H5Z_FILTER_SHUFFLE) &&
@@ -44,31 +43,37 @@ static bool inspect(swl_chunk_cache *cache) {
     cache->elements = (size_t)(cache->shape[0] * cache->shape[1] * cache->shape[2]);
     if (!direct || cache->elements == 0 || cache->elements > MOST_CHUNK_BYTES / cache->element_bytes)
         return false;
-    cache->chunks_across = ((size_t)cache->raster->columns - 1) / (size_t)cache->shape[1] + 1;
-    cache->chunk_count = cache->chunks_across * (((size_t)cache->raster->rows - 1) / (size_t)cache->shape[0] + 1);
+    cache->chunks_across = ((size_t)raster->columns - 1) / (size_t)cache->shape[1] + 1;
+    cache->chunks_deep = (SWL_MIN(components, MOST_CHUNKS) - 1) / (size_t)cache->shape[2] + 1;
+    cache->chunk_count =
+        cache->chunks_deep * cache->chunks_across * (((size_t)raster->rows - 1) / (size_t)cache->shape[0] + 1);
     return cache->chunk_count <= MOST_CHUNKS && (cache->chunks = calloc(cache->chunk_count, sizeof(chunk)));
 }
 
-swl_chunk_cache *swl_chunk_cache_open(hid_t file, const swl_raster *raster, size_t component) {
+swl_chunk_cache *swl_chunk_cache_open(hid_t file, const swl_raster *raster, size_t components) {
     swl_chunk_cache *cache = malloc(sizeof *cache);
     if (!cache)
         return NULL;
-    *cache = (swl_chunk_cache){.raster = raster,
+    *cache = (swl_chunk_cache){.users = 1,
                                .dataset = H5Dopen2(file, raster->name, H5P_DEFAULT),
                                .shape = {1, 1, 1},
-                               .component = component,
                                .element_bytes = swl_sample_bytes(raster->type)};
     pthread_mutex_init(&cache->lock, NULL);
     pthread_cond_init(&cache->loaded, NULL);
-    if (cache->dataset >= 0 && inspect(cache))
+    if (cache->dataset >= 0 && inspect(cache, raster, components))
         return cache;
     swl_chunk_cache_close(cache);
     return NULL;
 }
 
-void swl_chunk_cache_close(swl_chunk_cache *cache) {
-    if (!cache)
-        return;
+swl_chunk_cache *swl_chunk_cache_share(swl_chunk_cache *cache) {
+    cache->users++;
+    return cache;
+}
+
+bool swl_chunk_cache_close(swl_chunk_cache *cache) {
+    if (!cache || --cache->users > 0)
+        return false;
     for (size_t i = 0; cache->chunks && i < cache->chunk_count; i++)
         free(cache->chunks[i].bytes);
     if (cache->dataset >= 0)
@@ -77,6 +82,7 @@ void swl_chunk_cache_close(swl_chunk_cache *cache) {
     pthread_mutex_destroy(&cache->lock);
     free(cache->chunks);
     free(cache);
+    return true;
 }
 
 /* HDF5 may store single chunks with a filter left out, and marks which in `skipped`. */
@@ -98,10 +104,12 @@ static bool decode(const swl_chunk_cache *cache, uint8_t *stored, size_t stored_
     return true;
 }
 
-static swl_status load(const swl_chunk_cache *cache, size_t index, uint8_t **bytes, swl_error *error) {
-    const hsize_t origin[3] = {index / cache->chunks_across * cache->shape[0],
-                               index % cache->chunks_across * cache->shape[1],
-                               cache->component / cache->shape[2] * cache->shape[2]};
+static swl_status load(const swl_chunk_cache *cache, const swl_raster *raster, size_t index, uint8_t **bytes,
+                       swl_error *error) {
+    const size_t place = index / cache->chunks_deep;
+    const hsize_t origin[3] = {place / cache->chunks_across * cache->shape[0],
+                               place % cache->chunks_across * cache->shape[1],
+                               index % cache->chunks_deep * cache->shape[2]};
     const size_t size = cache->elements * cache->element_bytes;
     hsize_t stored_bytes = 0;
     haddr_t address;
@@ -125,12 +133,13 @@ static swl_status load(const swl_chunk_cache *cache, size_t index, uint8_t **byt
         return SWL_OK;
     free(*bytes);
     *bytes = NULL;
-    return SWL_BAD_INPUT(error, "%s: %s is damaged near row %llu", cache->raster->path, cache->raster->name,
+    return SWL_BAD_INPUT(error, "%s: %s is damaged near row %llu", raster->path, raster->name,
                          (unsigned long long)origin[0]);
 }
 
 /* Leaves *ready false if another thread is loading the chunk and we are not to wait. */
-static swl_status obtain(swl_chunk_cache *cache, size_t index, bool wait, bool *ready, swl_error *error) {
+static swl_status obtain(swl_chunk_cache *cache, const swl_raster *raster, size_t index, bool wait, bool *ready,
+                         swl_error *error) {
     chunk *c = &cache->chunks[index];
     swl_status status = SWL_OK;
     pthread_mutex_lock(&cache->lock);
@@ -140,7 +149,7 @@ static swl_status obtain(swl_chunk_cache *cache, size_t index, bool wait, bool *
         uint8_t *bytes;
         c->loading = true;
         pthread_mutex_unlock(&cache->lock);
-        status = load(cache, index, &bytes, error);
+        status = load(cache, raster, index, &bytes, error);
         pthread_mutex_lock(&cache->lock);
         c->bytes = bytes;
         c->loading = false;
@@ -155,10 +164,14 @@ static int overlap(int first, int count, int other_first, int other_count) {
     return SWL_MIN(first + count, other_first + other_count) - SWL_MAX(first, other_first);
 }
 
-static void copy_and_release(swl_chunk_cache *cache, size_t index, swl_region region, uint8_t *samples) {
-    chunk *c = &cache->chunks[index];
+static size_t index_of(const swl_chunk_cache *cache, size_t place, size_t component) {
+    return place * cache->chunks_deep + component / (size_t)cache->shape[2];
+}
+
+static void copy(const swl_chunk_cache *cache, size_t place, size_t component, swl_region region, uint8_t *samples) {
+    const chunk *c = &cache->chunks[index_of(cache, place, component)];
     const int height = (int)cache->shape[0], width = (int)cache->shape[1];
-    const int top = (int)(index / cache->chunks_across) * height, left = (int)(index % cache->chunks_across) * width;
+    const int top = (int)(place / cache->chunks_across) * height, left = (int)(place % cache->chunks_across) * width;
     const int first_row = SWL_MAX(top, region.row), rows = overlap(top, height, region.row, region.rows);
     const int first_column = SWL_MAX(left, region.column),
               columns = overlap(left, width, region.column, region.columns);
@@ -166,32 +179,34 @@ static void copy_and_release(swl_chunk_cache *cache, size_t index, swl_region re
     for (int row = first_row; row < first_row + rows; row++) {
         const size_t from = (size_t)(row - top) * (size_t)width + (size_t)(first_column - left);
         const size_t to = (size_t)(row - region.row) * (size_t)region.columns + (size_t)(first_column - region.column);
-        swl_unshuffle(c->bytes + from * components + cache->component % components, cache->elements, components,
+        swl_unshuffle(c->bytes + from * components + component % components, cache->elements, components,
                       cache->element_bytes, (size_t)columns, samples + to * cache->element_bytes);
     }
-    if (cache->raster->streamed_rows == 0)
-        return;
+}
+
+void swl_chunk_cache_release(swl_chunk_cache *cache, int row) {
+    const size_t end = (size_t)SWL_MAX(row, 0) / (size_t)cache->shape[0] * cache->chunks_across * cache->chunks_deep;
     pthread_mutex_lock(&cache->lock);
-    c->rows_read += rows;
-    if (c->rows_read == overlap(top, height, cache->raster->streamed_row, cache->raster->streamed_rows)) {
-        free(c->bytes);
-        *c = (chunk){0};
+    for (; cache->released < SWL_MIN(end, cache->chunk_count); cache->released++) {
+        free(cache->chunks[cache->released].bytes);
+        cache->chunks[cache->released].bytes = NULL;
     }
     pthread_mutex_unlock(&cache->lock);
 }
 
-swl_status swl_chunk_cache_read(swl_chunk_cache *cache, swl_region region, void *samples, bool *done,
-                                swl_error *error) {
+swl_status swl_chunk_cache_read(swl_chunk_cache *cache, const swl_raster *raster, size_t component, swl_region region,
+                                void *samples, bool *done, swl_error *error) {
     const size_t height = (size_t)cache->shape[0], width = (size_t)cache->shape[1];
     const size_t top = (size_t)region.row / height, bottom = (size_t)(region.row + region.rows - 1) / height;
     const size_t left = (size_t)region.column / width, right = (size_t)(region.column + region.columns - 1) / width;
     bool ready = true;
     for (size_t down = top; down <= bottom; down++)
         for (size_t across = left; across <= right; across++)
-            SWL_TRY(obtain(cache, down * cache->chunks_across + across, !done, &ready, error));
+            SWL_TRY(obtain(cache, raster, index_of(cache, down * cache->chunks_across + across, component), !done,
+                           &ready, error));
     for (size_t down = top; down <= bottom && ready; down++)
         for (size_t across = left; across <= right; across++)
-            copy_and_release(cache, down * cache->chunks_across + across, region, samples);
+            copy(cache, down * cache->chunks_across + across, component, region, samples);
     if (done)
         *done = ready;
     return SWL_OK;

@@ -55,22 +55,17 @@ void swl_unshuffle(const uint8_t *first, size_t plane_bytes, size_t stride, size
         gather_bytes(first, plane_bytes, stride, element_bytes, count, out);
 }
 
-swl_deflater swl_deflater_create(swl_arena *arena, size_t most_bytes) {
+swl_deflater swl_deflater_create(swl_arena *arena, size_t most_bytes, int level) {
     const size_t room = most_bytes + most_bytes / 64 + 1024;
-    return (swl_deflater){SWL_NEW(arena, uint8_t, most_bytes), SWL_NEW(arena, uint8_t, room),
-                          SWL_NEW(arena, uint8_t, ISAL_DEF_LVL1_DEFAULT), room, SWL_NEW(arena, struct isal_zstream, 1)};
+    return (swl_deflater){SWL_NEW(arena, uint8_t, most_bytes),
+                          SWL_NEW(arena, uint8_t, room),
+                          SWL_NEW(arena, uint8_t, ISAL_DEF_LVL1_DEFAULT),
+                          room,
+                          SWL_NEW(arena, struct isal_zstream, 1),
+                          level};
 }
 
-size_t swl_deflate(swl_deflater *deflater, const void *elements, size_t element_bytes, size_t count,
-                   size_t chunk_count) {
-    if (element_bytes == 2)
-        scatter_bytes(elements, 2, count, chunk_count, deflater->shuffled);
-    else if (element_bytes == 4)
-        scatter_bytes(elements, 4, count, chunk_count, deflater->shuffled);
-    else
-        scatter_bytes(elements, element_bytes, count, chunk_count, deflater->shuffled);
-    for (size_t byte = 0; byte < element_bytes; byte++)
-        memset(deflater->shuffled + byte * chunk_count + count, 0, chunk_count - count);
+static size_t deflate_fast(swl_deflater *deflater, size_t bytes) {
     struct isal_zstream *state = deflater->state;
     isal_deflate_stateless_init(state);
     state->level = 1;
@@ -79,10 +74,38 @@ size_t swl_deflate(swl_deflater *deflater, const void *elements, size_t element_
     state->gzip_flag = IGZIP_ZLIB;
     state->end_of_stream = 1;
     state->next_in = deflater->shuffled;
-    state->avail_in = (uint32_t)(chunk_count * element_bytes);
+    state->avail_in = (uint32_t)bytes;
     state->next_out = deflater->stream;
     state->avail_out = (uint32_t)deflater->stream_room;
     const int code = isal_deflate_stateless(state);
     clean_vector_state();
     return code == COMP_OK ? state->total_out : 0;
+}
+
+static size_t deflate_tight(swl_deflater *deflater, size_t bytes) {
+    struct libdeflate_compressor *compressor = libdeflate_alloc_compressor(deflater->level);
+    const size_t size = compressor ? libdeflate_zlib_compress(compressor, deflater->shuffled, bytes, deflater->stream,
+                                                              deflater->stream_room)
+                                   : 0;
+    libdeflate_free_compressor(compressor);
+    return size;
+}
+
+size_t swl_deflate(swl_deflater *deflater, const void *elements, size_t element_bytes, size_t count,
+                   size_t chunk_count) {
+    const size_t bytes = chunk_count * element_bytes;
+    if (deflater->level == 0) {
+        memcpy(deflater->stream, elements, count * element_bytes);
+        memset(deflater->stream + count * element_bytes, 0, bytes - count * element_bytes);
+        return bytes;
+    }
+    if (element_bytes == 2)
+        scatter_bytes(elements, 2, count, chunk_count, deflater->shuffled);
+    else if (element_bytes == 4)
+        scatter_bytes(elements, 4, count, chunk_count, deflater->shuffled);
+    else
+        scatter_bytes(elements, element_bytes, count, chunk_count, deflater->shuffled);
+    for (size_t byte = 0; byte < element_bytes; byte++)
+        memset(deflater->shuffled + byte * chunk_count + count, 0, chunk_count - count);
+    return (deflater->level == 1 ? deflate_fast : deflate_tight)(deflater, bytes);
 }

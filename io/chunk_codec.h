@@ -15,9 +15,11 @@ typedef struct swl_deflater {
     uint8_t *shuffled, *stream, *scratch;
     size_t stream_room;
     void *state;
+    int level;
 } swl_deflater;
 
-swl_deflater swl_deflater_create(swl_arena *arena, size_t most_bytes);
+/* Level 0 neither shuffles nor deflates. */
+swl_deflater swl_deflater_create(swl_arena *arena, size_t most_bytes, int level);
 /* Shuffles `count` elements, pads them to `chunk_count`, and deflates them into `stream`. Returns its size, or 0. */
 size_t swl_deflate(swl_deflater *deflater, const void *elements, size_t element_bytes, size_t count,
                    size_t chunk_count);

@@ -100,11 +100,11 @@ swl_status swl_chunk_writer_close(swl_chunk_writer *writer, swl_status status, s
 }
 
 int swl_define_image(int file, const char *name, nc_type type, const int dimensions[2], int chunk_rows,
-                     int chunk_columns, int *variable) {
+                     int chunk_columns, int level, int *variable) {
     const size_t chunk[2] = {(size_t)chunk_rows, (size_t)chunk_columns};
     NC_TRY(nc_def_var(file, name, type, 2, dimensions, variable));
     NC_TRY(nc_def_var_chunking(file, *variable, NC_CHUNKED, chunk));
-    return nc_def_var_deflate(file, *variable, 1, 1, 1);
+    return level ? nc_def_var_deflate(file, *variable, 1, 1, level) : NC_NOERR;
 }
 
 int swl_put_text(int file, int variable, const char *name, const char *text) {

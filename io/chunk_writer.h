@@ -22,6 +22,6 @@ swl_status swl_chunk_writer_close(swl_chunk_writer *writer, swl_status status, s
 
 /* For definers. */
 int swl_define_image(int file, const char *name, nc_type type, const int dimensions[2], int chunk_rows,
-                     int chunk_columns, int *variable);
+                     int chunk_columns, int level, int *variable);
 /* Does nothing if `text` is NULL. */
 int swl_put_text(int file, int variable, const char *name, const char *text);

@@ -21,8 +21,9 @@ swl_status swl_container_open(const char *path, swl_container **container, swl_e
     if (strstr(head, "XFDU"))
         return swl_sen3_open(swl_path_folder(path).text, container, error);
     if (strncmp(head, "PK", 2) == 0)
-        return SWL_BAD_INPUT(error, "%s: a zip archive; unpack it and give the .SEN3 folder", path);
+        return swl_sen3_zip_open(path, container, error);
     if (strncmp(head, "PRODUCT=", 8) == 0)
-        return SWL_BAD_INPUT(error, "%s: Envisat N1 is not read; export it from SNAP as BEAM-DIMAP or NetCDF", path);
-    return SWL_BAD_INPUT(error, "%s: not a SEN3 folder, a BEAM-DIMAP .dim file or a NetCDF export from SNAP", path);
+        return swl_n1_open(path, container, error);
+    return SWL_BAD_INPUT(
+        error, "%s: not a SEN3 folder or zip, an N1 file, a BEAM-DIMAP .dim file or a NetCDF export from SNAP", path);
 }

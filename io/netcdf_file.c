@@ -3,7 +3,9 @@
 #include "chunk_cache.h"
 #include "netcdf_access.h"
 
+#include <hdf5_hl.h>
 #include <math.h>
+#include <netcdf_mem.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
@@ -11,12 +13,15 @@
 struct swl_netcdf_file {
     swl_path path;
     int id;
+    /* Components of one variable that are opened in a row share their chunks. */
+    swl_chunk_cache *last_cache;
+    int last_cached;
     hid_t hdf5; /* negative for a classic file */
 };
 
 typedef struct netcdf_raster {
     swl_raster base;
-    const swl_netcdf_file *file;
+    swl_netcdf_file *file;
     char name[NC_MAX_NAME + 1];
     int variable;
     size_t component;
@@ -64,26 +69,35 @@ static size_t classic_bytes(int file, size_t offset_bytes) {
     return total;
 }
 
-static swl_status open_locked(swl_netcdf_file *file, swl_error *error) {
-    SWL_TRY(swl_netcdf_open(file->path.text, &file->id, error));
+static swl_status open_locked(swl_netcdf_file *file, void *bytes, size_t size, swl_error *error) {
+    struct stat about = {.st_size = (off_t)size};
+    if (!bytes)
+        SWL_TRY(swl_netcdf_open(file->path.text, &file->id, error));
+    else if (nc_open_mem("image", NC_NOWRITE, size, bytes, &file->id) != NC_NOERR)
+        return SWL_BAD_INPUT(error, "%s: not a readable NetCDF file; it may be cut short or damaged", file->path.text);
     int format = 0;
-    struct stat about;
     nc_inq_format(file->id, &format);
     if (format == NC_FORMAT_NETCDF4 || format == NC_FORMAT_NETCDF4_CLASSIC)
-        file->hdf5 = H5Fopen(file->path.text, H5F_ACC_RDONLY, H5P_DEFAULT);
-    else if (stat(file->path.text, &about) != 0 ||
+        file->hdf5 = bytes ? H5LTopen_file_image(bytes, size, H5LT_FILE_IMAGE_DONT_COPY | H5LT_FILE_IMAGE_DONT_RELEASE)
+                           : H5Fopen(file->path.text, H5F_ACC_RDONLY, H5P_DEFAULT);
+    else if ((!bytes && stat(file->path.text, &about) != 0) ||
              (size_t)about.st_size < classic_bytes(file->id, format == NC_FORMAT_CLASSIC ? 4 : 8))
         return SWL_BAD_INPUT(error, "%s: the file is cut short", file->path.text);
     return SWL_OK;
 }
 
 swl_status swl_netcdf_file_open(const char *path, swl_netcdf_file **opened, swl_error *error) {
+    return swl_netcdf_image_open(path, NULL, 0, opened, error);
+}
+
+swl_status swl_netcdf_image_open(const char *path, void *bytes, size_t size, swl_netcdf_file **opened,
+                                 swl_error *error) {
     swl_netcdf_file *file = malloc(sizeof *file);
     if (!file)
         return SWL_NO_MEMORY(error);
-    *file = (swl_netcdf_file){swl_path_format("%s", path), -1, H5I_INVALID_HID};
+    *file = (swl_netcdf_file){.path = swl_path_format("%s", path), .id = -1, .hdf5 = H5I_INVALID_HID};
     swl_netcdf_lock();
-    const swl_status status = open_locked(file, error);
+    const swl_status status = open_locked(file, bytes, size, error);
     swl_netcdf_unlock();
     if (status == SWL_OK)
         *opened = file;
@@ -153,7 +167,7 @@ bool swl_netcdf_has(const swl_netcdf_file *file, const char *variable) {
 static swl_status read_raster(swl_raster *base, swl_region region, void *samples, bool *done, swl_error *error) {
     const netcdf_raster *raster = (netcdf_raster *)base;
     if (raster->cache)
-        return swl_chunk_cache_read(raster->cache, region, samples, done, error);
+        return swl_chunk_cache_read(raster->cache, base, raster->component, region, samples, done, error);
     const size_t start[3] = {(size_t)region.row, (size_t)region.column, raster->component};
     const size_t count[3] = {(size_t)region.rows, (size_t)region.columns, 1};
     swl_netcdf_lock();
@@ -166,9 +180,16 @@ static swl_status read_raster(swl_raster *base, swl_region region, void *samples
                                             region.row, nc_strerror(code));
 }
 
+static void release_rows(swl_raster *base, int row) {
+    if (((netcdf_raster *)base)->cache)
+        swl_chunk_cache_release(((netcdf_raster *)base)->cache, row);
+}
+
 static void close_raster(swl_raster *base) {
+    const netcdf_raster *raster = (netcdf_raster *)base;
     swl_netcdf_lock();
-    swl_chunk_cache_close(((netcdf_raster *)base)->cache);
+    if (swl_chunk_cache_close(raster->cache) && raster->file->last_cached == raster->variable)
+        raster->file->last_cache = NULL;
     swl_netcdf_unlock();
     free(base);
 }
@@ -222,7 +243,7 @@ static swl_status describe(netcdf_raster *raster, swl_error *error) {
     const int file = raster->file->id;
     swl_raster *base = &raster->base;
     int rank = 0, dimensions[NC_MAX_VAR_DIMS];
-    size_t lengths[3] = {0, 0, 1};
+    size_t lengths[3] = {0, 1, 1};
     nc_type type = NC_NAT;
     nc_inq_var(file, raster->variable, NULL, &type, &rank, dimensions, NULL);
     for (int i = 0; i < rank && i < 3; i++)
@@ -235,7 +256,15 @@ static swl_status describe(netcdf_raster *raster, swl_error *error) {
                              SWL_MAX_COLUMNS, SWL_MAX_ROWS);
     base->rows = (int)lengths[0];
     base->columns = (int)lengths[1];
-    if (raster->file->hdf5 < 0 || (raster->cache = swl_chunk_cache_open(raster->file->hdf5, base, raster->component)))
+    swl_netcdf_file *owner = raster->file;
+    if (owner->hdf5 < 0)
+        return SWL_OK;
+    raster->cache = owner->last_cache && owner->last_cached == raster->variable
+                        ? swl_chunk_cache_share(owner->last_cache)
+                        : swl_chunk_cache_open(owner->hdf5, base, lengths[2]);
+    owner->last_cache = raster->cache;
+    owner->last_cached = raster->variable;
+    if (raster->cache)
         return SWL_OK;
     /* With less room than two rows of chunks, netCDF would inflate each chunk again for every tile. */
     size_t chunk[3] = {0, 0, 1};
@@ -253,10 +282,13 @@ swl_status swl_netcdf_raster(swl_netcdf_file *file, const char *name, int compon
     netcdf_raster *raster = malloc(sizeof *raster);
     if (!raster)
         return SWL_NO_MEMORY(error);
-    *raster = (netcdf_raster){
-        .base = {.path = file->path.text, .name = raster->name, .read = read_raster, .close = close_raster},
-        .file = file,
-        .component = (size_t)component};
+    *raster = (netcdf_raster){.base = {.path = file->path.text,
+                                       .name = raster->name,
+                                       .read = read_raster,
+                                       .release = release_rows,
+                                       .close = close_raster},
+                              .file = file,
+                              .component = (size_t)component};
     snprintf(raster->name, sizeof raster->name, "%s", name);
     swl_netcdf_lock();
     const bool exists = nc_inq_varid(file->id, name, &raster->variable) == NC_NOERR;

@@ -6,6 +6,8 @@
 typedef struct swl_netcdf_file swl_netcdf_file;
 
 swl_status swl_netcdf_file_open(const char *path, swl_netcdf_file **file, swl_error *error);
+/* A file in memory, which must outlive it. `path` is for messages. */
+swl_status swl_netcdf_image_open(const char *path, void *bytes, size_t size, swl_netcdf_file **file, swl_error *error);
 /* After its rasters. Accepts NULL. */
 void swl_netcdf_file_close(swl_netcdf_file *file);
 
@@ -13,6 +15,7 @@ void swl_netcdf_file_close(swl_netcdf_file *file);
 swl_path swl_netcdf_text(const swl_netcdf_file *file, const char *attribute);
 double swl_netcdf_number(const swl_netcdf_file *file, const char *attribute);
 bool swl_netcdf_has(const swl_netcdf_file *file, const char *variable);
-/* Sets *raster to NULL if there is no such variable. `component` picks from a third dimension. */
+/* Sets *raster to NULL if there is no such variable. `component` picks from a third dimension, and a vector is one
+ * column. */
 swl_status swl_netcdf_raster(swl_netcdf_file *file, const char *name, int component, swl_raster **raster,
                              swl_error *error);

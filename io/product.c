@@ -7,8 +7,6 @@
 #include <string.h>
 #include <time.h>
 
-#define UNIX_S_OF_2000 946684800.0
-
 static bool has_times(const swl_source *source) {
     return isfinite(source->start_unix_s) && isfinite(source->stop_unix_s);
 }
@@ -30,7 +28,8 @@ static int define_globals(int file, const definition *d) {
     const swl_time_text now = swl_format_time((double)time(NULL)),
                         start = swl_format_time(time_of_row(source, window.row)),
                         end = swl_format_time(time_of_row(source, window.row + window.rows - 1));
-    const swl_path title = swl_path_format("Cloud and water products from %s", source->sensor->instrument->label);
+    const swl_path title =
+        swl_path_format("Cloud, water and aerosol products from %s", source->sensor->instrument->label);
     const swl_path program = swl_path_format("swathlight %s", swl_version());
     const swl_path history = swl_path_format("%s: %s process %s", now.text, program.text, source->name.text);
     const swl_attribute attributes[] = {
@@ -39,7 +38,8 @@ static int define_globals(int file, const definition *d) {
         {"source", program.text},
         {"history", history.text},
         {"references",
-         "Fischer and Preusker (2015), cloud-top pressure; Doerffer (2011), atmospheric correction over water"},
+         "Fischer and Preusker (2015), cloud-top pressure; Doerffer (2011), atmospheric correction over water; "
+         "Santer (2008), aerosol optical thickness; Dubuisson et al. (2009), aerosol height"},
         {"date_created", now.text},
         {"platform", source->sensor->platform},
         {"instrument", source->sensor->instrument->label},
@@ -57,12 +57,13 @@ static int define_globals(int file, const definition *d) {
     return nc_put_att_int(file, NC_GLOBAL, "input_window", NC_INT, SWL_COUNT(place), place);
 }
 
-static int define_position(int file, const swl_tile_shape *shape, const int dimensions[2], const char *name,
+static int define_position(int file, const swl_product_layout *layout, const int dimensions[2], const char *name,
                            const char *units) {
     const int fill = SWL_NO_POSITION;
     const double step = 1e-6;
     int variable;
-    NC_TRY(swl_define_image(file, name, NC_INT, dimensions, shape->rows, shape->columns, &variable));
+    NC_TRY(swl_define_image(file, name, NC_INT, dimensions, layout->shape->rows, layout->shape->columns,
+                            layout->compression, &variable));
     NC_TRY(nc_def_var_fill(file, variable, NC_FILL, &fill));
     NC_TRY(nc_put_att_double(file, variable, "scale_factor", NC_DOUBLE, 1, &step));
     NC_TRY(swl_put_text(file, variable, "standard_name", name));
@@ -81,7 +82,7 @@ static int define_times(int file, const swl_product_layout *layout, int row_dime
     if (!seconds)
         return NC_ENOMEM;
     for (int row = 0; row < layout->window.rows; row++)
-        seconds[row] = time_of_row(layout->source, layout->window.row + row) - UNIX_S_OF_2000;
+        seconds[row] = time_of_row(layout->source, layout->window.row + row) - SWL_UNIX_S_OF_2000;
     const int code = nc_put_var_double(file, variable, seconds);
     free(seconds);
     return code;
@@ -89,7 +90,7 @@ static int define_times(int file, const swl_product_layout *layout, int row_dime
 
 static int define_meanings(int file, int variable, const swl_quantity *quantity) {
     const bool bits = quantity->encoding == SWL_FLAGS16;
-    short values[15];
+    short values[64];
     size_t count = 0;
     for (const char *word = quantity->meanings; word && count < SWL_COUNT(values);
          word = strchr(word + 1, ' '), count++)
@@ -116,7 +117,7 @@ static swl_path ancillary_variables(const swl_result_list *results, const swl_re
     const swl_path uncertainty = swl_path_format("%s_uncertainty", result->quantity->name);
     swl_path names = {{0}};
     for (const swl_result *other = results->results; other < results->results + results->count; other++)
-        if (other != result && other->quantity->product == result->quantity->product &&
+        if (other != result && !other->hidden && other->quantity->product == result->quantity->product &&
             (other->encoding == SWL_FLAGS16 || strcmp(other->name, uncertainty.text) == 0))
             names = swl_path_format("%s%s%s", names.text, *names.text ? " " : "", other->name);
     return names;
@@ -128,12 +129,13 @@ static int define_result(int file, const swl_product_layout *layout, const int d
     swl_path long_name = swl_path_format("%s", quantity->long_name);
     int variable;
     NC_TRY(swl_define_image(file, result->name, result->encoding == SWL_FLOAT32 ? NC_FLOAT : NC_SHORT, dimensions,
-                            layout->shape->rows, layout->shape->columns, &variable));
+                            layout->shape->rows, layout->shape->columns, layout->compression, &variable));
     NC_TRY(define_coding(file, variable, result));
     if (result->band >= 0) {
         const float *wavelength_nm = &layout->source->sensor->instrument->wavelength_nm[result->band];
         long_name =
-            swl_path_format("%s, band %d (%ld nm)", quantity->long_name, result->band + 1, lroundf(*wavelength_nm));
+            swl_path_format("%s, band %d (%ld nm)", quantity->long_name,
+                            swl_band_number(layout->source->sensor->instrument, result->band), lroundf(*wavelength_nm));
         NC_TRY(nc_put_att_float(file, variable, "wavelength_nm", NC_FLOAT, 1, wavelength_nm));
     }
     const swl_path ancillary = ancillary_variables(layout->results, result);
@@ -151,8 +153,8 @@ static int define(int file, const void *context) {
     NC_TRY(nc_def_dim(file, "rows", (size_t)layout->window.rows, &dimensions[0]));
     NC_TRY(nc_def_dim(file, "columns", (size_t)layout->window.columns, &dimensions[1]));
     NC_TRY(define_globals(file, context));
-    NC_TRY(define_position(file, layout->shape, dimensions, "latitude", "degrees_north"));
-    NC_TRY(define_position(file, layout->shape, dimensions, "longitude", "degrees_east"));
+    NC_TRY(define_position(file, layout, dimensions, "latitude", "degrees_north"));
+    NC_TRY(define_position(file, layout, dimensions, "longitude", "degrees_east"));
     for (size_t i = 0; i < layout->results->count; i++)
         if (!layout->results->results[i].hidden)
             NC_TRY(define_result(file, layout, dimensions, &layout->results->results[i]));

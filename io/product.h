@@ -5,6 +5,8 @@
 #include "source.h"
 
 enum { SWL_PRODUCT_FORMAT = 1 };
+/* The origin of its times. */
+#define SWL_UNIX_S_OF_2000 946684800.0
 
 typedef struct swl_attribute {
     const char *name, *text; /* left out if `text` is NULL */
@@ -15,6 +17,7 @@ typedef struct swl_product_layout {
     swl_region window;
     const swl_tile_shape *shape; /* a tile is a chunk */
     const swl_result_list *results;
+    int compression;
 } swl_product_layout;
 
 swl_status swl_product_create(const swl_pending_file *file, const swl_product_layout *layout,

@@ -25,6 +25,20 @@ static inline size_t swl_region_pixels(swl_region region) {
     return (size_t)region.columns * (size_t)region.rows;
 }
 
+static inline swl_region swl_region_widened(swl_region region, int border) {
+    const swl_region wider = {region.column - border, region.row - border, region.columns + 2 * border,
+                              region.rows + 2 * border};
+    return wider;
+}
+
+/* The part of a region that lies in an image. */
+static inline swl_region swl_region_within(swl_region region, int columns, int rows) {
+    const int left = SWL_MAX(region.column, 0), top = SWL_MAX(region.row, 0);
+    const swl_region part = {left, top, SWL_MIN(region.column + region.columns, columns) - left,
+                             SWL_MIN(region.row + region.rows, rows) - top};
+    return part;
+}
+
 /* Sample i of an axis lies at pixel `first + i * step`. */
 typedef struct swl_sampling {
     double first, step;
@@ -38,10 +52,10 @@ typedef struct swl_raster {
     double solar_flux;          /* of a band, or 0 */
     bool is_tie_grid;
     swl_sampling across, along; /* of a tie grid, as the file states them */
-    /* If set, a promise that each of these rows is read once, which lets a reader drop what it has cached of them. */
-    int streamed_row, streamed_rows;
     /* Samples in this machine's byte order. With `done`, it may decline to wait for another thread, and say so. */
     swl_status (*read)(struct swl_raster *raster, swl_region region, void *samples, bool *done, swl_error *error);
+    /* A promise that no row before this one is read again, which lets a reader drop what it has cached. May be NULL. */
+    void (*release)(struct swl_raster *raster, int row);
     void (*close)(struct swl_raster *raster);
 } swl_raster;
 

@@ -1,8 +1,9 @@
-/* A SEN3 folder. Its files are opened only when asked for, and the manifest never: each file says all that is needed.
- */
+/* A SEN3 folder, or a zip of one. Its files are opened only when asked for, and the manifest never: each file says all
+ * that is needed. */
 #include "container.h"
 
 #include "netcdf_file.h"
+#include "zip_folder.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -32,11 +33,11 @@ static const struct location {
     {"total_ozone", "tie_meteo", NULL, 0},
     {"horizontal_wind_vector_1", "tie_meteo", "horizontal_wind", 0},
     {"horizontal_wind_vector_2", "tie_meteo", "horizontal_wind", 1},
-    {"atmospheric_temperature_profile_pressure_level_1", "tie_meteo", "atmospheric_temperature_profile", 0},
 };
 
 typedef struct sen3 {
     swl_container base;
+    swl_zip_folder *zip; /* NULL for a real folder */
     size_t file_count;
     char file_names[MOST_FILES][64];
     swl_netcdf_file *files[MOST_FILES];
@@ -46,6 +47,10 @@ static struct location locate(const char *name) {
     for (size_t i = 0; i < SWL_COUNT(LOCATIONS); i++)
         if (strcmp(LOCATIONS[i].name, name) == 0)
             return LOCATIONS[i];
+    const size_t prefix = strlen(SWL_TEMPERATURE_PREFIX);
+    if (strncmp(name, SWL_TEMPERATURE_PREFIX, prefix) == 0)
+        return (struct location){name, "tie_meteo", "atmospheric_temperature_profile",
+                                 (int)strtol(name + prefix, NULL, 10) - 1};
     return (struct location){name, name, NULL, 0};
 }
 
@@ -54,7 +59,9 @@ static swl_path place_of(const swl_container *container, const char *name) {
 }
 
 static bool has_raster(const swl_container *container, const char *name) {
-    return swl_exists(place_of(container, name).text);
+    const swl_zip_folder *zip = ((const sen3 *)container)->zip;
+    const swl_path place = place_of(container, name);
+    return zip ? swl_zip_folder_has(zip, swl_path_name(place.text).text) : swl_exists(place.text);
 }
 
 /* Leaves *file NULL if it does not exist. */
@@ -65,9 +72,13 @@ static swl_status file_with(sen3 *product, const char *name, swl_netcdf_file **f
         if (strcmp(product->file_names[i], file_name) == 0)
             *file = product->files[i];
     const swl_path path = place_of(&product->base, name);
-    if (*file || !swl_exists(path.text) || product->file_count == MOST_FILES)
+    if (*file || !has_raster(&product->base, name) || product->file_count == MOST_FILES)
         return SWL_OK;
-    SWL_TRY(swl_netcdf_file_open(path.text, file, error));
+    void *bytes = NULL;
+    size_t size = 0;
+    if (product->zip)
+        SWL_TRY(swl_zip_folder_read(product->zip, swl_path_name(path.text).text, &bytes, &size, error));
+    SWL_TRY(swl_netcdf_image_open(path.text, bytes, size, file, error));
     snprintf(product->file_names[product->file_count], sizeof product->file_names[0], "%s", file_name);
     product->files[product->file_count++] = *file;
     return SWL_OK;
@@ -96,26 +107,29 @@ static void close_sen3(swl_container *container) {
     sen3 *product = (sen3 *)container;
     for (size_t i = 0; i < product->file_count; i++)
         swl_netcdf_file_close(product->files[i]);
+    swl_zip_folder_close(product->zip);
     free(product);
 }
 
-swl_status swl_sen3_open(const char *folder, swl_container **container, swl_error *error) {
+static swl_status open_product(const char *folder, bool zipped, swl_container **container, swl_error *error) {
     sen3 *product = calloc(1, sizeof *product);
     if (!product)
         return SWL_NO_MEMORY(error);
     swl_container *base = &product->base;
     *base = (swl_container){.path = swl_path_format("%s", folder),
+                            .is_folder = !zipped,
                             .has_raster = has_raster,
                             .open_raster = open_raster,
                             .place_of = place_of,
                             .close = close_sen3};
     for (size_t end = strlen(base->path.text); end > 1 && base->path.text[end - 1] == '/'; end--)
         base->path.text[end - 1] = '\0';
-    swl_netcdf_file *file;
-    swl_status status = file_with(product, "detector_index", &file, error);
+    swl_netcdf_file *file = NULL;
+    swl_status status = zipped ? swl_zip_folder_open(folder, "instrument_data.nc", &product->zip, error) : SWL_OK;
+    if (status == SWL_OK)
+        status = file_with(product, "detector_index", &file, error);
     if (status == SWL_OK && !file)
-        status =
-            SWL_BAD_INPUT(error, "%s: no instrument_data.nc, so this is not a whole OLCI Level-1b SEN3 folder", folder);
+        status = SWL_BAD_INPUT(error, "%s: no instrument_data.nc, so this is not a whole Level-1b SEN3 folder", folder);
     if (status != SWL_OK) {
         close_sen3(base);
         return status;
@@ -126,4 +140,12 @@ swl_status swl_sen3_open(const char *folder, swl_container **container, swl_erro
     base->orbit = swl_netcdf_number(file, "absolute_orbit_number");
     *container = base;
     return SWL_OK;
+}
+
+swl_status swl_sen3_open(const char *folder, swl_container **container, swl_error *error) {
+    return open_product(folder, false, container, error);
+}
+
+swl_status swl_sen3_zip_open(const char *path, swl_container **container, swl_error *error) {
+    return open_product(path, true, container, error);
 }

@@ -28,7 +28,7 @@ static int define_image(int file, const file_plan *plan, const char *name, nc_ty
                         const char *units) {
     int variable;
     NC_TRY(swl_define_image(file, name, type, plan->dimensions, plan->layout->chunk_rows, plan->layout->chunk_columns,
-                            &variable));
+                            1, &variable));
     if (fill)
         NC_TRY(nc_def_var_fill(file, variable, NC_FILL, fill));
     if (step > 0)
@@ -72,8 +72,8 @@ static int define_instrument(int file, const file_plan *plan) {
     NC_TRY(nc_def_dim(file, "bands", SWL_MAX_BANDS, &dimensions[0]));
     NC_TRY(nc_def_dim(file, "detectors", (size_t)detectors->count, &dimensions[1]));
     for (swl_detector_property property = 0; property < SWL_COUNT(names); property++) {
-        NC_TRY(
-            swl_define_image(file, names[property], NC_FLOAT, dimensions, SWL_MAX_BANDS, detectors->count, &variable));
+        NC_TRY(swl_define_image(file, names[property], NC_FLOAT, dimensions, SWL_MAX_BANDS, detectors->count, 1,
+                                &variable));
         NC_TRY(swl_put_text(file, variable, "units", property == SWL_DETECTOR_FLUX ? "mW.m-2.nm-1" : "nm"));
         NC_TRY(nc_put_var_float(file, variable, swl_detector_row(detectors, property, 0)));
     }
@@ -100,7 +100,7 @@ static int put_tie_variable(int file, const file_plan *plan, const char *name, n
     return NC_NOERR;
 }
 
-enum { MOST_TIE_COLUMNS = SWL_MAX_COLUMNS / SWL_SEN3_TIE_STEP + 2, PRESSURE_LEVELS = 3 };
+enum { MOST_TIE_COLUMNS = SWL_MAX_COLUMNS / SWL_SEN3_TIE_STEP + 2, PRESSURE_LEVELS = 25 };
 
 static int define_angles(int file, const file_plan *plan) {
     static const char *const names[] = {"SZA", "SAA", "OZA", "OAA"};
@@ -117,19 +117,19 @@ static int define_angles(int file, const file_plan *plan) {
 
 static int define_weather(int file, const file_plan *plan) {
     const swl_sen3_layout *layout = plan->layout;
-    const double kelvin = layout->sea_level_kelvin;
-    const struct {
+    static const double hpa[PRESSURE_LEVELS] = {1000, 950, 925, 900, 850, 800, 700, 600, 500, 400, 300, 250, 200,
+                                                150,  100, 70,  50,  30,  20,  10,  7,   5,   3,   2,   1};
+    struct {
         const char *name, *depth_name;
         size_t depth;
         double values[PRESSURE_LEVELS];
     } fields[] = {{"sea_level_pressure", NULL, 0, {layout->sea_level_hpa}},
                   {"total_ozone", NULL, 0, {layout->ozone_du * 2.1415e-5}},
                   {"horizontal_wind", "wind_vectors", 2, {0.6 * layout->wind_m_per_s, 0.8 * layout->wind_m_per_s}},
-                  /* 1000, 950 and 925 hPa. */
-                  {"atmospheric_temperature_profile",
-                   "tie_pressure_levels",
-                   PRESSURE_LEVELS,
-                   {kelvin, kelvin - 2.8, kelvin - 4.2}}};
+                  {"atmospheric_temperature_profile", "tie_pressure_levels", PRESSURE_LEVELS, {0}}};
+    /* A standard troposphere under an isothermal stratosphere. */
+    for (size_t i = 0; i < PRESSURE_LEVELS; i++)
+        fields[3].values[i] = fmax(layout->sea_level_kelvin * pow(hpa[i] / layout->sea_level_hpa, 1 / 5.25588), 216.65);
     for (size_t field = 0; field < SWL_COUNT(fields); field++) {
         double row[MOST_TIE_COLUMNS * PRESSURE_LEVELS];
         for (size_t i = 0; i < SWL_COUNT(row); i++)
@@ -198,7 +198,7 @@ swl_sen3_block swl_sen3_block_create(swl_arena *arena, const swl_sen3_layout *la
                             .altitude_m = SWL_NEW(arena, int16_t, pixels),
                             .latitude = SWL_NEW(arena, int32_t, pixels),
                             .longitude = SWL_NEW(arena, int32_t, pixels),
-                            .deflater = swl_deflater_create(arena, pixels * sizeof(float))};
+                            .deflater = swl_deflater_create(arena, pixels * sizeof(float), 1)};
     for (int band = 0; band < SWL_MAX_BANDS; band++)
         block.counts[band] = SWL_NEW(arena, uint16_t, pixels);
     for (size_t i = 0; i < layout->truth_count; i++)

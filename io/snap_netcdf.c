@@ -41,9 +41,10 @@ swl_status swl_snap_netcdf_open(const char *path, swl_container **container, swl
     const swl_path labels =
         swl_path_format("%s %s %s", swl_netcdf_text(file, "product_name").text,
                         swl_netcdf_text(file, "product_type").text, swl_netcdf_text(file, "title").text);
-    *opened = (export){{swl_path_format("%s", path), labels, swl_netcdf_text(file, "start_date"),
-                        swl_netcdf_text(file, "stop_date"), NAN, has_raster, open_raster, place_of, close_export},
-                       file};
+    *opened =
+        (export){{swl_path_format("%s", path), labels, swl_netcdf_text(file, "start_date"),
+                  swl_netcdf_text(file, "stop_date"), NAN, false, has_raster, open_raster, place_of, close_export},
+                 file};
     *container = &opened->base;
     return SWL_OK;
 }

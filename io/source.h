@@ -15,6 +15,9 @@ typedef struct swl_source {
     swl_path path, name;
     const swl_sensor *sensor;
     bool is_table;                           /* with no positions, and results that are wanted in full */
+    bool gives_aot, has_views;               /* a table with the columns aot_765 and pixel */
+    bool may_be_partial;                     /* a SEN3 folder, whose files arrive one by one */
+    const char *lacks;                       /* set by `prepare`: what else a whole product would have, or NULL */
     bool satellite_unknown;                  /* an OLCI export that does not say whether it is from A or B */
     int collection;                          /* 0 if not stated */
     double start_unix_s, stop_unix_s, orbit; /* NaN if not stated */
@@ -30,11 +33,16 @@ typedef struct swl_source {
     int tie_columns;
     swl_sampling tie_across;
 
-    /* Opens what is needed for these bands and no others. Each row of the window is then read once. */
+    /* Opens what is needed for these bands and no others. Nothing outside the window is then read. */
     swl_status (*prepare)(struct swl_source *source, swl_band_set bands, swl_region window, swl_error *error);
     /* Thread-safe. `positions` may be NULL. */
     swl_status (*read)(struct swl_source *source, swl_region strip, const swl_tile_shape *shape, const swl_tile *tile,
                        const swl_positions *positions, swl_error *error);
+    /* Of a swath, after `prepare`. */
+    swl_status (*read_positions)(struct swl_source *source, swl_region strip, const swl_positions *positions,
+                                 swl_error *error);
+    /* A promise that no row before this one is read again. May be NULL. */
+    void (*release)(struct swl_source *source, int row);
     /* For messages: the file that holds, or should hold, a band. */
     swl_path (*place_of_band)(const struct swl_source *source, int band);
     void (*close)(struct swl_source *source);

@@ -1,25 +1,35 @@
 /* Finds out what a product is, and opens the rasters that a run needs. */
 #include "swath.h"
 
+#include "tie_patch.h"
 #include "timestamp.h"
 
 #include <math.h>
 #include <string.h>
 
+#define SEN3_CONVENTION                                                                                                \
+    .radiance_suffix = "_radiance", .band_digits = 2,                                                                  \
+    .layers = {"quality_flags",                                                                                        \
+               "detector_index",                                                                                       \
+               "SZA",                                                                                                  \
+               "SAA",                                                                                                  \
+               "OZA",                                                                                                  \
+               "OAA",                                                                                                  \
+               "latitude",                                                                                             \
+               "longitude",                                                                                            \
+               "altitude",                                                                                             \
+               "sea_level_pressure",                                                                                   \
+               "total_ozone",                                                                                          \
+               "horizontal_wind_vector_1",                                                                             \
+               "horizontal_wind_vector_2"},                                                                            \
+    .tie_latitude = "TP_latitude", .tie_longitude = "TP_longitude", .has_detector_tables = true,                       \
+    .dobson_per_ozone_unit = 1 / 2.1415e-5, .lowest_altitude_m = -INFINITY
+
 static const swl_convention CONVENTIONS[] = {
-    {.radiance_prefix = "Oa",
-     .radiance_suffix = "_radiance",
-     .band_digits = 2,
-     .sensors = {"olci-a", "olci-b"},
-     .marks = {{"S3A"}, {"S3B"}},
-     .layers = {"quality_flags", "detector_index", "SZA", "SAA", "OZA", "OAA", "latitude", "longitude", "altitude",
-                "sea_level_pressure", "total_ozone", "horizontal_wind_vector_1", "horizontal_wind_vector_2",
-                "atmospheric_temperature_profile_pressure_level_1"},
-     .tie_latitude = "TP_latitude",
-     .tie_longitude = "TP_longitude",
-     .has_detector_tables = true,
-     .dobson_per_ozone_unit = 1 / 2.1415e-5,
-     .lowest_altitude_m = -INFINITY},
+    {SEN3_CONVENTION, .radiance_prefix = "Oa", .sensors = {"olci-a", "olci-b"}, .marks = {{"S3A"}, {"S3B"}},
+     .has_temperatures = true},
+    /* The levels of its temperature profile are not confirmed, so the climatology stands in. */
+    {SEN3_CONVENTION, .radiance_prefix = "M", .sensors = {"meris-rr", "meris-fr"}, .marks = {{"ME_1_RR"}, {"ME_1_FR"}}},
     /* MERIS's coarse altitude grid holds sea-floor depths, which leak onto the coast. */
     {.radiance_prefix = "radiance_",
      .radiance_suffix = "",
@@ -27,7 +37,7 @@ static const swl_convention CONVENTIONS[] = {
      .sensors = {"meris-rr", "meris-fr"},
      .marks = {{"MER_RR", "Reduced Resolution"}, {"MER_FR", "MER_FS", "Full Resolution"}},
      .layers = {"l1_flags", "detector_index", "sun_zenith", "sun_azimuth", "view_zenith", "view_azimuth", "latitude",
-                "longitude", "dem_alt", "atm_press", "ozone", "zonal_wind", "merid_wind", NULL},
+                "longitude", "dem_alt", "atm_press", "ozone", "zonal_wind", "merid_wind"},
      .tie_latitude = "lat",
      .tie_longitude = "lon",
      .envisat_flags = true,
@@ -127,7 +137,8 @@ static swl_status identify(swl_swath *swath, const swl_sensor *stated, swl_error
         return SWL_BAD_INPUT(error, "%s: this product is from %s, not %s", source->path.text,
                              marked ? marked->name : usual->instrument->label, stated->name);
     source->sensor = marked ? marked : stated ? stated : marked_sensor(swath->convention, source->name.text);
-    if (!source->sensor && !swath->convention->has_detector_tables)
+    /* The two OLCIs can be told apart by their wavelengths. */
+    if (!source->sensor && usual->orbits_per_day == 0)
         return SWL_BAD_INPUT(error, "%s: does not state its resolution; give --sensor meris-rr or meris-fr",
                              source->path.text);
     if ((source->satellite_unknown = !source->sensor))
@@ -139,11 +150,13 @@ static swl_status identify(swl_swath *swath, const swl_sensor *stated, swl_error
     return SWL_OK;
 }
 
-static void stream_rows(swl_raster *raster, swl_region window) {
-    if (!raster || raster->along.step != 1 || raster->along.first != floor(raster->along.first))
-        return;
-    raster->streamed_row = window.row - (int)raster->along.first;
-    raster->streamed_rows = window.rows;
+static void release(swl_source *source, int row) {
+    const swl_swath *swath = (swl_swath *)source;
+    for (int i = 0; i < SWL_MAX_BANDS + SWL_SWATH_LAYERS; i++) {
+        swl_raster *raster = i < SWL_MAX_BANDS ? swath->radiances[i] : swath->layers[i - SWL_MAX_BANDS];
+        if (raster && raster->release)
+            raster->release(raster, swl_tie_locate(raster->along, raster->rows, row).cell - 1);
+    }
 }
 
 static bool same_geometry(const swl_raster *a, const swl_raster *b) {
@@ -154,17 +167,22 @@ static bool same_geometry(const swl_raster *a, const swl_raster *b) {
 static swl_status open_layers(swl_swath *swath, swl_error *error) {
     const swl_convention *convention = swath->convention;
     swl_container *container = swath->container;
-    for (int layer = 0; layer < SWL_SWATH_LAYERS; layer++) {
+    for (int layer = 0; layer < SWL_LAYER_TEMPERATURE; layer++) {
         const char *name = convention->layers[layer];
         const char *other = layer == SWL_LAYER_LATITUDE    ? convention->tie_latitude
                             : layer == SWL_LAYER_LONGITUDE ? convention->tie_longitude
                                                            : NULL;
         if (other && !container->has_raster(container, name) && container->has_raster(container, other))
             name = other;
-        if (name)
-            SWL_TRY((layer < SWL_FIRST_OPTIONAL_LAYER ? swl_swath_require
-                                                      : open_if_present)(swath, name, &swath->layers[layer], error));
+        if (container->is_folder && !container->has_raster(container, convention->layers[layer]))
+            swath->base.lacks = convention->layers[layer];
+        SWL_TRY((layer < SWL_FIRST_OPTIONAL_LAYER ? swl_swath_require : open_if_present)(swath, name,
+                                                                                         &swath->layers[layer], error));
     }
+    static const int olci_levels[SWL_LEVELS] = SWL_OLCI_LEVELS;
+    for (int level = 0; level < SWL_LEVELS && convention->has_temperatures; level++)
+        SWL_TRY(open_if_present(swath, swl_path_format(SWL_TEMPERATURE_PREFIX "%d", olci_levels[level]).text,
+                                &swath->layers[SWL_LAYER_TEMPERATURE + level], error));
     swl_raster *const *layers = swath->layers;
     for (int layer = SWL_LAYER_FLAGS; layer <= SWL_LAYER_DETECTOR; layer++)
         if (layers[layer]->is_tie_grid || layers[layer]->type >= SWL_REAL32)
@@ -187,7 +205,6 @@ static swl_status prepare(swl_source *source, swl_band_set bands, swl_region win
         if (radiance->is_tie_grid || !(radiance->scale > 0))
             return SWL_BAD_INPUT(error, "%s: %s is not an image with a positive scale", radiance->path, radiance->name);
         source->float_radiance |= radiance->type != SWL_UINT16;
-        stream_rows(radiance, window);
     }
     for (int band = 0; band < SWL_MAX_BANDS; band++) {
         const swl_raster *radiance = source->float_radiance ? NULL : swath->radiances[band];
@@ -195,8 +212,6 @@ static swl_status prepare(swl_source *source, swl_band_set bands, swl_region win
         source->radiance_offset[band] = radiance ? (float)radiance->offset : 0;
     }
     SWL_TRY(open_layers(swath, error));
-    for (int layer = 0; layer < SWL_SWATH_LAYERS; layer++)
-        stream_rows(swath->layers[layer], window);
     source->tie_columns = swath->layers[SWL_LAYER_VZA]->columns;
     source->tie_across = swath->layers[SWL_LAYER_VZA]->across;
     return swl_swath_read_detectors(swath, bands, window, error);
@@ -222,11 +237,14 @@ swl_status swl_swath_open(const char *path, const swl_sensor *sensor, swl_source
     swath->base = (swl_source){.path = swl_path_format("%s", path),
                                .prepare = prepare,
                                .read = swl_swath_read_strip,
+                               .read_positions = swl_swath_read_positions,
+                               .release = release,
                                .place_of_band = place_of_band,
                                .close = close_swath};
     swl_status status = swl_container_open(path, &swath->container, error);
     if (status == SWL_OK) {
         swath->base.name = swl_path_name(swath->container->path.text);
+        swath->base.may_be_partial = swath->container->is_folder;
         status = find_bands(swath, error);
     }
     if (status == SWL_OK)

@@ -18,8 +18,8 @@ typedef enum swl_swath_layer {
     SWL_LAYER_OZONE,
     SWL_LAYER_EAST_WIND,
     SWL_LAYER_NORTH_WIND,
-    SWL_LAYER_TEMPERATURE,
-    SWL_SWATH_LAYERS
+    SWL_LAYER_TEMPERATURE, /* one for each level */
+    SWL_SWATH_LAYERS = SWL_LAYER_TEMPERATURE + SWL_LEVELS
 } swl_swath_layer;
 
 /* How one family of products names and codes things. */
@@ -27,7 +27,8 @@ typedef struct swl_convention {
     const char *radiance_prefix, *radiance_suffix;
     int band_digits;
     const char *sensors[2], *marks[2][4]; /* the sensor is the one whose mark is found in the product's labels */
-    const char *layers[SWL_SWATH_LAYERS];
+    const char *layers[SWL_LAYER_TEMPERATURE];
+    bool has_temperatures;
     const char *tie_latitude, *tie_longitude; /* for a subset without the per-pixel ones */
     bool envisat_flags, has_detector_tables;
     double first_pixel_centre; /* in the coordinates of tie offsets */
@@ -47,3 +48,5 @@ swl_status swl_swath_require(const swl_swath *swath, const char *name, swl_raste
 swl_status swl_swath_read_detectors(swl_swath *swath, swl_band_set bands, swl_region window, swl_error *error);
 swl_status swl_swath_read_strip(swl_source *source, swl_region strip, const swl_tile_shape *shape, const swl_tile *tile,
                                 const swl_positions *positions, swl_error *error);
+swl_status swl_swath_read_positions(swl_source *source, swl_region strip, const swl_positions *positions,
+                                    swl_error *error);

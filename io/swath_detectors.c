@@ -66,10 +66,10 @@ typedef struct sightings {
 
 static swl_status find_detectors(swl_raster *index, int detectors, swl_region window, sightings *found,
                                  swl_error *error) {
-    index->streamed_row = window.row;
-    index->streamed_rows = window.rows;
     for (swl_region strip = window; strip.row < window.row + window.rows; strip.row += SCAN_ROWS) {
         strip.rows = SWL_MIN(SCAN_ROWS, window.row + window.rows - strip.row);
+        if (index->release)
+            index->release(index, strip.row);
         swl_arena arena = {0};
         double *values;
         const swl_status status = swl_raster_values(&arena, index, strip, &values, error);

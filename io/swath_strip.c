@@ -1,6 +1,7 @@
 /* Fills a tile from a swath's rasters. */
 #include "swath.h"
 
+#include "temperatures.h"
 #include "tie_patch.h"
 
 #include <math.h>
@@ -34,6 +35,8 @@ static request ask(strip_reader *r, swl_raster *raster, void *in_place) {
 
 /* The first pass skips what another thread is inflating and inflates something else, so that threads share the work. */
 static swl_status fetch(strip_reader *r, swl_error *error) {
+    if (r->arena.failed)
+        return SWL_NO_MEMORY(error);
     for (int pass = 0; pass < 2; pass++)
         for (int i = 0; i < SWL_MAX_BANDS + SWL_SWATH_LAYERS; i++) {
             request *wanted = i < SWL_MAX_BANDS ? &r->radiances[i] : &r->layers[i - SWL_MAX_BANDS];
@@ -129,29 +132,69 @@ static swl_status read_directions(strip_reader *r, int zenith_layer, swl_tie_pat
 
 static swl_status fill_ties(strip_reader *r, const swl_tile_shape *shape, swl_error *error) {
     const swl_source *source = &r->swath->base;
-    swl_tie_patch directions[6], weather[SWL_SWATH_LAYERS];
-    SWL_TRY(read_directions(r, SWL_LAYER_SZA, directions + SWL_TIE_SUN_EAST, error));
-    SWL_TRY(read_directions(r, SWL_LAYER_VZA, directions + SWL_TIE_VIEW_EAST, error));
+    enum { WEATHER = SWL_TIE_VIEW_UP + 1, LATITUDE = WEATHER + SWL_SWATH_LAYERS - SWL_LAYER_PRESSURE, PATCHES };
+    swl_tie_patch patches[PATCHES];
+    SWL_TRY(read_directions(r, SWL_LAYER_SZA, patches + SWL_TIE_SUN_EAST, error));
+    SWL_TRY(read_directions(r, SWL_LAYER_VZA, patches + SWL_TIE_VIEW_EAST, error));
     for (int layer = SWL_LAYER_PRESSURE; layer < SWL_SWATH_LAYERS; layer++)
-        SWL_TRY(swl_tie_patch_read(&r->arena, r->swath->layers[layer], r->strip, &weather[layer], error));
-    for (int row = 0; row < r->strip.rows; row++)
+        SWL_TRY(swl_tie_patch_read(&r->arena, r->swath->layers[layer], r->strip,
+                                   &patches[WEATHER + layer - SWL_LAYER_PRESSURE], error));
+    /* Only the climatology needs the latitude. */
+    SWL_TRY(swl_tie_patch_read(&r->arena,
+                               r->swath->layers[SWL_SWATH_LAYERS - 1] ? NULL : r->swath->layers[SWL_LAYER_LATITUDE],
+                               r->strip, &patches[LATITUDE], error));
+    double *lines = SWL_NEW(&r->arena, double, PATCHES *(size_t)source->tie_columns);
+    if (!lines)
+        return SWL_NO_MEMORY(error);
+    const double summer = swl_northern_summer(source->start_unix_s);
+    for (int row = 0; row < r->strip.rows; row++) {
+        for (int i = 0; i < PATCHES; i++)
+            swl_tie_patch_line(&patches[i], source->tie_across, source->tie_columns, r->strip.row + row, lines + i,
+                               PATCHES);
         for (int tie = 0; tie < source->tie_columns; tie++) {
-            const double x = source->tie_across.first + tie * source->tie_across.step;
-            const int y = r->strip.row + row;
-            double fields[SWL_TIE_FIELDS] = {
-                [SWL_TIE_SEA_LEVEL_HPA] = swl_tie_patch_at(&weather[SWL_LAYER_PRESSURE], x, y),
-                [SWL_TIE_SEA_LEVEL_KELVIN] = swl_tie_patch_at(&weather[SWL_LAYER_TEMPERATURE], x, y), /* at 1000 hPa */
-                [SWL_TIE_OZONE_DU] =
-                    swl_tie_patch_at(&weather[SWL_LAYER_OZONE], x, y) * r->swath->convention->dobson_per_ozone_unit,
-                [SWL_TIE_WIND_M_PER_S] = hypot(swl_tie_patch_at(&weather[SWL_LAYER_EAST_WIND], x, y),
-                                               swl_tie_patch_at(&weather[SWL_LAYER_NORTH_WIND], x, y)),
-                [SWL_TIE_ALBEDO] = NAN,
-                [SWL_TIE_WATER_CELSIUS] = NAN,
-                [SWL_TIE_SALINITY] = NAN};
-            for (int field = SWL_TIE_SUN_EAST; field <= SWL_TIE_VIEW_UP; field++)
-                fields[field] = swl_tie_patch_at(&directions[field], x, y);
+            const double *here = lines + (size_t)tie * PATCHES;
+#define WEATHER_OF(layer) here[WEATHER + (layer)-SWL_LAYER_PRESSURE]
+            const double east = WEATHER_OF(SWL_LAYER_EAST_WIND), north = WEATHER_OF(SWL_LAYER_NORTH_WIND);
+            double fields[SWL_TIE_FIELDS] = {[SWL_TIE_SEA_LEVEL_HPA] = WEATHER_OF(SWL_LAYER_PRESSURE),
+                                             [SWL_TIE_OZONE_DU] = WEATHER_OF(SWL_LAYER_OZONE) *
+                                                                  r->swath->convention->dobson_per_ozone_unit,
+                                             [SWL_TIE_WIND_M_PER_S] = sqrt(east * east + north * north),
+                                             [SWL_TIE_WATER_CELSIUS] = NAN,
+                                             [SWL_TIE_SALINITY] = NAN,
+                                             [SWL_TIE_WATER_ALBEDO] = NAN,
+                                             [SWL_TIE_AOT_765] = NAN};
+            memcpy(fields + SWL_TIE_SUN_EAST, here, WEATHER * sizeof *here);
+            const double *levels = &WEATHER_OF(SWL_LAYER_TEMPERATURE);
+            swl_set_temperatures(&(swl_known_temperatures){levels, levels[0], here[LATITUDE], summer}, fields);
             swl_tile_set_ties(shape, r->tile, row, tie, fields);
         }
+    }
+    return SWL_OK;
+}
+
+/* The border reaches beyond the window, so that texture does not depend on it. */
+static swl_status fill_neighbours(strip_reader *r, swl_error *error) {
+    const swl_source *source = &r->swath->base;
+    const swl_region whole = swl_region_widened(r->strip, SWL_TEXTURE_REACH),
+                     inside = swl_region_within(whole, source->columns, source->rows);
+    swl_raster *raster = r->swath->radiances[source->sensor->instrument->roles.window_below];
+    const size_t bytes = swl_sample_bytes(raster->type);
+    char *samples = swl_arena_alloc(&r->arena, swl_region_pixels(inside), bytes);
+    double *radiance = SWL_NEW(&r->arena, double, (size_t)inside.columns);
+    if (r->arena.failed)
+        return SWL_NO_MEMORY(error);
+    SWL_TRY(raster->read(raster, inside, samples, NULL, error));
+    memset(r->tile->neighbours, 0, swl_region_pixels(whole) * sizeof(uint16_t));
+    for (int row = 0; row < inside.rows; row++) {
+        swl_raster_decode(raster, samples + (size_t)row * (size_t)inside.columns * bytes, (size_t)inside.columns,
+                          radiance);
+        uint16_t *out =
+            r->tile->neighbours + (inside.row + row - whole.row) * whole.columns + inside.column - whole.column;
+        for (int column = 0; column < inside.columns; column++) {
+            const float steps = (float)radiance[column] * (1 / SWL_NEIGHBOUR_RADIANCE_STEP) + 0.5f;
+            out[column] = (uint16_t)(int)(steps > 0 ? SWL_MIN(steps, 65535.0f) : 0);
+        }
+    }
     return SWL_OK;
 }
 
@@ -191,24 +234,24 @@ static swl_status fill_positions(strip_reader *r, const swl_positions *positions
     return SWL_OK;
 }
 
+static void ask_positions(strip_reader *r, const swl_positions *positions) {
+    swl_raster *latitude = r->swath->layers[SWL_LAYER_LATITUDE], *longitude = r->swath->layers[SWL_LAYER_LONGITUDE];
+    r->layers[SWL_LAYER_LATITUDE] = ask(r, latitude, is_in_microdegrees(latitude) ? positions->latitude : NULL);
+    r->layers[SWL_LAYER_LONGITUDE] = ask(r, longitude, is_in_microdegrees(longitude) ? positions->longitude : NULL);
+}
+
 static swl_status read_strip(strip_reader *r, const swl_tile_shape *shape, const swl_positions *positions,
                              swl_error *error) {
     swl_raster *const *layers = r->swath->layers;
     for (int band = 0; band < SWL_MAX_BANDS; band++)
-        r->radiances[band] = ask(r, r->swath->radiances[band], shape->float_radiance ? NULL : r->tile->radiance[band]);
+        r->radiances[band] = ask(r, swl_has_band(shape->bands, band) ? r->swath->radiances[band] : NULL,
+                                 shape->float_radiance ? NULL : r->tile->radiance[band]);
     r->layers[SWL_LAYER_FLAGS] =
         ask(r, layers[SWL_LAYER_FLAGS], swl_sample_bytes(layers[SWL_LAYER_FLAGS]->type) == 4 ? r->tile->flags : NULL);
     r->layers[SWL_LAYER_DETECTOR] = ask(r, layers[SWL_LAYER_DETECTOR], NULL);
     r->layers[SWL_LAYER_ALTITUDE] = ask(r, layers[SWL_LAYER_ALTITUDE], NULL);
-    if (positions) {
-        r->layers[SWL_LAYER_LATITUDE] = ask(
-            r, layers[SWL_LAYER_LATITUDE], is_in_microdegrees(layers[SWL_LAYER_LATITUDE]) ? positions->latitude : NULL);
-        r->layers[SWL_LAYER_LONGITUDE] =
-            ask(r, layers[SWL_LAYER_LONGITUDE],
-                is_in_microdegrees(layers[SWL_LAYER_LONGITUDE]) ? positions->longitude : NULL);
-    }
-    if (r->arena.failed)
-        return SWL_NO_MEMORY(error);
+    if (positions)
+        ask_positions(r, positions);
     SWL_TRY(fetch(r, error));
     convert_flags_and_detectors(r);
     for (int band = 0; band < SWL_MAX_BANDS; band++)
@@ -216,6 +259,8 @@ static swl_status read_strip(strip_reader *r, const swl_tile_shape *shape, const
             convert_radiance(r, band);
     SWL_TRY(fill_altitude(r, error));
     SWL_TRY(fill_ties(r, shape, error));
+    if (shape->has_neighbours)
+        SWL_TRY(fill_neighbours(r, error));
     return positions ? fill_positions(r, positions, error) : SWL_OK;
 }
 
@@ -224,6 +269,17 @@ swl_status swl_swath_read_strip(swl_source *source, swl_region strip, const swl_
     strip_reader reader = {
         .swath = (swl_swath *)source, .strip = strip, .pixels = swl_region_pixels(strip), .tile = tile};
     const swl_status status = read_strip(&reader, shape, positions, error);
+    swl_arena_free(&reader.arena);
+    return status;
+}
+
+swl_status swl_swath_read_positions(swl_source *source, swl_region strip, const swl_positions *positions,
+                                    swl_error *error) {
+    strip_reader reader = {.swath = (swl_swath *)source, .strip = strip, .pixels = swl_region_pixels(strip)};
+    ask_positions(&reader, positions);
+    swl_status status = fetch(&reader, error);
+    if (status == SWL_OK)
+        status = fill_positions(&reader, positions, error);
     swl_arena_free(&reader.arena);
     return status;
 }

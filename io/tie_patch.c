@@ -61,3 +61,18 @@ double swl_tie_patch_at(const swl_tie_patch *patch, double column, int row) {
     const double here = along_row(values, across);
     return along.weight == 0 ? here : here + along.weight * (along_row(values + grid->columns, across) - here);
 }
+
+void swl_tie_patch_line(const swl_tie_patch *patch, swl_sampling places, int count, int row, double *values,
+                        size_t stride) {
+    const swl_raster *grid = patch->grid;
+    if (!patch->values || grid->columns != count || grid->across.first != places.first ||
+        grid->across.step != places.step) {
+        for (int i = 0; i < count; i++)
+            values[(size_t)i * stride] = swl_tie_patch_at(patch, places.first + i * places.step, row);
+        return;
+    }
+    const swl_tie_position along = swl_tie_locate(grid->along, grid->rows, row);
+    const double *here = patch->values + (size_t)(along.cell - patch->first_row) * (size_t)count;
+    for (int i = 0; i < count; i++)
+        values[(size_t)i * stride] = along.weight == 0 ? here[i] : here[i] + along.weight * (here[count + i] - here[i]);
+}

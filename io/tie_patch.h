@@ -23,3 +23,6 @@ swl_status swl_tie_patch_read(swl_arena *arena, swl_raster *grid, swl_region str
 swl_status swl_tie_patch_directions(swl_arena *arena, const swl_tie_patch *zenith_deg, const swl_tie_patch *azimuth_deg,
                                     swl_tie_patch directions[3], swl_error *error);
 double swl_tie_patch_at(const swl_tie_patch *patch, double column, int row);
+/* The same at `count` places along a row, into values that are `stride` apart. */
+void swl_tie_patch_line(const swl_tie_patch *patch, swl_sampling places, int count, int row, double *values,
+                        size_t stride);

@@ -5,18 +5,24 @@
 #include <locale.h>
 #include <math.h>
 #include <stdio.h>
+#include <string.h>
 #include <time.h>
 
 double swl_parse_time(const char *text) {
+    static const char *const forms[] = {"%Y-%m-%dT%H:%M", "%Y-%m-%d %H:%M", "%Y/%m/%d %H:%M", "%d-%b-%Y %H:%M"};
     const locale_t plain = newlocale(LC_ALL_MASK, "C", (locale_t)0);
-    struct tm fields = {0};
-    char *rest = strptime_l(text, "%Y-%m-%dT%H:%M:%S", &fields, plain);
-    if (!rest)
-        rest = strptime_l(text, "%d-%b-%Y %H:%M:%S", &fields, plain);
+    struct tm fields = {0}, zone = {0};
+    char *rest = NULL;
+    /* A year of two digits is a day or a month in disguise. */
+    for (size_t i = 0; i < sizeof forms / sizeof forms[0] && (!rest || fields.tm_year < 70); i++)
+        rest = strptime_l(text, forms[i], &fields, plain);
+    const double seconds = rest && *rest == ':' ? swl_scan_number(rest + 1, &rest) : 0;
+    if (rest && *rest && strcmp(rest, " UTC") != 0)
+        rest = (rest = strptime_l(rest, " %z", &zone, plain)) && !*rest ? rest : NULL;
     freelocale(plain);
-    if (!rest)
-        return NAN;
-    return (double)timegm(&fields) + (*rest == '.' ? fmin(swl_scan_number(rest, &rest), 1) : 0);
+    return rest && fields.tm_year >= 70 && seconds >= 0 && seconds < 61
+               ? (double)(timegm(&fields) - zone.tm_gmtoff) + seconds
+               : NAN;
 }
 
 swl_time_text swl_format_time(double unix_s) {

@@ -1,6 +1,7 @@
 #pragma once
 
-/* Seconds since 1970 from "2018-05-31T09:03:41.01Z" or SNAP's "31-MAY-2018 09:03:41.01"; NaN for anything else. */
+/* Seconds since 1970 from "2018-05-31T09:03:41.01Z" or SNAP's "31-MAY-2018 09:03:41.01"; NaN for anything else. Seconds
+ * may be left out, a blank may stand for the T, and a time with no zone is UTC. */
 double swl_parse_time(const char *text);
 
 typedef struct swl_time_text {

@@ -6,36 +6,41 @@ enum { SWL_CLOUD_TABLE_FORMAT = 1 };
 
 /* Each grid has three axes that are fixed for a pixel, and a stack of slabs. A texel is four floats. */
 typedef enum swl_cloud_grid {
-    /* (band position, air mass, band width); slab = atmosphere * 3 + band. A texel holds the coefficients of
-     * s, s^2, s^3 and s^4 in the absorption -ln(band / continuum) above a reflector, where
-     * s = p / (1 + SWL_CURVE_BEND p) and p = hPa / 1013.25. */
+    /* (band position, air mass, band width); slab = band * 2. A texel holds the coefficients of s, s^2, s^3 and s^4
+     * in the absorption -ln(band / continuum) above a reflector in the US standard atmosphere, where
+     * s = p / (1 + SWL_CURVE_BEND p) and p = hPa / 1013.25. The next slab is their change for each kelvin. */
     SWL_GRID_ABSORPTION,
-    /* (scattering angle); slab = cloud model. Lane 0 is the phase function. */
+    /* (scattering angle); slab = phase. Lane 0 is the phase function. Lanes 1 and 2 are the changes of its logarithm
+     * and of ln(1 - asymmetry) for one standard deviation of the particles' size or shape. */
     SWL_GRID_PHASE,
-    /* The three parts of a cloud's reflectance; slab = ((model * COT + cot) * TOP + top) * DEPTH + depth. Lane 0 is
-     * ln(continuum reflectance); lanes 1-3 are each band's apparent pressure as a share of surface pressure. */
+    /* The parts of a cloud's reflectance; slab = ((model * COT + cot) * TOP + top) * DEPTH + depth, and then the clear
+     * sky. Lane 0 is ln(continuum reflectance); lanes 1-3 are each band's apparent pressure over surface pressure. */
     SWL_GRID_MULTIPLE, /* (azimuth, sun, view): all over a black surface but the next part */
     SWL_GRID_SINGLE,   /* (air mass): scattered once by the cloud; times (mu_sun + mu_view) / phase function */
-    SWL_GRID_SURFACE,  /* (albedo, sun, view): touched the surface; over the albedo */
+    SWL_GRID_SURFACE,  /* (albedo, sun, view): touched a Lambertian surface; over the albedo */
+    SWL_GRID_SEA,      /* (root of the azimuth, sun, view): touched a rough sea instead */
     SWL_CLOUD_GRIDS
 } swl_cloud_grid;
 
-typedef enum swl_cloud_model { SWL_CLOUD_LIQUID, SWL_CLOUD_ICE, SWL_CLOUD_MODELS } swl_cloud_model;
+typedef enum swl_cloud_phase { SWL_CLOUD_LIQUID, SWL_CLOUD_ICE, SWL_CLOUD_PHASES } swl_cloud_phase;
+/* A model is phase * SWL_CLOUD_PROFILES + its vertical profile of extinction. */
+enum { SWL_CLOUD_PROFILES = 2, SWL_CLOUD_MODELS = SWL_CLOUD_PHASES * SWL_CLOUD_PROFILES };
 
 enum {
     SWL_POSITION_NODES = 27,
     SWL_AIR_MASS_NODES = 13,
     SWL_WIDTH_NODES = 3,
-    SWL_ATMOSPHERES = 5,
     SWL_PHASE_NODES = 361,
     SWL_AZIMUTH_NODES = 13,
     SWL_SUN_NODES = 9,
     SWL_VIEW_NODES = 7,
     SWL_ALBEDO_NODES = 7,
+    SWL_SEA_AZIMUTH_NODES = 7,
     SWL_COT_NODES = 12,
-    SWL_TOP_NODES = 8,
+    SWL_TOP_NODES = 6,
     SWL_DEPTH_NODES = 6,
-    SWL_CLOUD_STATES = SWL_CLOUD_MODELS * SWL_COT_NODES * SWL_TOP_NODES * SWL_DEPTH_NODES
+    SWL_CLEAR_SLAB = SWL_CLOUD_MODELS * SWL_COT_NODES * SWL_TOP_NODES * SWL_DEPTH_NODES,
+    SWL_CLOUD_STATES
 };
 
 /* Band position, about the instrument's mean wavelength, and width, as a multiple of its mean width. */
@@ -46,17 +51,13 @@ enum {
 /* Air mass runs from 2 to 8, evenly in its logarithm. */
 #define SWL_LN_AIR_MASS_FIRST 0.69314718f
 #define SWL_LN_AIR_MASS_STEP 0.11552453f
-/* AFGL's subarctic winter, mid-latitude winter, US standard, mid-latitude summer and tropical atmospheres, by their
- * temperature at sea level. Clouds are computed in the US standard one. */
-#define SWL_ATMOSPHERE_KELVIN                                                                                          \
-    { 257.2f, 272.2f, 288.2f, 294.2f, 299.7f }
-enum { SWL_STANDARD_ATMOSPHERE = 2 };
 #define SWL_CURVE_BEND 0.3f
 /* Beyond this share of 1013.25 hPa the absorption curve goes on along its tangent. */
 #define SWL_CURVE_END 1.0856156f
 
 #define SWL_PHASE_STEP_DEG 0.5f
-#define SWL_AZIMUTH_STEP_DEG 15.0f /* from the glint side */
+#define SWL_AZIMUTH_STEP_DEG 15.0f    /* from the glint side */
+#define SWL_SEA_AZIMUTH_STEP_DEG 5.0f /* node j is at j^2 steps, close together in the glint */
 #define SWL_ZENITH_STEP_DEG 10.0f
 /* Albedo runs from 0 to 0.96, evenly in sqrt(1 - albedo): multiple reflection grows fastest near 1. */
 #define SWL_ALBEDO_ROOT_STEP (0.8f / 6)
@@ -65,7 +66,7 @@ enum { SWL_STANDARD_ATMOSPHERE = 2 };
 #define SWL_LN_COT_STEP 0.58778666f
 /* Top: cloud-top pressure over surface pressure. */
 #define SWL_TOP_FIRST 0.08f
-#define SWL_TOP_STEP 0.13f
+#define SWL_TOP_STEP 0.183f
 /* Depth: the share of the air below the top that the cloud fills. Node j is at ((j + 1) / 6)^2. */
 
 /* The continuum reflectance, and so the optical thickness, refer to this wavelength. */

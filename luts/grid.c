@@ -1,75 +1,75 @@
+/* Each grid is one variable of bytes: its planes' streams end to end. Attributes give their ends and its shape. */
 #include "grid.h"
 
 #include "files.h"
+#include "grid_codec.h"
 #include "netcdf_access.h"
+#include "parallel.h"
 
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
-enum { DIMENSIONS = 5 };
+enum { MOST_PLANES = 32 };
 
-/* Lanes are stored apart, because like values side by side compress better. */
-static void stored_shape(const swl_grid *grid, size_t shape[DIMENSIONS]) {
-    shape[0] = SWL_TEXEL_LANES;
-    for (int axis = 0; axis < 3; axis++)
-        shape[3 - axis] = (size_t)grid->nodes[axis];
-    shape[4] = (size_t)grid->slabs;
+swl_grid_file swl_grid_file_of(const char *kind, const char *subject, int format_version, swl_grid *grids,
+                               size_t grid_count) {
+    swl_grid_file file = {.format_version = format_version, .grids = grids, .grid_count = grid_count};
+    snprintf(file.name, sizeof file.name, "%s_%s", kind, subject);
+    return file;
 }
 
-static bool is_packed(const swl_grid *grid) {
-    return grid->lane_step[0] > 0;
+bool swl_grid_file_allocate(swl_arena *arena, const swl_grid_file *file) {
+    for (swl_grid *grid = file->grids; grid < file->grids + file->grid_count; grid++)
+        grid->texels = SWL_NEW(arena, float, (swl_grid_texels(grid) + 1) * SWL_TEXEL_LANES);
+    return !arena->failed;
 }
 
-static int define_grid(int file, const swl_grid *grid, int *variable) {
-    static const char *const names[DIMENSIONS] = {"lane", "axis2", "axis1", "axis0", "slab"};
-    size_t shape[DIMENSIONS];
-    int dimensions[DIMENSIONS];
-    stored_shape(grid, shape);
-    for (int i = 0; i < DIMENSIONS; i++)
-        NC_TRY(nc_def_dim(file, swl_path_format("%s_%s", grid->name, names[i]).text, shape[i], &dimensions[i]));
-    NC_TRY(nc_def_var(file, grid->name, is_packed(grid) ? NC_SHORT : NC_FLOAT, DIMENSIONS, dimensions, variable));
-    shape[0] = 1;
-    NC_TRY(nc_def_var_chunking(file, *variable, NC_CHUNKED, shape));
-    NC_TRY(nc_def_var_deflate(file, *variable, 1, 1, 9));
-    return nc_put_att_float(file, *variable, "lane_step", NC_FLOAT, SWL_TEXEL_LANES, grid->lane_step);
-}
+typedef struct stored_grid {
+    const swl_grid *grid;
+    const char *path;
+    unsigned char *streams;
+    unsigned ends[MOST_PLANES];
+} stored_grid;
 
-static int write_grid(int file, const swl_grid *grid, uint32_t *identity) {
-    int variable;
-    NC_TRY(define_grid(file, grid, &variable));
-    const size_t texels = swl_grid_texels(grid);
-    float *stored = malloc(texels * SWL_TEXEL_LANES * sizeof *stored);
-    if (!stored)
-        return NC_ENOMEM;
-    int code = NC_NOERR;
-    for (size_t lane = 0; lane < SWL_TEXEL_LANES; lane++)
-        for (size_t i = 0; i < texels; i++) {
-            const float value = grid->texels[i * SWL_TEXEL_LANES + lane];
-            stored[lane * texels + i] = is_packed(grid) ? roundf(value / grid->lane_step[lane]) : value;
-            if (!isfinite(value))
-                code = NC_ERANGE;
-        }
-    *identity = swl_checksum(*identity, stored, texels * SWL_TEXEL_LANES * sizeof *stored);
-    if (code == NC_NOERR)
-        code = nc_put_var_float(file, variable, stored);
-    free(stored);
-    return code;
+static int write_streams(int file, stored_grid *stored, uint32_t *identity) {
+    const swl_grid *grid = stored->grid;
+    const int shape[] = {grid->nodes[0], grid->nodes[1], grid->nodes[2], grid->slabs};
+    unsigned size = 0;
+    for (size_t plane = 0; plane < (size_t)grid->nodes[2]; plane++) {
+        const size_t bytes = swl_plane_encode(grid, plane, stored->streams + size);
+        if (bytes == 0)
+            return NC_ERANGE;
+        stored->ends[plane] = size += (unsigned)bytes;
+    }
+    int dimension, variable;
+    *identity = swl_checksum(*identity, stored->streams, size);
+    NC_TRY(nc_def_dim(file, swl_path_format("%s_bytes", grid->name).text, size, &dimension));
+    NC_TRY(nc_def_var(file, grid->name, NC_UBYTE, 1, &dimension, &variable));
+    NC_TRY(nc_put_att_int(file, variable, "nodes_and_slabs", NC_INT, SWL_COUNT(shape), shape));
+    NC_TRY(nc_put_att_float(file, variable, "lane_step", NC_FLOAT, SWL_TEXEL_LANES, grid->lane_step));
+    NC_TRY(nc_put_att_uint(file, variable, "plane_ends", NC_UINT, (size_t)grid->nodes[2], stored->ends));
+    return nc_put_var_uchar(file, variable, stored->streams);
 }
 
 static int write_contents(int file, const swl_grid_file *table, const char *recipe) {
     uint32_t identity = 0;
-    for (size_t i = 0; i < table->grid_count; i++)
-        NC_TRY(write_grid(file, &table->grids[i], &identity));
-    NC_TRY(nc_put_att_text(file, NC_GLOBAL, "contents", strlen(table->contents), table->contents));
+    for (const swl_grid *grid = table->grids; grid < table->grids + table->grid_count; grid++) {
+        stored_grid stored = {.grid = grid, .streams = malloc(swl_plane_room(grid) * (size_t)grid->nodes[2])};
+        const int code = stored.streams ? write_streams(file, &stored, &identity) : NC_ENOMEM;
+        free(stored.streams);
+        NC_TRY(code);
+    }
+    NC_TRY(nc_put_att_text(file, NC_GLOBAL, "contents", strlen(table->name), table->name));
     NC_TRY(nc_put_att_int(file, NC_GLOBAL, "format_version", NC_INT, 1, &table->format_version));
     NC_TRY(nc_put_att_uint(file, NC_GLOBAL, "identity", NC_UINT, 1, &identity));
     return nc_put_att_text(file, NC_GLOBAL, "recipe", strlen(recipe), recipe);
 }
 
-swl_status swl_grid_file_write(const swl_grid_file *table, const char *path, const char *recipe, swl_error *error) {
+swl_status swl_grid_file_write(const swl_grid_file *table, const char *folder, const char *recipe, swl_error *error) {
+    const swl_path path = swl_path_format("%s/%s.nc", folder, table->name);
     swl_pending_file pending;
-    SWL_TRY(swl_pending_begin(&pending, path, true, error));
+    SWL_TRY(swl_pending_begin(&pending, path.text, true, error));
     int file;
     swl_netcdf_lock();
     int code = nc_create(pending.temporary.text, NC_NETCDF4 | NC_CLOBBER, &file);
@@ -80,91 +80,88 @@ swl_status swl_grid_file_write(const swl_grid_file *table, const char *path, con
     }
     swl_netcdf_unlock();
     const swl_status status =
-        code == NC_NOERR ? SWL_OK : SWL_FAIL(error, SWL_ERROR_OUTPUT, "%s: %s", path, nc_strerror(code));
+        code == NC_NOERR ? SWL_OK : SWL_FAIL(error, SWL_ERROR_OUTPUT, "%s: %s", path.text, nc_strerror(code));
     return swl_pending_end(&pending, status, error);
 }
 
-static int expect_attribute_length(int file, int variable, const char *name, size_t expected) {
-    size_t length;
-    NC_TRY(nc_inq_attlen(file, variable, name, &length));
-    return length == expected ? NC_NOERR : NC_EINVAL;
+/* As stored, which must be in this type and number. */
+static int get_attribute(int file, int variable, const char *name, nc_type type, size_t length, void *values) {
+    nc_type stored_type;
+    size_t stored_length;
+    NC_TRY(nc_inq_att(file, variable, name, &stored_type, &stored_length));
+    return stored_type == type && stored_length == length ? nc_get_att(file, variable, name, values) : NC_EINVAL;
 }
 
-static int find_grid(int file, swl_grid *grid, int *variable) {
-    size_t shape[DIMENSIONS], length;
-    int dimensions[DIMENSIONS], rank;
-    stored_shape(grid, shape);
-    NC_TRY(nc_inq_varid(file, grid->name, variable));
-    NC_TRY(nc_inq_varndims(file, *variable, &rank));
-    if (rank != DIMENSIONS)
+static int read_streams(int file, swl_grid *grid, stored_grid *stored) {
+    const size_t planes = (size_t)grid->nodes[2];
+    int variable, shape[4], rank;
+    NC_TRY(nc_inq_varid(file, grid->name, &variable));
+    NC_TRY(nc_inq_varndims(file, variable, &rank));
+    NC_TRY(get_attribute(file, variable, "nodes_and_slabs", NC_INT, SWL_COUNT(shape), shape));
+    if (rank != 1 || memcmp(shape, grid->nodes, sizeof grid->nodes) != 0 || shape[3] != grid->slabs)
         return NC_EDIMSIZE;
-    NC_TRY(nc_inq_vardimid(file, *variable, dimensions));
-    for (int i = 0; i < DIMENSIONS; i++) {
-        NC_TRY(nc_inq_dimlen(file, dimensions[i], &length));
-        if (length != shape[i])
-            return NC_EDIMSIZE;
-    }
-    NC_TRY(expect_attribute_length(file, *variable, "lane_step", SWL_TEXEL_LANES));
-    return nc_get_att_float(file, *variable, "lane_step", grid->lane_step);
+    NC_TRY(get_attribute(file, variable, "lane_step", NC_FLOAT, SWL_TEXEL_LANES, grid->lane_step));
+    NC_TRY(get_attribute(file, variable, "plane_ends", NC_UINT, planes, stored->ends));
+    for (size_t i = 0; i < SWL_TEXEL_LANES; i++)
+        if (!isfinite(grid->lane_step[i] * INT16_MAX))
+            return NC_ERANGE;
+    for (size_t i = 0; i < planes; i++)
+        if (stored->ends[i] <= (i ? stored->ends[i - 1] : 0) || stored->ends[i] > planes * swl_plane_room(grid))
+            return NC_ERANGE;
+    const size_t start = 0, size = stored->ends[planes - 1];
+    return (stored->streams = malloc(size)) ? nc_get_vara_uchar(file, variable, &start, &size, stored->streams)
+                                            : NC_ENOMEM;
 }
 
-static int read_grid(swl_arena *arena, int file, swl_grid *grid) {
-    int variable;
-    NC_TRY(find_grid(file, grid, &variable));
-    const size_t texels = swl_grid_texels(grid);
-    grid->texels = SWL_NEW(arena, float, texels *SWL_TEXEL_LANES);
-    void *stored = grid->texels ? malloc(texels * SWL_TEXEL_LANES * sizeof(float)) : NULL;
-    if (!stored)
-        return NC_ENOMEM;
-    const bool packed = is_packed(grid);
-    int code = packed ? nc_get_var_short(file, variable, stored) : nc_get_var_float(file, variable, stored);
-    for (size_t i = 0; i < texels && code == NC_NOERR; i++)
-        for (size_t lane = 0; lane < SWL_TEXEL_LANES; lane++) {
-            const size_t at = lane * texels + i;
-            const float value = packed ? grid->lane_step[lane] * (float)((short *)stored)[at] : ((float *)stored)[at];
-            grid->texels[i * SWL_TEXEL_LANES + lane] = value;
-            /* One NaN texel would spoil every cell that touches it. */
-            if (!isfinite(value))
-                code = NC_ERANGE;
-        }
-    free(stored);
-    return code;
+static swl_status decode_plane(void *context, size_t plane, size_t worker, swl_error *error) {
+    (void)worker;
+    const stored_grid *stored = context;
+    const size_t start = plane ? stored->ends[plane - 1] : 0;
+    return swl_plane_decode(stored->grid, plane, stored->streams + start, stored->ends[plane] - start)
+               ? SWL_OK
+               : SWL_BAD_INPUT(error, "%s: grid '%s' is damaged", stored->path, stored->grid->name);
 }
 
-static int read_header(int file, const swl_grid_file *table, int *version, uint32_t *identity) {
-    swl_path contents = {{0}};
-    NC_TRY(expect_attribute_length(file, NC_GLOBAL, "contents", strlen(table->contents)));
-    NC_TRY(nc_get_att_text(file, NC_GLOBAL, "contents", contents.text));
-    NC_TRY(expect_attribute_length(file, NC_GLOBAL, "format_version", 1));
-    NC_TRY(nc_get_att_int(file, NC_GLOBAL, "format_version", version));
-    NC_TRY(expect_attribute_length(file, NC_GLOBAL, "identity", 1));
-    NC_TRY(nc_get_att_uint(file, NC_GLOBAL, "identity", identity));
-    return strcmp(contents.text, table->contents) == 0 ? NC_NOERR : NC_EINVAL;
-}
-
-static swl_status read_contents(swl_arena *arena, int file, const swl_grid_file *table, const char *path,
-                                uint32_t *identity, swl_error *error) {
+static swl_status read_header(int file, swl_grid_file *table, const char *path, swl_error *error) {
+    char contents[sizeof table->name] = "";
     int version;
-    if (read_header(file, table, &version, identity) != NC_NOERR)
-        return SWL_BAD_INPUT(error, "%s: not a swathlight table of '%s'", path, table->contents);
+    if (get_attribute(file, NC_GLOBAL, "contents", NC_CHAR, strlen(table->name), contents) != NC_NOERR ||
+        strcmp(contents, table->name) != 0 ||
+        get_attribute(file, NC_GLOBAL, "format_version", NC_INT, 1, &version) != NC_NOERR ||
+        get_attribute(file, NC_GLOBAL, "identity", NC_UINT, 1, &table->identity) != NC_NOERR)
+        return SWL_BAD_INPUT(error, "%s: not the swathlight table '%s'", path, table->name);
     if (version != table->format_version)
         return SWL_BAD_INPUT(error, "%s: table format %d, but this release reads format %d", path, version,
                              table->format_version);
-    for (size_t i = 0; i < table->grid_count; i++) {
-        const int code = read_grid(arena, file, &table->grids[i]);
-        if (code != NC_NOERR)
-            return SWL_BAD_INPUT(error, "%s: grid '%s' is damaged (%s)", path, table->grids[i].name, nc_strerror(code));
+    return SWL_OK;
+}
+
+static swl_status read_contents(int file, swl_grid_file *table, const char *path, size_t threads, swl_error *error) {
+    SWL_TRY(read_header(file, table, path, error));
+    for (swl_grid *grid = table->grids; grid < table->grids + table->grid_count; grid++) {
+        stored_grid stored = {.grid = grid, .path = path};
+        const int code = read_streams(file, grid, &stored);
+        const swl_status status =
+            code == NC_NOERR
+                ? swl_parallel_for(&(swl_workers){.threads = threads}, (size_t)grid->nodes[2], decode_plane, &stored,
+                                   error)
+                : SWL_BAD_INPUT(error, "%s: grid '%s' is damaged (%s)", path, grid->name, nc_strerror(code));
+        free(stored.streams);
+        SWL_TRY(status);
     }
     return SWL_OK;
 }
 
-swl_status swl_grid_file_read(swl_arena *arena, const swl_grid_file *table, const char *path, uint32_t *identity,
+swl_status swl_grid_file_read(swl_arena *arena, swl_grid_file *table, const char *folder, size_t threads,
                               swl_error *error) {
+    const swl_path path = swl_path_format("%s/%s.nc", folder, table->name);
+    if (!swl_grid_file_allocate(arena, table))
+        return SWL_NO_MEMORY(error);
     int file;
     swl_netcdf_lock();
-    swl_status status = swl_netcdf_open(path, &file, error);
+    swl_status status = swl_netcdf_open(path.text, &file, error);
     if (status == SWL_OK) {
-        status = read_contents(arena, file, table, path, identity, error);
+        status = read_contents(file, table, path.text, threads, error);
         nc_close(file);
     }
     swl_netcdf_unlock();

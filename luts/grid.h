@@ -19,14 +19,19 @@ static inline size_t swl_grid_texels(const swl_grid *grid) {
 }
 
 typedef struct swl_grid_file {
-    const char *contents; /* what kind of table it is, and for which instrument */
+    char name[48]; /* without .nc */
     int format_version;
     swl_grid *grids;
     size_t grid_count;
+    uint32_t identity; /* the checksum of the whole table, once it is read */
 } swl_grid_file;
 
+swl_grid_file swl_grid_file_of(const char *kind, const char *subject, int format_version, swl_grid *grids,
+                               size_t grid_count);
+/* Gives every grid its texels, and a spare one at the end. False when out of memory. */
+bool swl_grid_file_allocate(swl_arena *arena, const swl_grid_file *file);
 /* `recipe` records the settings and inputs that made the table. */
-swl_status swl_grid_file_write(const swl_grid_file *file, const char *path, const char *recipe, swl_error *error);
-/* Loads grids of the given names and shapes, and nothing else. `identity` is the checksum of the whole table. */
-swl_status swl_grid_file_read(swl_arena *arena, const swl_grid_file *file, const char *path, uint32_t *identity,
+swl_status swl_grid_file_write(const swl_grid_file *file, const char *folder, const char *recipe, swl_error *error);
+/* Loads grids of the given names and shapes, and nothing else. */
+swl_status swl_grid_file_read(swl_arena *arena, swl_grid_file *file, const char *folder, size_t threads,
                               swl_error *error);

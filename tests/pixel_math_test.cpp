@@ -23,8 +23,11 @@ TEST(PixelMath, KeepsBadValuesBad) {
 
 TEST(Atmosphere, IsTheUsStandardOne) {
     EXPECT_NEAR(shim_pressure_at_hpa(1013.25f, 288.15f, 5000), 540.2, 0.1);
-    EXPECT_NEAR(shim_altitude_at_m(1013.25f, 288.15f, 540.2f), 5000, 2);
-    EXPECT_NEAR(shim_altitude_at_m(1013.25f, 288.15f, 120.45f), 15000, 3);
+    const float sea_level_m = shim_height_m(0, 1013.25f);
+    EXPECT_NEAR(shim_height_m(0, 540.2f) - sea_level_m, 5000, 5);
+    EXPECT_NEAR(shim_height_m(0, 120.45f) - sea_level_m, 15000, 30);
+    /* Isothermal layers: 29.27 m for each kelvin and each e-folding of pressure. */
+    EXPECT_NEAR(shim_height_m(10, 500) - shim_height_m(0, 500), 292.7 * log(2), 0.5);
 }
 
 TEST(Time, ReadsBothFormsAndNothingElse) {

@@ -1,14 +1,18 @@
 #include "cpu_kernels.h"
 
 #include "cloud.h"
-
-/* This file may fuse multiplies and adds. One copy of the code makes every pixel round alike, wherever it is in a list.
- */
-__attribute__((noinline)) static void process_pixel(const swl_scene *scene, const swl_span *span, int pixel) {
-    swl_process_cloud(scene, span, pixel);
-}
+#include "surface_pressure.h"
 
 void SWL_LOOP(swl_cloud)(const swl_scene *scene, const swl_span *span, const swl_pixel_list *list) {
-    for (int i = 0; i < list->count; i++)
-        process_pixel(scene, span, list->pixels[i]);
+    for (int first = 0; first < list->count; first += SWL_PACK) {
+        const swl_pixels pixels = swl_pixels_at(scene, span, *(const swl_int *)(list->pixels + first));
+        swl_process_cloud(&pixels);
+    }
+}
+
+void SWL_LOOP(swl_ground)(const swl_scene *scene, const swl_span *span, const swl_pixel_list *list) {
+    for (int first = 0; first < list->count; first += SWL_PACK) {
+        const swl_pixels pixels = swl_pixels_at(scene, span, *(const swl_int *)(list->pixels + first));
+        swl_process_clear_ground(&pixels);
+    }
 }

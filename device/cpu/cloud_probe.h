@@ -3,11 +3,12 @@
 #include "cloud_table.h"
 
 typedef struct swl_cloud_probe {
-    float sun_deg, view_deg, azimuth_deg; /* azimuth 0 is backscatter */
-    float surface_hpa, sea_level_kelvin, albedo;
+    float sun_deg, view_deg, azimuth_deg;      /* azimuth 0 is backscatter */
+    float surface_hpa, warming_kelvin, albedo; /* the albedo is negative for the rough sea */
     float wavelength_nm[SWL_MAX_O2_BANDS], width_nm[SWL_MAX_O2_BANDS];
-    swl_cloud_model model;
-    float top_hpa, optical_thickness, depth; /* the share of the air below the top that is cloud */
+    int model;
+    float top_hpa, optical_thickness; /* 0 for a clear sky */
+    float depth;                      /* the share of the air below the top that is cloud */
 } swl_cloud_probe;
 
 /* Lane 0 is ln(continuum reflectance); the others are ln(band / continuum). */
@@ -16,8 +17,5 @@ typedef struct swl_probe_signal {
     float by_state[3][4]; /* by top / surface pressure, ln(optical thickness) and ln(depth) */
 } swl_probe_signal;
 
-swl_probe_signal swl_probe_cloud(const swl_cloud_table *table, const swl_instrument *instrument,
-                                 const swl_cloud_probe *probe);
-/* Band over continuum, for a reflector at `top_hpa`. */
-void swl_probe_reflector(const swl_cloud_table *table, const swl_instrument *instrument, const swl_cloud_probe *probe,
-                         float transmittance[SWL_MAX_O2_BANDS]);
+/* `grids` are those of the absorption and cloud tables. */
+swl_probe_signal swl_probe_cloud(const swl_grid *grids, const swl_instrument *instrument, const swl_cloud_probe *probe);

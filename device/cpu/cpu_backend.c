@@ -12,14 +12,13 @@ enum { SPAN_PIXELS = 4096, WORK_STRIDE = SPAN_PIXELS + 16 };
 
 typedef struct loops {
     const char *name;
-    swl_prepare_loop *prepare;
     swl_classify_loop *classify;
-    swl_cloud_loop *cloud;
+    swl_retrieval_loop *cloud, *ground, *aerosol;
     swl_water_loop *water;
 } loops;
 
 #define LOOPS(isa)                                                                                                     \
-    { #isa, swl_prepare_##isa, swl_classify_##isa, swl_cloud_##isa, swl_water_##isa }
+    { #isa, swl_classify_##isa, swl_cloud_##isa, swl_ground_##isa, swl_aerosol_##isa, swl_water_##isa }
 
 /* Fastest last. */
 static const loops INSTRUCTION_SETS[] = {LOOPS(portable),
@@ -41,7 +40,7 @@ static size_t supported_instruction_sets(void) {
 
 typedef struct workspace {
     swl_span span;
-    swl_pixel_list cloud, water;
+    swl_pixel_list lists[SWL_LISTS];
     float *rows;
 } workspace;
 
@@ -54,6 +53,13 @@ typedef struct cpu_backend {
     workspace *spaces;
 } cpu_backend;
 
+/* Books the time since *clock to a stage. */
+static void lap(swl_stage_totals *totals, swl_stage stage, int pixels, double *clock) {
+    const double now = swl_clock_seconds();
+    swl_stage_add(totals, stage, now - *clock, pixels);
+    *clock = now;
+}
+
 static swl_status run(swl_backend *backend, size_t lane, int rows, swl_error *error) {
     (void)error;
     const cpu_backend *cpu = (cpu_backend *)backend;
@@ -63,17 +69,20 @@ static swl_status run(swl_backend *backend, size_t lane, int rows, swl_error *er
     const int tile_pixels = rows * scene->shape.columns;
     for (w->span.first_pixel = 0; w->span.first_pixel < tile_pixels; w->span.first_pixel += SPAN_PIXELS) {
         const int pixels = SWL_MIN(SPAN_PIXELS, tile_pixels - w->span.first_pixel);
-        const double start = swl_clock_seconds();
-        cpu->loops->prepare(scene, &w->span, pixels);
-        cpu->loops->classify(scene, &w->span, pixels, &w->cloud, &w->water);
-        const double classified = swl_clock_seconds();
-        cpu->loops->cloud(scene, &w->span, &w->cloud);
-        const double clouds_done = swl_clock_seconds();
-        const double net_seconds = cpu->loops->water(scene, &w->span, cpu->water, &w->water, w->rows);
-        swl_stage_add(totals, SWL_STAGE_CLASSIFY, classified - start, pixels);
-        swl_stage_add(totals, SWL_STAGE_CLOUD, clouds_done - classified, w->cloud.count);
-        swl_stage_add(totals, SWL_STAGE_WATER, swl_clock_seconds() - clouds_done - net_seconds, w->water.count);
-        swl_stage_add(totals, SWL_STAGE_NETS, net_seconds, w->water.count);
+        const swl_pixel_list *lists = w->lists;
+        double clock = swl_clock_seconds();
+        cpu->loops->classify(scene, &w->span, pixels, w->lists);
+        lap(totals, SWL_STAGE_CLASSIFY, pixels, &clock);
+        cpu->loops->cloud(scene, &w->span, &lists[SWL_CLOUD_LIST]);
+        lap(totals, SWL_STAGE_CLOUD, lists[SWL_CLOUD_LIST].count, &clock);
+        cpu->loops->ground(scene, &w->span, &lists[SWL_GROUND_LIST]);
+        lap(totals, SWL_STAGE_GROUND, lists[SWL_GROUND_LIST].count, &clock);
+        const double net_seconds = cpu->loops->water(scene, &w->span, cpu->water, &lists[SWL_NET_LIST], w->rows);
+        swl_stage_add(totals, SWL_STAGE_NETS, net_seconds, lists[SWL_NET_LIST].count);
+        clock += net_seconds;
+        lap(totals, SWL_STAGE_WATER, lists[SWL_NET_LIST].count, &clock);
+        cpu->loops->aerosol(scene, &w->span, &lists[SWL_AEROSOL_LIST]);
+        lap(totals, SWL_STAGE_AEROSOL, lists[SWL_AEROSOL_LIST].count, &clock);
     }
     return SWL_OK;
 }
@@ -93,9 +102,9 @@ static void open_lane(swl_arena *arena, const swl_job *job, swl_lane *lane, work
                               .work = SWL_NEW(arena, float, (size_t)SWL_WORK_PLANES *WORK_STRIDE),
                               .tie_index = SWL_NEW(arena, int32_t, SPAN_PIXELS),
                               .work_stride = WORK_STRIDE},
-                     .cloud.pixels = SWL_NEW(arena, int32_t, SPAN_PIXELS),
-                     .water.pixels = SWL_NEW(arena, int32_t, SPAN_PIXELS),
                      .rows = SWL_NEW(arena, float, (size_t)job->water.rows *SWL_WATER_BLOCK)};
+    for (int list = 0; list < SWL_LISTS; list++)
+        w->lists[list].pixels = SWL_NEW(arena, int32_t, SPAN_PIXELS + SWL_WATER_BLOCK);
 }
 
 swl_status swl_cpu_open(const swl_job *job, size_t lanes, const char *instruction_set, swl_backend **backend,
@@ -123,7 +132,7 @@ swl_status swl_cpu_open(const swl_job *job, size_t lanes, const char *instructio
                          chosen,
                          spaces};
     snprintf(cpu->base.name, sizeof cpu->base.name, "cpu (%s)", chosen->name);
-    for (int i = 0; i < SWL_CLOUD_GRIDS; i++)
+    for (int i = 0; i < SWL_GRIDS; i++)
         cpu->scene.grids[i] = swl_view_of(&job->grids[i]);
     *backend = &cpu->base;
     return SWL_OK;

@@ -10,11 +10,12 @@ typedef struct swl_pixel_list {
     int count;
 } swl_pixel_list;
 
-typedef void swl_prepare_loop(const swl_scene *scene, const swl_span *span, int pixels);
-typedef void swl_classify_loop(const swl_scene *scene, const swl_span *span, int pixels, swl_pixel_list *cloud,
-                               swl_pixel_list *water);
-typedef void swl_cloud_loop(const swl_scene *scene, const swl_span *span, const swl_pixel_list *list);
-/* `rows` has room for [program rows][SWL_WATER_BLOCK], and the list for a whole last block. Returns the seconds spent
+/* Prepares and classifies a span. Each list is filled up to a whole block with its last pixel, which is then simply
+ * retrieved several times. */
+typedef void swl_classify_loop(const swl_scene *scene, const swl_span *span, int pixels,
+                               swl_pixel_list lists[SWL_LISTS]);
+typedef void swl_retrieval_loop(const swl_scene *scene, const swl_span *span, const swl_pixel_list *list);
+/* `rows` has room for [program rows][SWL_WATER_BLOCK]. Returns the seconds spent
  * in nets. */
 typedef double swl_water_loop(const swl_scene *scene, const swl_span *span, const swl_program *program,
                               const swl_pixel_list *list, float *rows);
@@ -22,9 +23,8 @@ typedef double swl_water_loop(const swl_scene *scene, const swl_span *span, cons
 typedef void swl_layer_loop(const swl_net_layer *layer, const float *inputs, float *outputs);
 
 #define SWL_DECLARE_LOOPS(isa)                                                                                         \
-    swl_prepare_loop swl_prepare_##isa;                                                                                \
     swl_classify_loop swl_classify_##isa;                                                                              \
-    swl_cloud_loop swl_cloud_##isa;                                                                                    \
+    swl_retrieval_loop swl_cloud_##isa, swl_ground_##isa, swl_aerosol_##isa;                                           \
     swl_water_loop swl_water_##isa;                                                                                    \
     swl_layer_loop swl_layer_##isa
 

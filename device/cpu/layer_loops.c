@@ -4,21 +4,11 @@
 #include "water.h"
 
 /* A tile of sums, OUTPUTS by VECTORS, fills the registers. */
-#if defined(__AVX512F__)
-#include <immintrin.h>
-enum { LANES = 16, VECTORS = 4, OUTPUTS = 6 };
-#elif defined(__AVX2__)
-enum { LANES = 8, VECTORS = 2, OUTPUTS = 6 };
-#else
-enum { LANES = 4, VECTORS = 2, OUTPUTS = 6 };
-#endif
-
-typedef float vector __attribute__((vector_size(LANES * sizeof(float))));
-enum { ROW_VECTORS = SWL_WATER_BLOCK / LANES };
+enum { OUTPUTS = 6, VECTORS = SWL_PACK == 16 ? 4 : 2, ROW_VECTORS = SWL_WATER_BLOCK / SWL_PACK };
 
 #ifdef __AVX512F__
 /* swl_activation in half the instructions: there are 30 multiply-adds to each activation, so it counts. */
-static inline vector activate_vector(vector sum) {
+static inline swl_real activate_vector(swl_real sum) {
     const __m512 twos = _mm512_range_ps(sum, _mm512_set1_ps(SWL_ACTIVATION_LIMIT), 2) * -1.44269504f;
     const __m512 r = _mm512_reduce_ps(twos, _MM_FROUND_TO_NEG_INF | _MM_FROUND_NO_EXC);
     /* 2^r on [0, 1], to 1e-7: a least-squares fit at Chebyshev points. */
@@ -29,27 +19,17 @@ static inline vector activate_vector(vector sum) {
     return guess + guess * (1.0f - divisor * guess);
 }
 
-static void activate(float *sums, int rows) {
-    vector *vectors = (vector *)sums;
-#pragma GCC unroll 4
-    for (int i = 0; i < rows * ROW_VECTORS; i++)
-        vectors[i] = activate_vector(vectors[i]);
-}
 #else
-static void activate(float *sums, int rows) {
-#pragma omp simd
-    for (int i = 0; i < rows * SWL_WATER_BLOCK; i++)
-        sums[i] = swl_activation(sums[i]);
-}
+#define activate_vector swl_activation
 #endif
 
 static inline __attribute__((always_inline)) void multiply_tile(const swl_net_layer *layer, int first, int count,
-                                                                const vector *restrict in, vector *restrict out) {
+                                                                const swl_real *restrict in, swl_real *restrict out) {
     const ptrdiff_t inputs = layer->inputs;
     const float *weights = layer->weights + first * inputs;
-    vector sums[OUTPUTS][VECTORS];
+    swl_real sums[OUTPUTS][VECTORS];
     SWL_UNROLL for (int o = 0; o < count; o++) SWL_UNROLL for (int v = 0; v < VECTORS; v++) sums[o][v] =
-        layer->biases[first + o] - (vector){0};
+        swl_all(layer->biases[first + o]);
     for (ptrdiff_t i = 0; i < inputs; i++)
         SWL_UNROLL for (int o = 0; o < count; o++) SWL_UNROLL for (int v = 0; v < VECTORS; v++) sums[o][v] +=
             weights[o * inputs + i] * in[i * ROW_VECTORS + v];
@@ -59,8 +39,8 @@ static inline __attribute__((always_inline)) void multiply_tile(const swl_net_la
 
 void SWL_LOOP(swl_layer)(const swl_net_layer *layer, const float *inputs, float *outputs) {
     for (int v = 0; v < ROW_VECTORS; v += VECTORS) {
-        const vector *in = (const vector *)inputs + v;
-        vector *out = (vector *)outputs + v;
+        const swl_real *in = (const swl_real *)inputs + v;
+        swl_real *out = (swl_real *)outputs + v;
         int first = 0;
         for (; first + OUTPUTS <= layer->outputs; first += OUTPUTS)
             multiply_tile(layer, first, OUTPUTS, in, out);
@@ -73,5 +53,7 @@ void SWL_LOOP(swl_layer)(const swl_net_layer *layer, const float *inputs, float 
         else if (first + 1 == layer->outputs)
             multiply_tile(layer, first, 1, in, out);
     }
-    activate(outputs, layer->outputs);
+#pragma GCC unroll 4
+    for (int i = 0; i < layer->outputs * ROW_VECTORS; i++)
+        ((swl_real *)outputs)[i] = activate_vector(((swl_real *)outputs)[i]);
 }

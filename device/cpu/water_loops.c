@@ -3,89 +3,56 @@
 #include "parallel.h"
 #include "water.h"
 
-#define EACH_PIXEL _Pragma("omp simd") for (int i = 0; i < SWL_WATER_BLOCK; i++)
+enum { PACKS = SWL_WATER_BLOCK / SWL_PACK };
+typedef swl_real block_row[PACKS];
 
-static float *row_at(float *rows, int row) {
-    return rows + (size_t)row * SWL_WATER_BLOCK;
-}
-
-static const float *operand(float *rows, int row, float constant, float *spare) {
-    if (row != SWL_CONSTANT_OPERAND)
-        return row_at(rows, row);
-    EACH_PIXEL spare[i] = constant;
-    return spare;
-}
-
-/* The cases exist to hand the per-pixel function a constant, so that each loop is vectorised on its own. */
-static void load(const swl_scene *scene, const swl_span *span, int source, int band, const int32_t *restrict pixels,
-                 float *restrict out) {
-#define LOAD(name)                                                                                                     \
-    case name:                                                                                                         \
-        EACH_PIXEL out[i] = swl_water_source(scene, span, name, band, pixels[i]);                                      \
-        break
-    switch (source) {
-        LOAD(SWL_IN_RHO);
-        LOAD(SWL_IN_SMILE);
-        LOAD(SWL_IN_SZA);
-        LOAD(SWL_IN_VZA);
-        LOAD(SWL_IN_AZIMUTH);
-        LOAD(SWL_IN_OZONE);
-        LOAD(SWL_IN_WIND);
-        LOAD(SWL_IN_TEMPERATURE);
-        LOAD(SWL_IN_SALINITY);
-    default:
-        for (int i = 0; i < SWL_WATER_BLOCK; i++)
-            out[i] = swl_water_source(scene, span, source, band, pixels[i]);
-    }
-}
-
-static void compute(swl_instruction instruction, const float *a, const float *b, float *out) {
+/* The cases hand the per-pixel function a constant, which takes its own choice out of the loop. */
+static void compute(const swl_instruction *step, const swl_real *a, const swl_real *b, swl_real *out) {
 #define COMPUTE(name)                                                                                                  \
     case SWL_OP_##name:                                                                                                \
-        EACH_PIXEL out[i] = swl_water_arithmetic(SWL_OP_##name, a[i], b[i], &instruction);                             \
+        SWL_EACH(i, PACKS) out[i] = swl_water_arithmetic(SWL_OP_##name, a[i], b[i], step);                             \
         break;
-    switch (instruction.opcode) {
+    switch (step->opcode) {
         SWL_ARITHMETIC(COMPUTE)
     default:
         break;
     }
 }
 
-static void store(const swl_scene *scene, const swl_span *span, swl_slot slot, const int32_t *pixels,
-                  const float *values) {
-    if (slot.encoding == SWL_FLOAT32) {
-        for (int i = 0; i < SWL_WATER_BLOCK; i++)
-            swl_store_in(scene, span, slot, pixels[i], values[i]);
-        return;
-    }
-    int16_t packed[SWL_WATER_BLOCK], *plane = (int16_t *)swl_result_plane(scene, span, slot) + span->first_pixel;
-    EACH_PIXEL packed[i] = swl_pack(slot, values[i]);
-    for (int i = 0; i < SWL_WATER_BLOCK; i++)
-        plane[pixels[i]] = packed[i];
+static const swl_real *operand(block_row *rows, int row, float constant, swl_real *spare) {
+    if (row != SWL_CONSTANT_OPERAND)
+        return rows[row];
+    SWL_EACH(i, PACKS) spare[i] = swl_all(constant);
+    return spare;
 }
 
-static double run_block(const swl_scene *scene, const swl_span *span, const swl_program *program, const int32_t *pixels,
-                        float *rows) {
-    _Alignas(64) float spare[2][SWL_WATER_BLOCK];
+static double run_net(const swl_program *program, const swl_net *net, block_row *rows) {
+    const double start = swl_clock_seconds();
+    swl_layer_loop *const run_layer = SWL_LOOP(swl_layer);
+    float *const buffers[2] = {(float *)rows, (float *)rows[program->net_width]};
+    for (int i = 0; i < net->layer_count; i++)
+        run_layer(&net->layers[i], buffers[i % 2], buffers[(i + 1) % 2]);
+    return swl_clock_seconds() - start;
+}
+
+static double run_block(const swl_program *program, const swl_pixels pixels[PACKS], block_row *rows) {
+    block_row spare[2];
     double net_seconds = 0;
     for (const swl_instruction *step = program->instructions; step < program->instructions + program->instruction_count;
          step++) {
         if (step->opcode == SWL_OP_LOAD) {
-            load(scene, span, step->a, step->b, pixels, row_at(rows, step->out));
+            for (int i = 0; i < PACKS; i++)
+                rows[step->out][i] = swl_water_source(&pixels[i], step->a, step->b);
         } else if (step->opcode == SWL_OP_NET) {
-            const swl_net *net = &program->nets[step->a];
-            net_seconds -= swl_clock_seconds();
-            for (int i = 0; i < net->layer_count; i++)
-                SWL_LOOP(swl_layer)
-            (&net->layers[i], row_at(rows, i % 2 * program->net_width), row_at(rows, (i + 1) % 2 * program->net_width));
-            net_seconds += swl_clock_seconds();
+            net_seconds += run_net(program, &program->nets[step->a], rows);
+        } else if (step->opcode == SWL_OP_STORE) {
+            const swl_real *values = operand(rows, step->a, step->constants[0], spare[0]);
+            for (int i = 0; i < PACKS; i++)
+                swl_store(&pixels[i], step->out, swl_when(true), values[i]);
         } else {
-            const float *a = operand(rows, step->a, step->constants[0], spare[0]);
-            if (step->opcode == SWL_OP_STORE)
-                store(scene, span, scene->slots[step->out], pixels, a);
-            else
-                compute(*step, a, step->opcode < SWL_OP_EXP ? operand(rows, step->b, step->constants[1], spare[1]) : a,
-                        row_at(rows, step->out));
+            const swl_real *a = operand(rows, step->a, step->constants[0], spare[0]);
+            compute(step, a, step->opcode < SWL_OP_EXP ? operand(rows, step->b, step->constants[1], spare[1]) : a,
+                    rows[step->out]);
         }
     }
     return net_seconds;
@@ -93,11 +60,12 @@ static double run_block(const swl_scene *scene, const swl_span *span, const swl_
 
 double SWL_LOOP(swl_water)(const swl_scene *scene, const swl_span *span, const swl_program *program,
                            const swl_pixel_list *list, float *rows) {
-    /* The last block is filled up with its last pixel, which is then simply stored several times. */
-    for (int i = list->count; i % SWL_WATER_BLOCK; i++)
-        list->pixels[i] = list->pixels[i - 1];
     double net_seconds = 0;
-    for (int first = 0; first < list->count; first += SWL_WATER_BLOCK)
-        net_seconds += run_block(scene, span, program, list->pixels + first, rows);
+    for (int first = 0; first < list->count; first += SWL_WATER_BLOCK) {
+        swl_pixels pixels[PACKS];
+        for (int i = 0; i < PACKS; i++)
+            pixels[i] = swl_pixels_at(scene, span, ((const swl_int *)(list->pixels + first))[i]);
+        net_seconds += run_block(program, pixels, (block_row *)rows);
+    }
     return net_seconds;
 }

@@ -1,9 +1,19 @@
 /* Stands in for the CUDA back end in a build without nvcc. */
 #include "backend.h"
 
-swl_status swl_cuda_open(const swl_job *job, size_t lanes, swl_backend **backend, swl_error *error) {
+swl_status swl_cuda_find(uint32_t *gpus, swl_error *error) {
+    *gpus = 0;
+    return SWL_FAIL(error, SWL_ERROR_DEVICE, "this build has no CUDA back end");
+}
+
+swl_status swl_cuda_open(const swl_job *job, size_t lanes, uint32_t gpus, swl_backend **backend, swl_error *error) {
     (void)job;
     (void)lanes;
     (void)backend;
-    return SWL_FAIL(error, SWL_ERROR_DEVICE, "no usable GPU: this build of swathlight has no CUDA back end");
+    return swl_cuda_find(&gpus, error);
+}
+
+swl_status swl_cuda_probe_textures(int gpu, swl_texture_probe *probe, swl_error *error) {
+    (void)probe;
+    return swl_cuda_find(&(uint32_t){1U << gpu}, error);
 }

@@ -1,5 +1,7 @@
 #include "cuda_resources.h"
 
+#include "kernels.h"
+
 #include <stdlib.h>
 #include <string.h>
 
@@ -16,7 +18,15 @@ typedef struct swl_cuda_resource {
 swl_status swl_cuda_check(cudaError_t code, const char *call, swl_error *error) {
     return code == cudaSuccess
                ? SWL_OK
-               : SWL_FAIL(error, SWL_ERROR_DEVICE, "CUDA: %s failed: %s", call, cudaGetErrorString(code));
+               : SWL_FAIL(error, code == cudaErrorMemoryAllocation ? SWL_ERROR_MEMORY : SWL_ERROR_DEVICE,
+                          "CUDA: %s failed: %s", call, cudaGetErrorString(code));
+}
+
+swl_status swl_cuda_launch(const void *kernel, const char *name, int items, void *arguments, cudaStream_t stream,
+                           swl_error *error) {
+    const dim3 blocks = {(unsigned)(items + SWL_THREADS_PER_BLOCK - 1) / SWL_THREADS_PER_BLOCK, 1, 1},
+               threads = {SWL_THREADS_PER_BLOCK, 1, 1};
+    return swl_cuda_check(cudaLaunchKernel(kernel, blocks, threads, &arguments, 0, stream), name, error);
 }
 
 /* Makes room for the record before the resource exists, so that none can go unrecorded. */
@@ -106,12 +116,14 @@ swl_status swl_cuda_create_event(swl_cuda_resources *resources, cudaEvent_t *eve
     resource *record;
     SWL_TRY(next_record(resources, &record, error));
     /* A waiting worker sleeps, and leaves its core to those that inflate and deflate. */
-    SWL_CUDA_TRY(cudaEventCreateWithFlags, &record->event, cudaEventBlockingSync | cudaEventDisableTiming);
+    SWL_CUDA_TRY(cudaEventCreateWithFlags, &record->event, cudaEventBlockingSync);
     *event = record->event;
     return SWL_OK;
 }
 
 void swl_cuda_release(swl_cuda_resources *resources) {
+    /* After a failure, work may still be queued on what is about to be freed. */
+    cudaDeviceSynchronize();
     for (const resource *r = resources->newest; r; r = r->older) {
         if (r->device)
             cudaFree(r->device);

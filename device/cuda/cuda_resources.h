@@ -1,4 +1,5 @@
-/* Device memory, pinned memory, textures, streams and events, which are all released together. */
+/* Device memory, pinned memory, textures, streams and events, of the current device, which are all released together.
+ */
 #pragma once
 #include "grid.h"
 
@@ -11,6 +12,11 @@ typedef struct swl_cuda_resources {
 
 swl_status swl_cuda_check(cudaError_t code, const char *call, swl_error *error);
 #define SWL_CUDA_TRY(function, ...) SWL_TRY(swl_cuda_check(function(__VA_ARGS__), #function, error))
+
+swl_status swl_cuda_launch(const void *kernel, const char *name, int items, void *arguments, cudaStream_t stream,
+                           swl_error *error);
+#define SWL_LAUNCH(kernel, items, arguments, stream)                                                                   \
+    SWL_TRY(swl_cuda_launch((const void *)(kernel), #kernel, items, arguments, stream, error))
 
 /* `pointer` is the address of a pointer of any type. */
 swl_status swl_cuda_allocate(swl_cuda_resources *resources, size_t bytes, void *pointer, swl_error *error);

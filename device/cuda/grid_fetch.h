@@ -1,33 +1,46 @@
-/* Table fetches on a GPU. The texture unit interpolates a grid's three axes; its slabs are stacked along the depth. */
+/* Table fetches on a GPU, with the interface of cpu/grid_fetch.h. The texture unit interpolates a grid's three axes;
+ * its slabs are stacked along the depth. */
 #pragma once
 #include "pixel_math.h"
 #include "scene.h"
+
+/* Texel i sits at i + 0.5. */
+#define SWL_TEXEL_CENTRE 0.5f
 
 struct swl_cursor {
     cudaTextureObject_t texture;
     float x, y, z, slab_depth;
 };
 
+/* The clamp also keeps neighbouring slabs from mixing. */
 SWL_PIXEL float swl_texture_coordinate(float position, int nodes) {
-    /* Texel i sits at i + 0.5. The clamp also keeps neighbouring slabs from mixing. */
-    return swl_clamp(position, 0.0f, (float)(nodes - 1)) + 0.5f;
+    return swl_clamp(position, 0.0f, (float)(nodes - 1)) + SWL_TEXEL_CENTRE;
 }
 
-SWL_PIXEL swl_cursor swl_locate(const swl_grid_view *grid, float x, float y, float z) {
-    /* Rounded here as the hardware would: added to a slab's depth, a finer value would round differently in each slab.
-     */
+SWL_PIXEL void swl_locate_either(const swl_grid_view *grid, const swl_grid_view *other, bool in_other, float x, float y,
+                                 float z, swl_cursor *cursor) {
+    /* Rounded as the hardware would: added to a slab's depth, a finer value would round differently in each slab. */
     const float depth = rintf(swl_texture_coordinate(z, grid->nodes[2]) * 256.0f) / 256.0f;
-    return {grid->texture, swl_texture_coordinate(x, grid->nodes[0]), swl_texture_coordinate(y, grid->nodes[1]), depth,
-            (float)grid->nodes[2]};
+    *cursor = {in_other ? other->texture : grid->texture, swl_texture_coordinate(x, grid->nodes[0]),
+               swl_texture_coordinate(y, grid->nodes[1]), depth, (float)grid->nodes[2]};
 }
 
-SWL_PIXEL swl_f4 swl_fetch(const swl_cursor *cursor, int /* axes */, int slab) {
-    const float4 texel =
+SWL_PIXEL void swl_fetch(const swl_cursor *cursor, int /* axes */, int slab, float texel[4]) {
+    const float4 lanes =
         tex3D<float4>(cursor->texture, cursor->x, cursor->y, cursor->z + (float)slab * cursor->slab_depth);
-    return swl_f4_of(texel.x, texel.y, texel.z, texel.w);
+    texel[0] = lanes.x;
+    texel[1] = lanes.y;
+    texel[2] = lanes.z;
+    texel[3] = lanes.w;
 }
 
-SWL_PIXEL void swl_fetch_pair(const swl_cursor *cursor, int axes, int slab, swl_f4 pair[2]) {
-    pair[0] = swl_fetch(cursor, axes, slab);
-    pair[1] = swl_fetch(cursor, axes, slab + 1);
+SWL_PIXEL void swl_fetch_pairs(const swl_cursor *cursor, int axes, int slab, int count, int near, int far,
+                               float out[][2][4]) {
+    SWL_EACH(i, count)
+    SWL_EACH(second, 2) swl_fetch(cursor, axes, slab + i % 2 * near + i / 2 * far + second, out[i][second]);
+}
+
+SWL_PIXEL void swl_fetch_constants(const swl_grid_view *grid, int slab, float texel[4]) {
+    const swl_cursor only_node = {grid->texture, SWL_TEXEL_CENTRE, SWL_TEXEL_CENTRE, SWL_TEXEL_CENTRE, 1.0f};
+    swl_fetch(&only_node, 0, slab, texel);
 }

@@ -1,8 +1,10 @@
 #include "kernels.h"
 
+#include "aerosol.h"
 #include "classify.h"
 #include "cloud.h"
 #include "prepare.h"
+#include "surface_pressure.h"
 #include "water.h"
 
 SWL_PIXEL int thread_item() {
@@ -15,29 +17,30 @@ SWL_KERNEL swl_classify_kernel(SWL_SHARED swl_tile_arguments arguments) {
     const int pixel = thread_item();
     if (pixel >= arguments.pixels)
         return;
+    swl_place_among_ties(scene, span, pixel, pixel / scene->shape.columns, pixel % scene->shape.columns);
+    const swl_pixels px = swl_pixels_at(scene, span, pixel);
     for (int result = 0; result < SWL_RESULT_IDS; result++)
-        swl_store(scene, span, result, pixel, swl_blank(scene->slots[result]));
-    swl_prepare_geometry(scene, span, pixel, pixel / scene->shape.columns, pixel % scene->shape.columns);
-    swl_prepare_surface(scene, span, pixel);
-    for (int band = 0; band < SWL_MAX_BANDS; band++)
-        if (scene->shape.bands >> band & 1U)
-            swl_prepare_reflectance(scene, span, scene->shape.float_radiance, band, pixel);
-    if (scene->makes_diagnostics)
-        swl_store_prepared(scene, span, pixel);
+        swl_store(&px, result, true, swl_blank(scene->slots[result]));
+    bool listed[SWL_LISTS];
+    swl_prepare(&px);
+    swl_classify(&px, listed);
     /* The order within a list varies from run to run, but no result depends on it. */
-    const int listed = swl_classify(scene, span, pixel);
-    if (listed == SWL_CLASS_CLOUD)
-        arguments.lists[SWL_CLOUD_LIST][atomicAdd(arguments.list_counts + SWL_CLOUD_LIST, 1)] = pixel;
-    if (listed == SWL_CLASS_WATER)
-        arguments.lists[SWL_WATER_LIST][atomicAdd(arguments.list_counts + SWL_WATER_LIST, 1)] = pixel;
+    SWL_EACH(list, SWL_LISTS)
+    if (listed[list]) arguments.lists[list][atomicAdd(arguments.list_counts + list, 1)] = pixel;
 }
 
-/* Started for all pixels of the tile, so that the host need not wait to learn how many are cloud. */
-SWL_KERNEL swl_cloud_kernel(SWL_SHARED swl_tile_arguments arguments) {
-    const int item = thread_item();
-    if (item < arguments.list_counts[SWL_CLOUD_LIST])
-        swl_process_cloud(&arguments.scene, &arguments.span, arguments.lists[SWL_CLOUD_LIST][item]);
-}
+/* These are started for all pixels of the tile, so that the host need not wait to learn how many are on the list. */
+#define LIST_KERNEL(name, list, process)                                                                               \
+    SWL_KERNEL name(SWL_SHARED swl_tile_arguments arguments) {                                                         \
+        if (thread_item() >= arguments.list_counts[list])                                                              \
+            return;                                                                                                    \
+        const swl_pixels px = swl_pixels_at(&arguments.scene, &arguments.span, arguments.lists[list][thread_item()]);  \
+        process(&px);                                                                                                  \
+    }
+
+LIST_KERNEL(swl_cloud_kernel, SWL_CLOUD_LIST, swl_process_cloud)
+LIST_KERNEL(swl_ground_kernel, SWL_GROUND_LIST, swl_process_clear_ground)
+LIST_KERNEL(swl_aerosol_kernel, SWL_AEROSOL_LIST, swl_process_aerosol)
 
 SWL_PIXEL float operand(const float *column, int row, float constant) {
     return row == SWL_CONSTANT_OPERAND ? constant : column[(size_t)row * SWL_WATER_BATCH];
@@ -47,16 +50,16 @@ SWL_KERNEL swl_water_kernel(SWL_SHARED swl_water_arguments arguments) {
     const int item = thread_item();
     if (item >= arguments.count)
         return;
-    const int pixel = arguments.pixels[item];
+    const swl_pixels px = swl_pixels_at(&arguments.scene, &arguments.span, arguments.pixels[item]);
     float *column = arguments.rows + item;
     for (int i = 0; i < arguments.instruction_count; i++) {
         const swl_instruction step = arguments.instructions[i];
         if (step.opcode == SWL_OP_STORE)
-            swl_store(&arguments.scene, &arguments.span, step.out, pixel, operand(column, step.a, step.constants[0]));
+            swl_store(&px, step.out, true, operand(column, step.a, step.constants[0]));
         else
             column[(size_t)step.out * SWL_WATER_BATCH] =
                 step.opcode == SWL_OP_LOAD
-                    ? swl_water_source(&arguments.scene, &arguments.span, step.a, step.b, pixel)
+                    ? swl_water_source(&px, step.a, step.b)
                     : swl_water_arithmetic(step.opcode, operand(column, step.a, step.constants[0]),
                                            operand(column, step.b, step.constants[1]), &step);
     }
@@ -66,4 +69,16 @@ SWL_KERNEL swl_activation_kernel(SWL_SHARED swl_activation_arguments arguments) 
     const int item = thread_item(), output = item / SWL_WATER_BATCH;
     if (output < arguments.outputs && item % SWL_WATER_BATCH < arguments.count)
         arguments.sums[item] = swl_activation(arguments.sums[item] + arguments.biases[output]);
+}
+
+SWL_KERNEL swl_probe_kernel(SWL_SHARED swl_probe_arguments arguments) {
+    const int item = thread_item();
+    if (item >= arguments.count)
+        return;
+    swl_cursor cursor;
+    float texel[4];
+    swl_locate_either(&arguments.grid, &arguments.grid, false, (float)item / (float)(arguments.count - 1), 0.0f, 0.0f,
+                      &cursor);
+    swl_fetch(&cursor, 1, 0, texel);
+    arguments.fetched[item] = texel[0];
 }

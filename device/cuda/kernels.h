@@ -7,8 +7,6 @@ enum { SWL_THREADS_PER_BLOCK = 128 };
  * and a pixel's result does not depend on its company. */
 enum { SWL_WATER_BATCH = 16384 };
 
-typedef enum swl_list_kind { SWL_CLOUD_LIST, SWL_WATER_LIST, SWL_LISTS } swl_list_kind;
-
 typedef struct swl_tile_arguments {
     swl_scene scene;
     swl_span span;
@@ -32,6 +30,13 @@ typedef struct swl_activation_arguments {
     int outputs, count;
 } swl_activation_arguments;
 
+/* Fetches along the first axis of a grid with two nodes, from the first to the second. */
+typedef struct swl_probe_arguments {
+    swl_grid_view grid;
+    float *fetched;
+    int count;
+} swl_probe_arguments;
+
 #ifdef __cplusplus
 #define SWL_KERNEL extern "C" __global__ void
 /* Lets per-pixel code point into the arguments without a private copy for each thread. */
@@ -45,3 +50,6 @@ SWL_KERNEL swl_classify_kernel(SWL_SHARED swl_tile_arguments arguments);
 SWL_KERNEL swl_cloud_kernel(SWL_SHARED swl_tile_arguments arguments);
 SWL_KERNEL swl_water_kernel(SWL_SHARED swl_water_arguments arguments);
 SWL_KERNEL swl_activation_kernel(SWL_SHARED swl_activation_arguments arguments);
+SWL_KERNEL swl_ground_kernel(SWL_SHARED swl_tile_arguments arguments);
+SWL_KERNEL swl_aerosol_kernel(SWL_SHARED swl_tile_arguments arguments);
+SWL_KERNEL swl_probe_kernel(SWL_SHARED swl_probe_arguments arguments);

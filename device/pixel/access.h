@@ -1,100 +1,165 @@
-/* Reading a pixel's inputs, and storing its results. */
+/* Reading a pack's inputs, and storing its results. */
 #pragma once
-#include "pixel_math.h"
-#include "scene.h"
+#include "grid_fetch.h"
+
+typedef struct swl_pixels {
+    const swl_scene *scene;
+    const swl_span *span;
+    swl_places at, tie, detector; /* in the span, the tile's tie fields, and the detector tables */
+    swl_real tie_weight;
+    swl_int level1_flags;
+} swl_pixels;
 
 SWL_PIXEL float *swl_plane(const swl_span *span, int plane) {
     return span->work + (size_t)plane * (size_t)span->work_stride;
 }
 
-SWL_PIXEL float swl_work(const swl_span *span, int plane, int pixel) {
-    return swl_plane(span, plane)[pixel];
+SWL_PIXEL swl_real swl_work(const swl_pixels *px, int plane) {
+    return swl_load(swl_plane(px->span, plane), &px->at);
 }
 
-SWL_PIXEL uint32_t swl_level1_flags(const swl_span *span, int pixel) {
-    return span->tile.flags[span->first_pixel + pixel];
+SWL_PIXEL void swl_set_work(const swl_pixels *px, int plane, swl_real value) {
+    swl_put(swl_plane(px->span, plane), &px->at, swl_when(true), value);
 }
 
-SWL_PIXEL float swl_detector_value(const swl_scene *scene, const swl_span *span, int property, int band, int pixel) {
-    const float *row =
-        scene->detectors.properties + (size_t)(property * SWL_MAX_BANDS + band) * (size_t)scene->detectors.count;
-    return row[span->tile.detector[span->first_pixel + pixel]];
+/* Once their places among the tie points are known. */
+SWL_PIXEL swl_pixels swl_pixels_at(const swl_scene *scene, const swl_span *span, swl_int index) {
+    swl_pixels px;
+    px.scene = scene;
+    px.span = span;
+    px.at = swl_places_at(index);
+    px.tie = swl_places_at(swl_load_int(span->tie_index, &px.at));
+    px.detector = swl_places_at(swl_load_int(span->tile.detector + span->first_pixel, &px.at));
+    px.tie_weight = swl_work(&px, SWL_TIE_WEIGHT);
+    px.level1_flags = swl_load_int((const int32_t *)span->tile.flags + span->first_pixel, &px.at);
+    return px;
 }
 
-SWL_PIXEL float swl_tie_between(const swl_scene *scene, const swl_span *span, int field, int index, float weight) {
-    const float *ties = span->tile.ties + (size_t)field * (size_t)(scene->shape.rows * scene->shape.tie_columns);
-    const float here = ties[index], blend = here + weight * (ties[index + 1] - here);
+SWL_PIXEL swl_mask swl_is_flagged(const swl_pixels *px, uint32_t level1_flags) {
+    return (px->level1_flags & (int32_t)level1_flags) != 0;
+}
+
+SWL_PIXEL swl_real swl_detector_value(const swl_pixels *px, int property, int band) {
+    const swl_detectors *detectors = &px->scene->detectors;
+    return swl_load(detectors->properties + (size_t)(property * SWL_MAX_BANDS + band) * (size_t)detectors->count,
+                    &px->detector);
+}
+
+SWL_PIXEL swl_real swl_wavelength_nm(const swl_pixels *px, int band) {
+    return swl_detector_value(px, SWL_DETECTOR_WAVELENGTH_NM, band);
+}
+
+SWL_PIXEL swl_real swl_tie_value(const swl_pixels *px, int field) {
+    const float *ties =
+        px->span->tile.ties + (size_t)field * (size_t)(px->scene->shape.rows * px->scene->shape.tie_columns);
+    const swl_real here = swl_load(ties, &px->tie);
     /* On a tie point, a missing neighbour must not matter. */
-    return weight == 0.0f ? here : blend;
+    return swl_select(px->tie_weight == 0.0f, here, swl_blend(here, swl_load(ties + 1, &px->tie), px->tie_weight));
 }
 
-SWL_PIXEL float swl_tie_value(const swl_scene *scene, const swl_span *span, int field, int pixel) {
-    return swl_tie_between(scene, span, field, span->tie_index[pixel], swl_work(span, SWL_TIE_WEIGHT, pixel));
+SWL_PIXEL swl_real swl_wind_m_per_s(const swl_pixels *px) {
+    return swl_within_or(swl_tie_value(px, SWL_TIE_WIND_M_PER_S), 0.0f, 100.0f, 7.0f);
 }
 
-SWL_PIXEL float swl_wind_m_per_s(const swl_scene *scene, const swl_span *span, int pixel) {
-    return swl_within_or(swl_tie_value(scene, span, SWL_TIE_WIND_M_PER_S, pixel), 0.0f, 100.0f, 7.0f);
+SWL_PIXEL swl_real swl_angle_deg(const swl_pixels *px, int sine_plane, int cosine_plane) {
+    return SWL_DEG_PER_RAD_F * swl_atan2(swl_work(px, sine_plane), swl_work(px, cosine_plane));
 }
 
-SWL_PIXEL float swl_air_mass(const swl_span *span, int pixel) {
-    return 1.0f / swl_work(span, SWL_COS_SUN, pixel) + 1.0f / swl_work(span, SWL_COS_VIEW, pixel);
-}
-
-SWL_PIXEL float swl_angle_deg(const swl_span *span, int sine_plane, int cosine_plane, int pixel) {
-    return SWL_DEG_PER_RAD_F * swl_atan2(swl_work(span, sine_plane, pixel), swl_work(span, cosine_plane, pixel));
-}
-
-SWL_PIXEL float swl_scattering_cosine(const swl_span *span, int pixel) {
-    return -swl_work(span, SWL_COS_SUN, pixel) * swl_work(span, SWL_COS_VIEW, pixel) -
-           swl_work(span, SWL_SIN_SUN, pixel) * swl_work(span, SWL_SIN_VIEW, pixel) *
-               swl_work(span, SWL_COS_AZIMUTH, pixel);
+SWL_PIXEL bool swl_is_read(const swl_pixels *px, int band) {
+    return px->scene->shape.bands >> band & 1U;
 }
 
 /* NaN where the band was not read or has no data. A saturated value stays, as a lower bound. */
-SWL_PIXEL float swl_reflectance(const swl_scene *scene, const swl_span *span, int band, int pixel) {
-    return (scene->shape.bands >> band & 1U) ? swl_work(span, SWL_REFLECTANCE + band, pixel) : SWL_NAN;
+SWL_PIXEL swl_real swl_reflectance(const swl_pixels *px, int band) {
+    return swl_is_read(px, band) ? swl_work(px, SWL_REFLECTANCE + band) : swl_all(SWL_NAN);
 }
 
 /* Whether a retrieval may use the band. */
-SWL_PIXEL bool swl_is_usable(const swl_span *span, int band, int pixel) {
-    return swl_is_within(swl_work(span, SWL_REFLECTANCE + band, pixel), 1e-6f, 10.0f) &
-           !(swl_level1_flags(span, pixel) & SWL_L1_SATURATED(band));
+SWL_PIXEL swl_mask swl_is_usable(const swl_pixels *px, int band) {
+    return swl_is_within(swl_reflectance(px, band), 1e-6f, 10.0f) & swl_not(swl_is_flagged(px, SWL_L1_SATURATED(band)));
+}
+
+/* Ozone is taken out only where it is given: an assumed column would distort simulated spectra that have none. */
+SWL_PIXEL swl_real swl_slant_ozone_atm_cm(const swl_pixels *px) {
+    return swl_within_or(swl_tie_value(px, SWL_TIE_OZONE_DU), 0.0f, 1000.0f, 0.0f) * 1e-3f * swl_work(px, SWL_AIR_MASS);
+}
+
+SWL_PIXEL swl_real swl_without_ozone(const swl_pixels *px, int band, swl_real slant_atm_cm) {
+    const swl_real depth = px->scene->ozone_per_atm_cm[band] * slant_atm_cm;
+    return swl_reflectance(px, band) * swl_fma(depth, swl_fma(depth, 0.5f, 1.0f), 1.0f);
+}
+
+SWL_PIXEL swl_real swl_given_altitude_m(const swl_pixels *px) {
+    return swl_load(px->span->tile.altitude_m + px->span->first_pixel, &px->at);
 }
 
 /* Level-1 products now and then give altitudes such as 29 km. */
-SWL_PIXEL bool swl_is_altitude(float altitude_m) {
+SWL_PIXEL swl_mask swl_is_altitude(swl_real altitude_m) {
     return swl_is_within(altitude_m, -450.0f, 8900.0f);
 }
 
-SWL_PIXEL bool swl_is_dubious(const swl_span *span, int pixel) {
-    const uint32_t flags = swl_level1_flags(span, pixel);
-    return ((flags & SWL_L1_DUBIOUS) != 0) |
-           (((flags & SWL_L1_LAND) != 0) & !swl_is_altitude(span->tile.altitude_m[span->first_pixel + pixel]));
+SWL_PIXEL swl_mask swl_is_dubious(const swl_pixels *px) {
+    return swl_is_flagged(px, SWL_L1_DUBIOUS) |
+           (swl_is_flagged(px, SWL_L1_LAND) & swl_not(swl_is_altitude(swl_given_altitude_m(px))));
 }
 
-SWL_PIXEL int16_t swl_pack(swl_slot slot, float value) {
-    const float steps = swl_clamp((value - slot.offset) * slot.inverse_step, -32767.0f, 32767.0f);
-    return (int16_t)(swl_is_finite(value) ? (int)(steps + (steps < 0.0f ? -0.5f : 0.5f)) : (int)SWL_FILL16);
+SWL_PIXEL bool swl_is_wanted(const swl_pixels *px, int result) {
+    return px->scene->slots[result].plane_offset >= 0;
 }
 
+/* From the span's first pixel. */
 SWL_PIXEL void *swl_result_plane(const swl_scene *scene, const swl_span *span, swl_slot slot) {
-    return span->results + (size_t)slot.plane_offset * scene->tile_capacity;
+    return span->results + (size_t)slot.plane_offset * scene->tile_capacity +
+           (size_t)span->first_pixel * (slot.encoding == SWL_FLOAT32 ? 4U : 2U);
 }
 
-SWL_PIXEL void swl_store_in(const swl_scene *scene, const swl_span *span, swl_slot slot, int pixel, float value) {
-    if (slot.plane_offset < 0)
-        return;
+SWL_PIXEL swl_int swl_pack(swl_slot slot, swl_real value) {
+    const swl_real steps = swl_clamp((value - slot.offset) * slot.inverse_step, -32767.0f, 32767.0f);
+    return swl_select_int(swl_is_finite(value), swl_to_int(steps + swl_select(steps < 0.0f, -0.5f, 0.5f)),
+                          (int)SWL_FILL16);
+}
+
+SWL_LARGE void swl_store_wanted(const swl_pixels *px, int result, swl_mask where, swl_real value) {
+    const swl_slot slot = px->scene->slots[result];
+    void *plane = swl_result_plane(px->scene, px->span, slot);
     if (slot.encoding == SWL_FLOAT32)
-        ((float *)swl_result_plane(scene, span, slot))[span->first_pixel + pixel] = value;
+        swl_put((float *)plane, &px->at, where, value);
     else
-        ((int16_t *)swl_result_plane(scene, span, slot))[span->first_pixel + pixel] = swl_pack(slot, value);
+        swl_put_count((uint16_t *)plane, &px->at, where, swl_pack(slot, value));
 }
 
-SWL_PIXEL void swl_store(const swl_scene *scene, const swl_span *span, int result, int pixel, float value) {
-    swl_store_in(scene, span, scene->slots[result], pixel, value);
+SWL_PIXEL void swl_store(const swl_pixels *px, int result, swl_mask where, swl_real value) {
+    if (swl_is_wanted(px, result))
+        swl_store_wanted(px, result, where, value);
+}
+
+SWL_PIXEL void swl_store_int(const swl_pixels *px, int result, swl_mask where, swl_int value) {
+    swl_store(px, result, where, swl_to_real(value));
+}
+
+/* What an earlier stage has stored; NaN if nothing. */
+SWL_PIXEL swl_real swl_stored(const swl_pixels *px, int result) {
+    const swl_slot slot = px->scene->slots[result];
+    if (slot.plane_offset < 0)
+        return swl_all(SWL_NAN);
+    const void *plane = swl_result_plane(px->scene, px->span, slot);
+    if (slot.encoding == SWL_FLOAT32)
+        return swl_load((const float *)plane, &px->at);
+    const swl_int steps = (swl_load_count((const uint16_t *)plane, &px->at) ^ 32768) - 32768;
+    return swl_select(steps == (int)SWL_FILL16, SWL_NAN, swl_to_real(steps) / slot.inverse_step + slot.offset);
 }
 
 /* What a result holds until a retrieval stores something else. */
 SWL_PIXEL float swl_blank(swl_slot slot) {
-    return slot.encoding == SWL_FLAGS16 ? (float)SWL_FLAG_OTHER_CLASS : SWL_NAN;
+    return slot.encoding == SWL_FLAGS16      ? (float)SWL_FLAG_OTHER_CLASS
+           : slot.encoding == SWL_CATEGORY16 ? 0.0f
+                                             : SWL_NAN;
+}
+
+SWL_PIXEL void swl_locate(const swl_pixels *px, int grid, swl_real x, swl_real y, swl_real z, swl_cursor *cursor) {
+    swl_locate_either(&px->scene->grids[grid], &px->scene->grids[grid], swl_when(false), x, y, z, cursor);
+}
+
+SWL_PIXEL void swl_locate_along(const swl_pixels *px, int grid, swl_real x, swl_cursor *cursor) {
+    swl_locate(px, grid, x, swl_all(0.0f), swl_all(0.0f), cursor);
 }

@@ -1,24 +1,65 @@
-/* A troposphere with a constant lapse rate under an isothermal stratosphere, set by pressure and temperature at sea
- * level. */
+/* Pressure, temperature and height in a pixel's column of air. */
 #pragma once
-#include "pixel_math.h"
+#include "access.h"
 
 #define SWL_LAPSE_K_PER_M 0.0065f
 #define SWL_BAROMETRIC_EXPONENT 5.25588f
-/* The tropopause is put where the US standard atmosphere has it. */
-#define SWL_TROPOPAUSE_KELVIN 216.65f
+#define SWL_SCALE_HEIGHT_M_PER_K 29.271f
 
-SWL_PIXEL float swl_pressure_at_hpa(float sea_level_hpa, float sea_level_kelvin, float altitude_m) {
+/* Pressures at sea level are reduced along this lapse rate, so it also brings them back to the ground. */
+SWL_PIXEL swl_real swl_pressure_at_hpa(swl_real sea_level_hpa, swl_real sea_level_kelvin, swl_real altitude_m) {
     return sea_level_hpa * swl_pow(1.0f - SWL_LAPSE_K_PER_M * altitude_m / sea_level_kelvin, SWL_BAROMETRIC_EXPONENT);
 }
 
-SWL_PIXEL float swl_altitude_at_m(float sea_level_hpa, float sea_level_kelvin, float pressure_hpa) {
-    const float ln_cooling = swl_ln(pressure_hpa / sea_level_hpa) / SWL_BAROMETRIC_EXPONENT;
-    const float ln_in_troposphere = swl_max(ln_cooling, swl_ln(SWL_TROPOPAUSE_KELVIN / sea_level_kelvin));
-    const float kelvin = sea_level_kelvin * swl_exp(ln_in_troposphere);
-    return (sea_level_kelvin - kelvin + kelvin * (ln_in_troposphere - ln_cooling)) / SWL_LAPSE_K_PER_M;
+/* Kelvin above the US standard atmosphere, at each level. */
+typedef struct swl_profile {
+    swl_real warming[SWL_LEVELS];
+} swl_profile;
+
+SWL_LARGE void swl_profile_of(const swl_pixels *px, swl_profile *profile) {
+    SWL_EACH(level, SWL_LEVELS) profile->warming[level] = swl_tie_value(px, SWL_TIE_WARMING_KELVIN + level);
 }
 
-SWL_PIXEL float swl_pressure_where_hpa(float sea_level_hpa, float sea_level_kelvin, float kelvin) {
-    return sea_level_hpa * swl_pow(kelvin / sea_level_kelvin, SWL_BAROMETRIC_EXPONENT);
+/* The mean over the air above a reflector. Weights grow with pressure, as absorption in the wings of lines does. */
+SWL_PIXEL swl_real swl_warming_above(const swl_profile *profile, swl_real hpa) {
+    const float levels[SWL_LEVELS] = SWL_LEVEL_HPA;
+    swl_real sum = hpa * hpa * profile->warming[0];
+    SWL_EACH(i, SWL_LEVELS - 1)
+    sum = swl_fma(swl_square(swl_min(hpa, 0.5f * (levels[i] + levels[i + 1]))),
+                  profile->warming[i + 1] - profile->warming[i], sum);
+    return sum / (hpa * hpa);
+}
+
+/* Temperature is linear in ln(pressure) between levels and below the first, and constant above the last. */
+SWL_PIXEL swl_real swl_kelvin_at(const swl_profile *profile, swl_real hpa) {
+    const float ln_levels[SWL_LEVELS] = SWL_LEVEL_LN_HPA, standard[SWL_LEVELS] = SWL_LEVEL_STANDARD_KELVIN;
+    const swl_real ln_hpa = swl_ln(hpa);
+    swl_real kelvin = standard[0] + profile->warming[0];
+    SWL_EACH(i, SWL_LEVELS - 1) {
+        const swl_real share = (ln_hpa - ln_levels[i]) * (1.0f / (ln_levels[i + 1] - ln_levels[i]));
+        kelvin = swl_fma(swl_clamp(share, i == 0 ? -2.0f : 0.0f, 1.0f),
+                         standard[i + 1] - standard[i] + profile->warming[i + 1] - profile->warming[i], kelvin);
+    }
+    return kelvin;
+}
+
+/* Above the 1000 hPa level, by the hypsometric equation. */
+SWL_LARGE swl_real swl_height_m(const swl_profile *profile, swl_real hpa) {
+    const float ln_levels[SWL_LEVELS] = SWL_LEVEL_LN_HPA, standard[SWL_LEVELS] = SWL_LEVEL_STANDARD_KELVIN;
+    const swl_real ln_hpa = swl_ln(hpa);
+    swl_real sum = swl_max(ln_levels[SWL_LEVELS - 1] - ln_hpa, 0.0f) *
+                   (standard[SWL_LEVELS - 1] + profile->warming[SWL_LEVELS - 1]);
+    SWL_EACH(i, SWL_LEVELS - 1) {
+        const float whole = ln_levels[i] - ln_levels[i + 1];
+        const swl_real below = standard[i] + profile->warming[i],
+                       risen = swl_clamp(ln_levels[i] - ln_hpa, i == 0 ? -1.0f : 0.0f, whole);
+        sum = swl_fma(risen, swl_blend(below, standard[i + 1] + profile->warming[i + 1], risen * (0.5f / whole)), sum);
+    }
+    return SWL_SCALE_HEIGHT_M_PER_K * sum;
+}
+
+/* Above sea level. */
+SWL_PIXEL swl_real swl_altitude_m(const swl_pixels *px, const swl_profile *profile, swl_real hpa) {
+    return swl_work(px, SWL_SURFACE_M) + swl_height_m(profile, hpa) -
+           swl_height_m(profile, swl_work(px, SWL_SURFACE_HPA));
 }

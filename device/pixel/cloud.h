@@ -1,140 +1,138 @@
 /* The cloud retrieval of one pixel (Fischer and Preusker 2015), from reflectances to stored results. */
 #pragma once
-#include "atmosphere.h"
-#include "cloud_solve.h"
+#include "cloud_prior.h"
 
-/* Errors, as standard deviations. The continuum's covers calibration, particle size and three-dimensional effects. */
-#define SWL_CONTINUUM_SIGMA 0.04f
-#define SWL_RATIO_NOISE 0.001f
-/* Of each band on its own, as apparent pressure: their scatter over clear land, which comes from wavelength,
- * temperature profile and spectroscopy. The weakest band feels all three most. */
-#define SWL_BAND_SIGMA_HPA swl_f4_of(0.0f, 12.0f, 12.0f, 30.0f)
-
-/* Surface albedo at 765 nm where the input gives none. */
-#define SWL_SEA_ALBEDO 0.04f
-#define SWL_LAND_ALBEDO 0.25f
-#define SWL_KNOWN_ALBEDO_SIGMA 0.02f
-#define SWL_LAND_ALBEDO_SIGMA 0.1f
-
-/* A top colder than this is taken to be ice. */
-#define SWL_GLACIATION_KELVIN 250.0f
 #define SWL_POOR_FIT_COST 15.0f
+/* The bands call for more depth than the type's by this many standard deviations. */
+#define SWL_MULTILAYER_SIGMAS 1.5f
+#define SWL_BRIGHT_ALBEDO 0.15f
+#define SWL_SEA_PRESSURE_SIGMA_HPA 3.0f
+#define SWL_LAND_PRESSURE_SIGMA_HPA 20.0f
 
-SWL_PIXEL float swl_surface_albedo(const swl_scene *scene, const swl_span *span, int pixel, float *sigma) {
-    const float given = swl_tie_value(scene, span, SWL_TIE_ALBEDO, pixel);
-    const bool known = swl_is_within(given, 0.0f, 1.0f);
-    const bool land = (swl_level1_flags(span, pixel) & (SWL_L1_LAND | SWL_L1_INLAND_WATER)) == SWL_L1_LAND;
-    *sigma = land && !known ? SWL_LAND_ALBEDO_SIGMA : SWL_KNOWN_ALBEDO_SIGMA;
-    return known ? given : land ? SWL_LAND_ALBEDO : SWL_SEA_ALBEDO;
+SWL_PIXEL void swl_surface_under_cloud(const swl_pixels *px, swl_surface *surface) {
+    const swl_span *span = px->span;
+    const swl_int albedo = swl_load_count(span->tile.albedo + span->first_pixel, &px->at);
+    surface->is_sea = albedo == (int)SWL_ROUGH_SEA;
+    surface->albedo =
+        swl_select(surface->is_sea, SWL_WATER_ALBEDO, swl_clamp(swl_to_real(albedo) * SWL_ALBEDO_STEP, 1e-4f, 0.96f));
+    surface->albedo_sigma =
+        swl_to_real(swl_load_count(span->tile.albedo_sigma + span->first_pixel, &px->at)) * SWL_ALBEDO_STEP;
+    surface->ln_pressure_sigma =
+        swl_select(swl_is_flagged(px, SWL_L1_LAND), SWL_LAND_PRESSURE_SIGMA_HPA, SWL_SEA_PRESSURE_SIGMA_HPA) /
+        swl_work(px, SWL_SURFACE_HPA);
 }
 
-/* False if the strongest absorption band is missing. */
-SWL_PIXEL bool swl_cloud_measure(const swl_o2_curve *curve, const swl_o2_signal *signal, float apparent_hpa,
-                                 swl_cloud_measurement *measured) {
-    swl_f4 slope, ratios = signal->transmittance;
-    swl_o2_absorption(curve, swl_f4_all(apparent_hpa / SWL_STANDARD_HPA_F), &slope);
-    const swl_f4 model_sigma = slope * (SWL_BAND_SIGMA_HPA / SWL_STANDARD_HPA_F);
-    const float noise = signal->one_window ? 10.0f * SWL_RATIO_NOISE : SWL_RATIO_NOISE;
-    measured->weight = 1.0f / (model_sigma * model_sigma + noise * noise / ratios);
-    measured->weight[0] = 1.0f / (SWL_CONTINUUM_SIGMA * SWL_CONTINUUM_SIGMA);
-    ratios[0] = signal->continuum;
-    SWL_UNROLL for (int lane = 1; lane < 4; lane++) if (!swl_is_finite(ratios[lane])) {
-        ratios[lane] = 1.0f;
-        measured->weight[lane] = 0.0f;
-    }
-    measured->value = swl_f4_ln(ratios);
-    return measured->weight[1] > 0.0f;
+SWL_PIXEL void swl_store_cloud(const swl_pixels *px, swl_mask solved, const swl_profile *profile,
+                               const swl_cloud_fit *fit) {
+    const swl_real surface_hpa = swl_work(px, SWL_SURFACE_HPA), top_hpa = fit->state[SWL_TOP] * surface_hpa;
+    const swl_real base_hpa = swl_blend(top_hpa, surface_hpa, swl_exp(fit->state[SWL_LN_DEPTH]));
+    const swl_real top_m = swl_height_m(profile, top_hpa), cot = swl_exp(fit->state[SWL_LN_COT]);
+    /* A fit that is worse than the errors allow shows that they are larger. */
+    const swl_real misfit = swl_max(fit->cost / (float)(px->scene->roles.o2_count + 1), 1.0f);
+    swl_store(px, SWL_CTP, solved, top_hpa);
+    swl_store(px, SWL_CTP_UNCERTAINTY, solved, surface_hpa * swl_sqrt(misfit * swl_state_variance(fit, SWL_TOP)));
+    swl_store(px, SWL_CLOUD_TOP_HEIGHT, solved,
+              swl_work(px, SWL_SURFACE_M) + top_m - swl_height_m(profile, surface_hpa));
+    swl_store(px, SWL_COT, solved, cot);
+    swl_store(px, SWL_COT_UNCERTAINTY, solved, cot * swl_sqrt(misfit * swl_state_variance(fit, SWL_LN_COT)));
+    swl_store(px, SWL_CLOUD_THICKNESS, solved, top_m - swl_height_m(profile, base_hpa));
+    swl_store(px, SWL_CTP_COST, solved, fit->cost);
 }
 
-/* Optical thickness from a two-stream cloud over the surface, and a top that leaves room for light to sink in. */
-SWL_PIXEL void swl_cloud_first_guess(const swl_cloud_setting *setting, float continuum, float apparent_hpa,
-                                     float state[SWL_STATE_SIZE]) {
-    const float albedo = setting->albedo, reflectance = swl_min(continuum, 0.9f);
-    const float cot = swl_max(11.0f * (reflectance - albedo) / ((1.0f - reflectance) * (1.0f - 0.9f * albedo)), 1.5f);
-    state[SWL_LN_COT] = swl_min(swl_ln(cot), swl_state_ceiling(SWL_LN_COT));
-    state[SWL_LN_DEPTH] = swl_min(swl_prior_ln_depth(state[SWL_LN_COT]), 0.0f);
-    const float sinking = 0.22f, apparent = apparent_hpa / (setting->surface_share * SWL_STANDARD_HPA_F);
-    state[SWL_TOP] = swl_clamp((apparent - sinking) / (1.0f - sinking), 0.15f, 0.95f);
+/* Two layers spread the lengths of the light's paths more than one does, and so look like a very deep cloud. */
+SWL_PIXEL swl_mask swl_is_multilayer(const swl_cloud_fit *fit, const swl_depth_prior *prior) {
+    swl_real step[SWL_STATE_SIZE], slopes[SWL_LN_DEPTH], spread[SWL_STATE_SIZE];
+    const swl_real expected = swl_prior_ln_depth(prior, fit->state, slopes),
+                   along[SWL_STATE_SIZE] = {-slopes[SWL_TOP], -slopes[SWL_LN_COT], swl_all(1.0f)};
+    swl_solve_unbounded(fit, fit->descent, step);
+    swl_solve_unbounded(fit, along, spread);
+    /* A cloud that reaches the ground would go deeper if it could. */
+    const swl_real excess = fit->state[SWL_LN_DEPTH] - expected +
+                            swl_select(fit->state[SWL_LN_DEPTH] < 0.0f, 0.0f, swl_dot(along, step, SWL_STATE_SIZE));
+    /* By chance, the excess varies only as much as the bands have narrowed the prior. */
+    const swl_real narrowed = swl_max(1.0f - prior->per_variance * swl_dot(along, spread, SWL_STATE_SIZE), 0.02f);
+    return excess > SWL_MULTILAYER_SIGMAS * swl_sqrt(narrowed / prior->per_variance);
 }
 
-SWL_PIXEL void swl_store_cloud(const swl_scene *scene, const swl_span *span, int pixel, const swl_cloud_fit *fit,
-                               float albedo_sigma) {
-    const float surface_hpa = swl_work(span, SWL_SURFACE_HPA, pixel), top_hpa = fit->state[SWL_TOP] * surface_hpa;
-    const float base_hpa = top_hpa + swl_exp(fit->state[SWL_LN_DEPTH]) * (surface_hpa - top_hpa);
-    const float sea_level_hpa = swl_work(span, SWL_SEA_LEVEL_HPA, pixel),
-                kelvin = swl_work(span, SWL_SEA_LEVEL_KELVIN, pixel);
-    const float top_m = swl_altitude_at_m(sea_level_hpa, kelvin, top_hpa), cot = swl_exp(fit->state[SWL_LN_COT]);
-    swl_store(scene, span, SWL_CTP, pixel, top_hpa);
-    swl_store(scene, span, SWL_CTP_UNCERTAINTY, pixel, surface_hpa * swl_state_sigma(fit, SWL_TOP, albedo_sigma));
-    swl_store(scene, span, SWL_CLOUD_TOP_HEIGHT, pixel, top_m);
-    swl_store(scene, span, SWL_COT, pixel, cot);
-    swl_store(scene, span, SWL_COT_UNCERTAINTY, pixel, cot * swl_state_sigma(fit, SWL_LN_COT, albedo_sigma));
-    swl_store(scene, span, SWL_CLOUD_THICKNESS, pixel, top_m - swl_altitude_at_m(sea_level_hpa, kelvin, base_hpa));
-    swl_store(scene, span, SWL_CTP_COST, pixel, fit->cost);
+SWL_PIXEL swl_int swl_fit_flags(const swl_cloud_setting *setting, const swl_cloud_fit *fit) {
+    swl_mask at_edge = swl_when(false);
+    SWL_EACH(i, SWL_LN_DEPTH)
+    at_edge |= (fit->state[i] <= swl_state_floor(i)) | (fit->state[i] >= swl_state_ceiling(i));
+    return swl_flag_if(at_edge, SWL_CLOUD_TABLE_EDGE) |
+           swl_flag_if(swl_not(fit->cost < SWL_POOR_FIT_COST), SWL_CLOUD_POOR_FIT) |
+           swl_flag_if((setting->surface.albedo > SWL_BRIGHT_ALBEDO) & (fit->surface_share_of_light > 0.5f),
+                       SWL_CLOUD_THIN_ON_BRIGHT) |
+           swl_flag_if(swl_phase_of_model(setting->model) == (int)SWL_CLOUD_ICE, SWL_CLOUD_ICE_MODEL);
 }
 
-SWL_PIXEL int swl_fit_flags(const swl_cloud_fit *fit, bool converged) {
-    bool at_edge = false;
-    SWL_UNROLL for (int i = SWL_TOP; i <= SWL_LN_COT; i++) at_edge |=
-        fit->state[i] <= swl_state_floor(i) || fit->state[i] >= swl_state_ceiling(i);
-    return (converged ? 0 : SWL_CLOUD_NOT_CONVERGED) | (at_edge ? SWL_CLOUD_TABLE_EDGE : 0) |
-           (fit->cost < SWL_POOR_FIT_COST ? 0 : SWL_CLOUD_POOR_FIT);
-}
-
-/* A detector beyond the table's band positions is given the nearest one. */
-SWL_PIXEL bool swl_is_band_off_table(const swl_scene *scene, const swl_span *span, int pixel) {
-    const int band = scene->roles.first_o2;
-    return fabsf(swl_detector_value(scene, span, SWL_DETECTOR_WAVELENGTH_NM, band, pixel) -
-                 scene->mean_wavelength_nm[band]) > -SWL_POSITION_FIRST_NM;
-}
-
-/* The tables end at sun 80 and view 60 degrees. */
-SWL_PIXEL bool swl_angles_in_table(const swl_span *span, int pixel) {
-    return swl_work(span, SWL_COS_SUN, pixel) >= 0.1736f && swl_work(span, SWL_COS_VIEW, pixel) >= 0.4999f;
+SWL_PIXEL void swl_store_cloud_inputs(const swl_pixels *px, swl_mask solved, const swl_o2_signal *signal,
+                                      const swl_surface *surface, const swl_texture *texture) {
+    SWL_EACH(k, SWL_MAX_O2_BANDS)
+    swl_store(px, SWL_O2_TRANSMITTANCE + px->scene->roles.first_o2 + k, solved, signal->transmittance[k]);
+    swl_store(px, SWL_SURFACE_ALBEDO, solved, surface->albedo);
+    swl_store(px, SWL_SURFACE_ALBEDO_UNCERTAINTY, solved, surface->albedo_sigma);
+    swl_store(px, SWL_TEXTURE_MEAN, solved, texture->mean);
+    swl_store(px, SWL_TEXTURE_HOMOGENEITY, solved, texture->homogeneity);
+    swl_store(px, SWL_TEXTURE_ENTROPY, solved, texture->entropy);
 }
 
 /* Stores everything but the flags, which it returns. */
-SWL_PIXEL int swl_retrieve_cloud(const swl_scene *scene, const swl_span *span, int pixel) {
-    if (!swl_angles_in_table(span, pixel))
-        return SWL_CLOUD_ANGLES_OUTSIDE;
-    swl_o2_signal signal;
-    if (!swl_o2_signal_of(scene, span, pixel, scene->roles.o2_count, &signal))
-        return SWL_CLOUD_BAD_RADIANCE;
-    float albedo_sigma;
+SWL_PIXEL swl_int swl_retrieve_cloud(const swl_pixels *px, swl_mask solved, const swl_o2_signal *signal) {
+    swl_profile profile;
+    swl_texture texture;
+    swl_o2_curves curves;
+    swl_angles angles;
     swl_cloud_setting setting;
-    swl_cloud_setting_of(scene, span, pixel, swl_surface_albedo(scene, span, pixel, &albedo_sigma), &setting);
-    const float apparent_hpa = swl_apparent_hpa(&setting.curve, -swl_ln(signal.transmittance[1]));
-    swl_cloud_measurement measured;
-    if (!swl_cloud_measure(&setting.curve, &signal, apparent_hpa, &measured))
-        return SWL_CLOUD_BAD_RADIANCE;
-    bool doubtful = signal.one_window || swl_is_dubious(span, pixel) || swl_is_band_off_table(scene, span, pixel);
-    SWL_UNROLL for (int k = 0; k < SWL_MAX_O2_BANDS; k++) if (k < scene->roles.o2_count) {
-        swl_store(scene, span, SWL_O2_TRANSMITTANCE + scene->roles.first_o2 + k, pixel, signal.transmittance[1 + k]);
-        doubtful |= measured.weight[1 + k] == 0.0f;
-    }
+    swl_measurement measured;
+    swl_profile_of(px, &profile);
+    swl_texture_of(px, &texture);
+    swl_o2_curves_of(px, px->scene->roles.o2_count, &curves);
+    const swl_real apparent_hpa = swl_apparent_hpa(&curves.standard[0], signal->transmittance[0]);
+    swl_o2_warm(&curves, swl_warming_above(&profile, apparent_hpa), setting.column.curves);
+    swl_measure(px, &curves, signal, apparent_hpa, &measured);
+    swl_surface_under_cloud(px, &setting.surface);
+    swl_angles_of(px, &angles);
+    swl_cloud_locate(px, &angles, &setting);
+    swl_store_cloud_inputs(px, solved, signal, &setting.surface, &texture);
 
+    /* A rough solve gives the first guess that selects the type, and the state at which the errors are taken. */
     swl_cloud_fit fit;
+    swl_depth_prior prior;
     memset(&fit, 0, sizeof fit);
-    swl_cloud_first_guess(&setting, signal.continuum, apparent_hpa, fit.state);
-    const float surface_hpa = swl_work(span, SWL_SURFACE_HPA, pixel);
-    const float ice_above = swl_pressure_where_hpa(swl_work(span, SWL_SEA_LEVEL_HPA, pixel),
-                                                   swl_work(span, SWL_SEA_LEVEL_KELVIN, pixel), SWL_GLACIATION_KELVIN) /
-                            surface_hpa;
-    swl_store(scene, span, SWL_CTP_FIRST_GUESS, pixel, fit.state[SWL_TOP] * surface_hpa);
-    int iterations = 0;
-    bool converged;
-    /* Thin cirrus can start out looking low, so a liquid cloud that ends up cold is solved again as ice. */
-    do {
-        swl_cloud_choose_model(&setting, fit.state[SWL_TOP] < ice_above ? SWL_CLOUD_ICE : SWL_CLOUD_LIQUID);
-        converged = swl_cloud_solve(&setting, &measured, &fit, &iterations);
-    } while (setting.model == SWL_CLOUD_LIQUID && fit.state[SWL_TOP] < ice_above);
-
-    swl_store_cloud(scene, span, pixel, &fit, albedo_sigma);
-    swl_store(scene, span, SWL_CTP_ITERATIONS, pixel, (float)iterations);
-    return swl_fit_flags(&fit, converged) | (doubtful ? SWL_CLOUD_DOUBTFUL_INPUT : 0) |
-           (setting.model == SWL_CLOUD_ICE ? SWL_CLOUD_ICE_MODEL : 0);
+    swl_cloud_first_guess(&setting, signal->continuum, apparent_hpa, fit.state);
+    swl_chosen_type type;
+    memset(&type, 0, sizeof type);
+    swl_int iterations = swl_all_int(0);
+    swl_mask unconverged = solved;
+    for (int rough = 1; rough >= 0; rough--) {
+        swl_store(px, SWL_CTP_FIRST_GUESS, solved, fit.state[SWL_TOP] * swl_work(px, SWL_SURFACE_HPA));
+        const swl_int rough_model = type.model;
+        swl_choose_type(px, &profile, &texture, rough, fit.state, &type);
+        if (rough) {
+            swl_prior_of(px, &profile, &type, fit.state, &prior);
+            swl_take_prior_depth(&prior, fit.state);
+        } else {
+            swl_retype(px, &profile, &type, rough_model, &fit, &prior);
+        }
+        swl_cloud_choose_model(&setting, type.model);
+        unconverged = swl_cloud_solve(&setting, &prior, rough, solved, &measured, &fit, &iterations);
+    }
+    swl_store_cloud(px, solved, &profile, &fit);
+    swl_store_int(px, SWL_CLOUD_TYPE, solved, type.index + 1);
+    swl_store_int(px, SWL_CTP_ITERATIONS, solved, iterations);
+    return swl_fit_flags(&setting, &fit) | swl_flag_if(unconverged, SWL_CLOUD_NOT_CONVERGED) |
+           swl_flag_if(swl_is_o2_doubtful(px, signal) | swl_is_dubious(px), SWL_CLOUD_DOUBTFUL_INPUT) |
+           swl_flag_if(swl_when(px->scene->roles.o2_count > 1) & swl_is_multilayer(&fit, &prior), SWL_CLOUD_MULTILAYER);
 }
 
-SWL_PIXEL void swl_process_cloud(const swl_scene *scene, const swl_span *span, int pixel) {
-    swl_store(scene, span, SWL_CLOUD_FLAGS, pixel, (float)swl_retrieve_cloud(scene, span, pixel));
+SWL_PIXEL void swl_process_cloud(const swl_pixels *px) {
+    swl_o2_signal signal;
+    const swl_mask in_table = swl_angles_within(px, SWL_CLOUD_LEAST_COS_VIEW);
+    const swl_mask solved = in_table & swl_o2_signal_of(px, px->scene->roles.o2_count, &signal);
+    swl_int flags = swl_select_int(in_table, (int)SWL_CLOUD_BAD_RADIANCE, (int)SWL_CLOUD_ANGLES_OUTSIDE);
+    if (swl_any(solved)) {
+        const swl_int of_solved = swl_retrieve_cloud(px, solved, &signal);
+        flags = swl_select_int(solved, of_solved, flags);
+    }
+    swl_store_int(px, SWL_CLOUD_FLAGS, swl_when(true), flags);
 }

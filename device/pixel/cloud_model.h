@@ -1,126 +1,122 @@
 /* The forward model of a cloud, with its exact Jacobian. Only axes that are fixed for the pixel are left to the back
  * end's interpolation; those of the state are fetched at nodes and blended here. */
 #pragma once
-#include "o2_band.h"
+#include "geometry.h"
+#include "o2_parts.h"
 
-/* The state: top pressure over surface pressure, ln(optical thickness), ln(share of the air below the top that is
- * cloud). */
-enum { SWL_TOP, SWL_LN_COT, SWL_LN_DEPTH, SWL_STATE_SIZE };
-enum { SWL_PART_MULTIPLE, SWL_PART_SINGLE, SWL_PART_SURFACE, SWL_PARTS };
+#define SWL_CLOUD_LEAST_COS_VIEW 0.4999f
+/* The surface is Lambertian or the sea, never both. */
+enum { SWL_CLOUD_PARTS = SWL_PART_SURFACE + 1 };
+
+typedef struct swl_surface {
+    swl_mask is_sea; /* then the albedo only scales its own error */
+    swl_real albedo, albedo_sigma, ln_pressure_sigma;
+} swl_surface;
 
 typedef struct swl_cloud_setting {
-    swl_o2_curve curve;
-    swl_cursor parts[SWL_PARTS], phase;
-    float ln_factor[SWL_PARTS];              /* what each part's grid leaves out */
-    float cosine_sum, albedo, surface_share; /* surface pressure over 1013.25 hPa */
-    int model;
+    swl_o2_column column;
+    swl_cursor parts[SWL_CLOUD_PARTS], phase;
+    swl_real particles[4];               /* a texel of SWL_GRID_PHASE */
+    swl_real ln_factor[SWL_CLOUD_PARTS]; /* what each part's grid leaves out */
+    swl_real cosine_sum;
+    swl_surface surface;
+    swl_int model;
 } swl_cloud_setting;
 
-/* Lane 0 is ln(continuum reflectance); the others are ln(band / continuum). */
-typedef struct swl_cloud_signal {
-    swl_f4 value, by_state[SWL_STATE_SIZE], by_albedo;
-    swl_f4 by_pressure; /* of the apparent pressure in all parts at once, per 1013.25 hPa */
-} swl_cloud_signal;
-
-SWL_PIXEL void swl_cloud_choose_model(swl_cloud_setting *setting, int model) {
-    setting->model = model;
-    setting->ln_factor[SWL_PART_SINGLE] = swl_ln(swl_fetch(&setting->phase, 1, model)[0] / setting->cosine_sum);
+SWL_PIXEL swl_int swl_phase_of_model(swl_int model) {
+    return model / (int)SWL_CLOUD_PROFILES;
 }
 
-/* Leaves the cloud model to be chosen. */
-SWL_PIXEL void swl_cloud_setting_of(const swl_scene *scene, const swl_span *span, int pixel, float albedo,
-                                    swl_cloud_setting *setting) {
-    const float sun = swl_angle_deg(span, SWL_SIN_SUN, SWL_COS_SUN, pixel) / SWL_ZENITH_STEP_DEG;
-    const float view = swl_angle_deg(span, SWL_SIN_VIEW, SWL_COS_VIEW, pixel) / SWL_ZENITH_STEP_DEG;
-    const float azimuth =
-        (180.0f - swl_angle_deg(span, SWL_SIN_AZIMUTH, SWL_COS_AZIMUTH, pixel)) / SWL_AZIMUTH_STEP_DEG;
-    const float cosine = swl_scattering_cosine(span, pixel);
-    const float scattering_deg = SWL_DEG_PER_RAD_F * swl_atan2(sqrtf(swl_max(1.0f - cosine * cosine, 0.0f)), cosine);
-    setting->curve = swl_o2_curve_of(scene, span, pixel, scene->roles.o2_count);
-    setting->phase = swl_locate(&scene->grids[SWL_GRID_PHASE], scattering_deg / SWL_PHASE_STEP_DEG, 0.0f, 0.0f);
-    setting->parts[SWL_PART_MULTIPLE] = swl_locate(&scene->grids[SWL_GRID_MULTIPLE], azimuth, sun, view);
-    setting->parts[SWL_PART_SINGLE] =
-        swl_locate(&scene->grids[SWL_GRID_SINGLE], swl_air_mass_coordinate(swl_air_mass(span, pixel)), 0.0f, 0.0f);
-    setting->parts[SWL_PART_SURFACE] =
-        swl_locate(&scene->grids[SWL_GRID_SURFACE], (1.0f - sqrtf(1.0f - albedo)) / SWL_ALBEDO_ROOT_STEP, sun, view);
-    setting->albedo = swl_max(albedo, 1e-4f);
-    setting->ln_factor[SWL_PART_MULTIPLE] = 0.0f;
-    setting->ln_factor[SWL_PART_SURFACE] = swl_ln(setting->albedo);
-    setting->cosine_sum = swl_work(span, SWL_COS_SUN, pixel) + swl_work(span, SWL_COS_VIEW, pixel);
-    setting->surface_share = swl_work(span, SWL_SURFACE_HPA, pixel) / SWL_STANDARD_HPA_F;
+SWL_PIXEL void swl_cloud_choose_model(swl_cloud_setting *setting, swl_int model) {
+    setting->model = model;
+    swl_fetch(&setting->phase, 1, swl_phase_of_model(model), setting->particles);
+    setting->ln_factor[SWL_PART_SINGLE] = swl_ln(setting->particles[0] / setting->cosine_sum);
+}
+
+SWL_PIXEL swl_real swl_sea_azimuth_coordinate(const swl_angles *angles) {
+    return swl_sqrt(angles->azimuth_deg * (1.0f / SWL_SEA_AZIMUTH_STEP_DEG));
+}
+
+/* For setting->surface. Leaves the absorption curves and the cloud model to be chosen. */
+SWL_LARGE void swl_cloud_locate(const swl_pixels *px, const swl_angles *angles, swl_cloud_setting *setting) {
+    const swl_surface *surface = &setting->surface;
+    const swl_real sun = angles->sun_deg * (1.0f / SWL_ZENITH_STEP_DEG),
+                   view = angles->view_deg * (1.0f / SWL_ZENITH_STEP_DEG);
+    const swl_real albedo = (1.0f - swl_sqrt(1.0f - surface->albedo)) * (1.0f / SWL_ALBEDO_ROOT_STEP);
+    swl_locate_along(px, SWL_GRID_PHASE, angles->scattering_deg * (1.0f / SWL_PHASE_STEP_DEG), &setting->phase);
+    swl_locate(px, SWL_GRID_MULTIPLE, angles->azimuth_deg * (1.0f / SWL_AZIMUTH_STEP_DEG), sun, view,
+               &setting->parts[SWL_PART_MULTIPLE]);
+    swl_locate_along(px, SWL_GRID_SINGLE, swl_air_mass_coordinate(px), &setting->parts[SWL_PART_SINGLE]);
+    swl_locate_either(&px->scene->grids[SWL_GRID_SURFACE], &px->scene->grids[SWL_GRID_SEA], surface->is_sea,
+                      swl_select(surface->is_sea, swl_sea_azimuth_coordinate(angles), albedo), sun, view,
+                      &setting->parts[SWL_PART_SURFACE]);
+    setting->ln_factor[SWL_PART_MULTIPLE] = swl_all(0.0f);
+    setting->ln_factor[SWL_PART_SURFACE] = swl_select(surface->is_sea, 0.0f, swl_ln(surface->albedo));
+    setting->cosine_sum = swl_work(px, SWL_COS_SUN) + swl_work(px, SWL_COS_VIEW);
+    setting->column.surface_share = swl_work(px, SWL_SURFACE_HPA) * (1.0f / SWL_STANDARD_HPA_F);
 }
 
 typedef struct swl_state_cell {
-    int slab;
-    float weight[SWL_STATE_SIZE], weight_by_state[SWL_STATE_SIZE];
+    swl_int slab;
+    swl_real weight[SWL_STATE_SIZE], cells_by_state[SWL_STATE_SIZE];
 } swl_state_cell;
 
-SWL_PIXEL int swl_cell_of(float coordinate, int nodes) {
-    return (int)swl_clamp(coordinate, 0.0f, (float)(nodes - 2));
-}
-
-SWL_PIXEL swl_state_cell swl_state_cell_of(int model, const float state[SWL_STATE_SIZE]) {
-    const float top = (state[SWL_TOP] - SWL_TOP_FIRST) / SWL_TOP_STEP,
-                cot = (state[SWL_LN_COT] - SWL_LN_COT_FIRST) / SWL_LN_COT_STEP;
-    const float depth = swl_exp(state[SWL_LN_DEPTH]) * (float)(SWL_DEPTH_NODES * SWL_DEPTH_NODES);
-    const int top_cell = swl_cell_of(top, SWL_TOP_NODES), cot_cell = swl_cell_of(cot, SWL_COT_NODES);
-    const int depth_cell = swl_cell_of(sqrtf(depth) - 1.0f, SWL_DEPTH_NODES);
-    const float per_depth_cell = 1.0f / (float)(2 * depth_cell + 3);
+SWL_PIXEL swl_state_cell swl_state_cell_of(swl_int model, const swl_real state[SWL_STATE_SIZE]) {
+    const swl_real top = (state[SWL_TOP] - SWL_TOP_FIRST) * (1.0f / SWL_TOP_STEP),
+                   cot = (state[SWL_LN_COT] - SWL_LN_COT_FIRST) * (1.0f / SWL_LN_COT_STEP);
+    const swl_real depth = swl_exp(state[SWL_LN_DEPTH]) * (float)(SWL_DEPTH_NODES * SWL_DEPTH_NODES);
+    const swl_int top_cell = swl_cell_of(top, SWL_TOP_NODES), cot_cell = swl_cell_of(cot, SWL_COT_NODES);
+    const swl_int depth_cell = swl_cell_of(swl_sqrt(depth) - 1.0f, SWL_DEPTH_NODES);
+    const swl_real root = swl_to_real(depth_cell) + 1.0f, per_depth_cell = 1.0f / (2.0f * root + 1.0f);
     const swl_state_cell cell = {
-        ((model * SWL_COT_NODES + cot_cell) * SWL_TOP_NODES + top_cell) * SWL_DEPTH_NODES + depth_cell,
-        {top - (float)top_cell, cot - (float)cot_cell, (depth - swl_square((float)(depth_cell + 1))) * per_depth_cell},
-        {1.0f / SWL_TOP_STEP, 1.0f / SWL_LN_COT_STEP, depth * per_depth_cell}};
+        ((model * (int)SWL_COT_NODES + cot_cell) * (int)SWL_TOP_NODES + top_cell) * (int)SWL_DEPTH_NODES + depth_cell,
+        {top - swl_to_real(top_cell), cot - swl_to_real(cot_cell), (depth - root * root) * per_depth_cell},
+        {swl_all(1.0f / SWL_TOP_STEP), swl_all(1.0f / SWL_LN_COT_STEP), depth * per_depth_cell}};
     return cell;
 }
 
 /* Trilinear in the state, with the slope along each axis in units of cells. */
-SWL_PIXEL swl_f4 swl_blend_cell(const swl_cursor *cursor, int axes, const swl_state_cell *cell,
-                                swl_f4 slopes[SWL_STATE_SIZE]) {
-    swl_f4 value[2], by_top[2], by_depth[2];
-    SWL_UNROLL for (int cot = 0; cot < 2; cot++) {
-        swl_f4 edge[2], edge_by_depth[2];
-        SWL_UNROLL for (int top = 0; top < 2; top++) {
-            swl_f4 pair[2];
-            swl_fetch_pair(cursor, axes, cell->slab + (cot * SWL_TOP_NODES + top) * SWL_DEPTH_NODES, pair);
-            edge_by_depth[top] = pair[1] - pair[0];
-            edge[top] = pair[0] + cell->weight[SWL_LN_DEPTH] * edge_by_depth[top];
+SWL_PIXEL void swl_blend_cell(const swl_cursor *cursor, int axes, const swl_state_cell *cell, swl_part *part) {
+    swl_real pairs[4][2][SWL_CHANNELS]; /* [2 * cot + top][depth] */
+    swl_fetch_pairs(cursor, axes, cell->slab, 4, SWL_DEPTH_NODES, SWL_TOP_NODES * SWL_DEPTH_NODES, pairs);
+    SWL_EACH(c, SWL_CHANNELS) {
+        swl_real edge[4], edge_by_depth[4], value[2], by_top[2], by_depth[2];
+        SWL_EACH(i, 4) {
+            edge_by_depth[i] = pairs[i][1][c] - pairs[i][0][c];
+            edge[i] = swl_fma(cell->weight[SWL_LN_DEPTH], edge_by_depth[i], pairs[i][0][c]);
         }
-        by_top[cot] = edge[1] - edge[0];
-        value[cot] = edge[0] + cell->weight[SWL_TOP] * by_top[cot];
-        by_depth[cot] = edge_by_depth[0] + cell->weight[SWL_TOP] * (edge_by_depth[1] - edge_by_depth[0]);
+        SWL_EACH(cot, 2) {
+            const int low = 2 * cot;
+            by_top[cot] = edge[low + 1] - edge[low];
+            value[cot] = swl_fma(cell->weight[SWL_TOP], by_top[cot], edge[low]);
+            by_depth[cot] = swl_blend(edge_by_depth[low], edge_by_depth[low + 1], cell->weight[SWL_TOP]);
+        }
+        part->slopes[SWL_TOP][c] = swl_blend(by_top[0], by_top[1], cell->weight[SWL_LN_COT]);
+        part->slopes[SWL_LN_DEPTH][c] = swl_blend(by_depth[0], by_depth[1], cell->weight[SWL_LN_COT]);
+        part->slopes[SWL_LN_COT][c] = value[1] - value[0];
+        part->texel[c] = swl_blend(value[0], value[1], cell->weight[SWL_LN_COT]);
     }
-    const float weight = cell->weight[SWL_LN_COT];
-    slopes[SWL_TOP] = by_top[0] + weight * (by_top[1] - by_top[0]);
-    slopes[SWL_LN_DEPTH] = by_depth[0] + weight * (by_depth[1] - by_depth[0]);
-    slopes[SWL_LN_COT] = value[1] - value[0];
-    return value[0] + weight * slopes[SWL_LN_COT];
 }
 
-SWL_PIXEL swl_f4 swl_relative_to_continuum(swl_f4 x) {
-    return x - swl_f4_of(0.0f, 1.0f, 1.0f, 1.0f) * x[0];
+SWL_LARGE void swl_cloud_forward(const swl_cloud_setting *setting, swl_int model, const swl_real state[SWL_STATE_SIZE],
+                                 swl_modelled *signal) {
+    const swl_state_cell cell = swl_state_cell_of(model, state);
+    swl_start_signal(signal);
+    SWL_EACH(kind, SWL_CLOUD_PARTS) {
+        swl_part part;
+        swl_blend_cell(&setting->parts[kind], kind == SWL_PART_SINGLE ? 1 : 3, &cell, &part);
+        swl_add_part(&setting->column, kind, SWL_STATE_SIZE, setting->ln_factor[kind], &part, signal);
+    }
+    swl_finish_signal(SWL_STATE_SIZE, cell.cells_by_state, signal);
 }
 
-SWL_PIXEL swl_cloud_signal swl_cloud_forward(const swl_cloud_setting *setting, const float state[SWL_STATE_SIZE]) {
-    const swl_state_cell cell = swl_state_cell_of(setting->model, state);
-    const swl_f4 zero = swl_f4_all(0.0f), to_pressure = swl_f4_of(0.0f, 1.0f, 1.0f, 1.0f) * setting->surface_share;
-    swl_f4 total = zero, by_state[SWL_STATE_SIZE] = {zero, zero, zero}, by_pressure = zero, reflectance = zero;
-    SWL_UNROLL for (int part = 0; part < SWL_PARTS; part++) {
-        swl_f4 slopes[SWL_STATE_SIZE], absorption_slope;
-        const swl_f4 texel = swl_blend_cell(&setting->parts[part], part == SWL_PART_SINGLE ? 1 : 3, &cell, slopes);
-        const swl_f4 absorption = swl_o2_absorption(&setting->curve, texel * to_pressure, &absorption_slope);
-        reflectance = swl_f4_exp(texel[0] + setting->ln_factor[part] - absorption);
-        total = total + reflectance;
-        by_pressure = by_pressure - reflectance * absorption_slope;
-        SWL_UNROLL for (int i = 0; i < SWL_STATE_SIZE; i++) by_state[i] =
-            by_state[i] + reflectance * (slopes[i][0] - absorption_slope * to_pressure * slopes[i]);
+/* Air and haze alone. */
+SWL_PIXEL void swl_clear_forward(const swl_cloud_setting *setting, swl_modelled *signal) {
+    swl_start_signal(signal);
+    SWL_EACH(kind, SWL_CLOUD_PARTS) if (kind != SWL_PART_SINGLE) {
+        swl_part part;
+        swl_fetch(&setting->parts[kind], 3, swl_all_int((int)SWL_CLEAR_SLAB), part.texel);
+        swl_add_part(&setting->column, kind, 0, setting->ln_factor[kind], &part, signal);
     }
-    const swl_f4 per_total = 1.0f / total;
-    swl_cloud_signal signal;
-    signal.value = swl_relative_to_continuum(swl_f4_ln(total));
-    SWL_UNROLL for (int i = 0; i < SWL_STATE_SIZE; i++) signal.by_state[i] =
-        swl_relative_to_continuum(by_state[i] * per_total) * cell.weight_by_state[i];
-    signal.by_pressure = by_pressure * per_total;
-    /* The surface is the last part. Its repeated reflections are left out of this slope. */
-    signal.by_albedo = swl_relative_to_continuum(reflectance * per_total) / setting->albedo;
-    return signal;
+    swl_finish_signal(0, NULL, signal);
 }

@@ -2,29 +2,31 @@
  */
 #pragma once
 #include "cloud_model.h"
+#include "o2_errors.h"
 
-enum { SWL_MAX_CLOUD_ITERATIONS = 25 };
-/* Done when a step is a tenth of the posterior standard deviation. */
-#define SWL_CONVERGED_STEP2 0.01f
+enum { SWL_ROUGH_CLOUD_ITERATIONS = 3, SWL_MAX_CLOUD_ITERATIONS = 25 };
+/* Done when a step is a fifth of the posterior standard deviation, or for a rough solve two. That step is still taken.
+ */
+#define SWL_CONVERGED_STEP2 0.04f
+#define SWL_ROUGH_STEP2 4.0f
 
-/* Priors. Thickness grows with optical thickness: 30 % of the air below the top at 10, and twice that at 100. */
+/* These priors are too wide to matter where the measurement says anything. */
 #define SWL_PRIOR_TOP 0.6f
 #define SWL_PRIOR_TOP_SIGMA 0.6f
 #define SWL_PRIOR_LN_COT 2.302585f
 #define SWL_PRIOR_LN_COT_SIGMA 2.5f
-#define SWL_PRIOR_LN_DEPTH (-1.203973f)
-#define SWL_PRIOR_DEPTH_EXPONENT 0.3f
-#define SWL_PRIOR_LN_DEPTH_SIGMA 0.6f
+
+/* The prior of the thickness in pressure: exp(ln_share) (optical thickness) ^ exponent times the top's pressure. */
+typedef struct swl_depth_prior {
+    swl_real ln_share, exponent, per_variance;
+} swl_depth_prior;
 
 typedef struct swl_cloud_fit {
-    float state[SWL_STATE_SIZE], cost;
-    float curvature[SWL_STATE_SIZE][SWL_STATE_SIZE]; /* the inverse of the posterior covariance */
-    float descent[SWL_STATE_SIZE], albedo_pull[SWL_STATE_SIZE];
+    swl_real state[SWL_STATE_SIZE], cost, surface_share_of_light;
+    swl_real sinking; /* the move of the top that does to the strongest band what a unit of ln(depth) does */
+    swl_real curvature[SWL_STATE_SIZE][SWL_STATE_SIZE]; /* the inverse of the posterior covariance; its lower half */
+    swl_real descent[SWL_STATE_SIZE];
 } swl_cloud_fit;
-
-typedef struct swl_cloud_measurement {
-    swl_f4 value, weight; /* as in swl_cloud_signal; the weight is 1 / variance, and 0 for a missing band */
-} swl_cloud_measurement;
 
 SWL_PIXEL float swl_state_floor(int i) {
     return i == SWL_TOP ? SWL_TOP_FIRST : i == SWL_LN_COT ? SWL_LN_COT_FIRST : -3.583519f; /* ln(1/36) */
@@ -36,99 +38,160 @@ SWL_PIXEL float swl_state_ceiling(int i) {
                              : 0.0f;
 }
 
-SWL_PIXEL float swl_prior_ln_depth(float ln_cot) {
-    return SWL_PRIOR_LN_DEPTH + SWL_PRIOR_DEPTH_EXPONENT * (ln_cot - SWL_PRIOR_LN_COT);
+/* That thickness as ln(depth), squeezed where there is no room for it, and its slopes along top and ln(optical
+ * thickness). */
+SWL_PIXEL swl_real swl_prior_ln_depth(const swl_depth_prior *prior, const swl_real state[SWL_STATE_SIZE],
+                                      swl_real slopes[SWL_LN_DEPTH]) {
+    const swl_real top = state[SWL_TOP],
+                   wanted = swl_exp(swl_fma(prior->exponent, state[SWL_LN_COT], prior->ln_share)) * top;
+    const swl_real room = 1.0f - top, per_sum = 1.0f / (wanted * wanted + room * room);
+    slopes[SWL_TOP] = room * per_sum / top;
+    slopes[SWL_LN_COT] = room * room * per_sum * prior->exponent;
+    return 0.5f * swl_ln(wanted * wanted * per_sum);
 }
 
-/* Fills in all of a fit from its state. The three priors enter as three more measurements. */
-SWL_PIXEL void swl_cloud_linearise(const swl_cloud_setting *setting, const swl_cloud_measurement *measured,
-                                   swl_cloud_fit *fit) {
-    const float *x = fit->state;
-    const swl_cloud_signal signal = swl_cloud_forward(setting, x);
-    const swl_f4 miss = measured->value - signal.value;
-    const swl_f4 per_sigma =
-        swl_f4_of(1.0f / SWL_PRIOR_TOP_SIGMA, 1.0f / SWL_PRIOR_LN_COT_SIGMA, 1.0f / SWL_PRIOR_LN_DEPTH_SIGMA, 0.0f);
-    const swl_f4 prior_miss = per_sigma * swl_f4_of(SWL_PRIOR_TOP - x[SWL_TOP], SWL_PRIOR_LN_COT - x[SWL_LN_COT],
-                                                    swl_prior_ln_depth(x[SWL_LN_COT]) - x[SWL_LN_DEPTH], 0.0f);
-    const swl_f4 prior_by_state[SWL_STATE_SIZE] = {per_sigma * swl_f4_of(1.0f, 0.0f, 0.0f, 0.0f),
-                                                   per_sigma * swl_f4_of(0.0f, 1.0f, -SWL_PRIOR_DEPTH_EXPONENT, 0.0f),
-                                                   per_sigma * swl_f4_of(0.0f, 0.0f, 1.0f, 0.0f)};
-    fit->cost = swl_f4_sum(measured->weight * miss * miss + prior_miss * prior_miss);
-    SWL_UNROLL for (int i = 0; i < SWL_STATE_SIZE; i++) {
-        const swl_f4 weighted = measured->weight * signal.by_state[i];
-        fit->descent[i] = swl_f4_sum(weighted * miss + prior_by_state[i] * prior_miss);
-        fit->albedo_pull[i] = swl_f4_sum(weighted * signal.by_albedo);
-        SWL_UNROLL for (int j = 0; j <= i; j++) fit->curvature[i][j] = fit->curvature[j][i] =
-            swl_f4_sum(weighted * signal.by_state[j] + prior_by_state[i] * prior_by_state[j]);
+/* The errors that depend on the cloud: albedo, surface pressure, particle size and profile. `signal` is that of
+ * `state`. */
+SWL_PIXEL void swl_add_cloud_errors(const swl_cloud_setting *setting, const swl_real state[SWL_STATE_SIZE],
+                                    const swl_modelled *signal, swl_measurement *measured) {
+    /* Light goes to and fro between ground and cloud, whose two-stream albedo this is. */
+    const swl_real cloud_albedo = 1.0f - 1.0f / (1.0f + 0.11f * swl_exp(state[SWL_LN_COT]));
+    const swl_surface *surface = &setting->surface;
+    swl_add_error(measured, signal->by_ln_surface,
+                  surface->albedo_sigma / (surface->albedo * (1.0f - surface->albedo * cloud_albedo)));
+    swl_real effect[SWL_CHANNELS];
+    /* The ground moves, and the top stays. */
+    SWL_EACH(c, SWL_CHANNELS) effect[c] = signal->by_ln_pressure[c] - signal->by_state[SWL_TOP][c] * state[SWL_TOP];
+    swl_add_error(measured, effect, surface->ln_pressure_sigma);
+    /* Other particles have another phase function, and by similarity act as another optical thickness. */
+    SWL_EACH(c, SWL_CHANNELS)
+    effect[c] =
+        signal->by_ln_single[c] * setting->particles[1] + signal->by_state[SWL_LN_COT][c] * setting->particles[2];
+    swl_add_error(measured, effect, swl_all(1.0f));
+    swl_modelled other_profile;
+    swl_cloud_forward(setting, setting->model ^ 1, state, &other_profile);
+    SWL_EACH(c, SWL_CHANNELS) effect[c] = other_profile.value[c] - signal->value[c];
+    swl_add_error(measured, effect, swl_all(1.0f));
+}
+
+/* Fills in a fit from its state and that state's signal. */
+SWL_PIXEL void swl_cloud_linearise(const swl_depth_prior *prior, const swl_measurement *measured,
+                                   const swl_modelled *signal, swl_cloud_fit *fit) {
+    swl_real miss[SWL_CHANNELS], weighted[SWL_CHANNELS];
+    SWL_EACH(c, SWL_CHANNELS) miss[c] = measured->value[c] - signal->value[c];
+    swl_weigh(measured, miss, weighted);
+    fit->cost = swl_dot(weighted, miss, SWL_CHANNELS);
+    fit->sinking = signal->by_state[SWL_LN_DEPTH][1] / signal->by_state[SWL_TOP][1];
+    fit->surface_share_of_light = signal->by_ln_surface[0];
+    swl_real slopes[SWL_LN_DEPTH];
+    const swl_real prior_state[SWL_STATE_SIZE] = {swl_all(SWL_PRIOR_TOP), swl_all(SWL_PRIOR_LN_COT),
+                                                  swl_prior_ln_depth(prior, fit->state, slopes)};
+    const swl_real per_variance[SWL_STATE_SIZE] = {swl_all(1.0f / (SWL_PRIOR_TOP_SIGMA * SWL_PRIOR_TOP_SIGMA)),
+                                                   swl_all(1.0f / (SWL_PRIOR_LN_COT_SIGMA * SWL_PRIOR_LN_COT_SIGMA)),
+                                                   prior->per_variance};
+    swl_real pull[SWL_STATE_SIZE];
+    SWL_EACH(i, SWL_STATE_SIZE) {
+        pull[i] = per_variance[i] * (prior_state[i] - fit->state[i]);
+        fit->cost = swl_fma(pull[i], prior_state[i] - fit->state[i], fit->cost);
+        swl_weigh(measured, signal->by_state[i], weighted);
+        fit->descent[i] = swl_dot(weighted, miss, SWL_CHANNELS) + pull[i];
+        SWL_EACH(j, i + 1) fit->curvature[i][j] = swl_dot(weighted, signal->by_state[j], SWL_CHANNELS);
+        fit->curvature[i][i] += per_variance[i];
+    }
+    /* The prior of the depth moves with the other two. */
+    SWL_EACH(i, SWL_LN_DEPTH) {
+        fit->descent[i] -= slopes[i] * pull[SWL_LN_DEPTH];
+        fit->curvature[SWL_LN_DEPTH][i] -= slopes[i] * prior->per_variance;
+        SWL_EACH(j, i + 1)
+        fit->curvature[i][j] = swl_fma(slopes[i] * slopes[j], prior->per_variance, fit->curvature[i][j]);
     }
 }
 
-/* Solves curvature x = b by LDL'. A state element in the bit set `held` gets x = 0. */
-SWL_PIXEL void swl_solve_normal(const swl_cloud_fit *fit, int held, const float b[SWL_STATE_SIZE],
-                                float x[SWL_STATE_SIZE]) {
-    const float(*a)[SWL_STATE_SIZE] = fit->curvature;
-    const float per_d0 = (held & 1) ? 0.0f : 1.0f / a[0][0], l10 = a[1][0] * per_d0, l20 = a[2][0] * per_d0;
-    const float per_d1 = (held & 2) ? 0.0f : 1.0f / (a[1][1] - l10 * a[1][0]);
-    const float a21 = a[2][1] - l20 * a[1][0], l21 = a21 * per_d1;
-    const float per_d2 = (held & 4) ? 0.0f : 1.0f / (a[2][2] - l20 * a[2][0] - l21 * a21);
-    const float y1 = b[1] - l10 * b[0];
+/* Solves curvature x = b by LDL'. Where an element of `free` is 0 and not 1, x is 0. */
+SWL_PIXEL void swl_solve_normal(const swl_cloud_fit *fit, const swl_real free[SWL_STATE_SIZE],
+                                const swl_real b[SWL_STATE_SIZE], swl_real x[SWL_STATE_SIZE]) {
+    const swl_real(*a)[SWL_STATE_SIZE] = fit->curvature;
+    const swl_real per_d0 = free[0] / a[0][0], l10 = a[1][0] * per_d0, l20 = a[2][0] * per_d0;
+    const swl_real per_d1 = free[1] / (a[1][1] - l10 * a[1][0]), a21 = a[2][1] - l20 * a[1][0], l21 = a21 * per_d1;
+    const swl_real per_d2 = free[2] / (a[2][2] - l20 * a[2][0] - l21 * a21), y1 = b[1] - l10 * b[0];
     x[2] = (b[2] - l20 * b[0] - l21 * y1) * per_d2;
     x[1] = y1 * per_d1 - l21 * x[2];
     x[0] = b[0] * per_d0 - l10 * x[1] - l20 * x[2];
 }
 
+SWL_PIXEL void swl_solve_unbounded(const swl_cloud_fit *fit, const swl_real b[SWL_STATE_SIZE],
+                                   swl_real x[SWL_STATE_SIZE]) {
+    const swl_real free[SWL_STATE_SIZE] = {swl_all(1.0f), swl_all(1.0f), swl_all(1.0f)};
+    swl_solve_normal(fit, free, b, x);
+}
+
 /* The Gauss-Newton step, with elements held that it would push through a bound. Returns its size in posterior
  * variances. */
-SWL_PIXEL float swl_cloud_step(const swl_cloud_fit *fit, float step[SWL_STATE_SIZE]) {
-    for (int held = 0, before = -1; held != before;) {
-        before = held;
-        swl_solve_normal(fit, held, fit->descent, step);
-        SWL_UNROLL for (int i = 0; i < SWL_STATE_SIZE;
-                        i++) if ((fit->state[i] <= swl_state_floor(i) && step[i] < 0.0f) ||
-                                 (fit->state[i] >= swl_state_ceiling(i) && step[i] > 0.0f)) held |= 1 << i;
+SWL_PIXEL swl_real swl_cloud_step(const swl_cloud_fit *fit, swl_real step[SWL_STATE_SIZE]) {
+    swl_real free[SWL_STATE_SIZE] = {swl_all(1.0f), swl_all(1.0f), swl_all(1.0f)};
+    swl_mask changed;
+    do {
+        changed = swl_when(false);
+        swl_solve_normal(fit, free, fit->descent, step);
+        SWL_EACH(i, SWL_STATE_SIZE) {
+            const swl_mask held = (free[i] > 0.0f) & (((fit->state[i] <= swl_state_floor(i)) & (step[i] < 0.0f)) |
+                                                      ((fit->state[i] >= swl_state_ceiling(i)) & (step[i] > 0.0f)));
+            free[i] = swl_select(held, 0.0f, free[i]);
+            changed |= held;
+        }
+    } while (swl_any(changed));
+    return swl_dot(step, fit->descent, SWL_STATE_SIZE);
+}
+
+SWL_PIXEL void swl_move_state(const swl_real *from, const swl_real *step, swl_real length, swl_real *to) {
+    SWL_EACH(i, SWL_STATE_SIZE)
+    to[i] = swl_clamp(swl_fma(length, step[i], from[i]), swl_state_floor(i), swl_state_ceiling(i));
+}
+
+SWL_PIXEL void swl_keep_fit(swl_mask better, const swl_cloud_fit *trial, swl_cloud_fit *best) {
+    best->cost = swl_select(better, trial->cost, best->cost);
+    best->sinking = swl_select(better, trial->sinking, best->sinking);
+    best->surface_share_of_light = swl_select(better, trial->surface_share_of_light, best->surface_share_of_light);
+    SWL_EACH(i, SWL_STATE_SIZE) {
+        best->state[i] = swl_select(better, trial->state[i], best->state[i]);
+        best->descent[i] = swl_select(better, trial->descent[i], best->descent[i]);
+        SWL_EACH(j, i + 1) best->curvature[i][j] = swl_select(better, trial->curvature[i][j], best->curvature[i][j]);
     }
-    return step[0] * fit->descent[0] + step[1] * fit->descent[1] + step[2] * fit->descent[2];
 }
 
-SWL_PIXEL void swl_move_state(const float *from, const float *step, float length, float *to) {
-    SWL_UNROLL for (int i = 0; i < SWL_STATE_SIZE; i++) to[i] =
-        swl_clamp(from[i] + length * step[i], swl_state_floor(i), swl_state_ceiling(i));
-}
-
-/* Starts from best->state, adds to `iterations`, and tells whether it converged. */
-SWL_PIXEL bool swl_cloud_solve(const swl_cloud_setting *setting, const swl_cloud_measurement *measured,
-                               swl_cloud_fit *best, int *iterations) {
-    swl_cloud_fit trial = *best;
-    float step[SWL_STATE_SIZE] = {0.0f, 0.0f, 0.0f}, step2 = 0.0f, length = 1.0f;
-    for (int iteration = 0; iteration < SWL_MAX_CLOUD_ITERATIONS; iteration++) {
-        swl_cloud_linearise(setting, measured, &trial);
-        ++*iterations;
-        if (iteration == 0 || trial.cost < best->cost) {
-            *best = trial;
-            step2 = swl_cloud_step(best, step);
-            /* The table is far from linear over more than a factor of four in optical thickness. */
-            length = swl_min(1.0f, 1.4f / (fabsf(step[SWL_LN_COT]) + 1e-9f));
-        } else {
-            /* Slopes jump at the table's nodes, so a full step can overshoot a minimum that sits on one. */
-            length *= 0.35f;
-        }
-        const bool converged = step2 * length * length < SWL_CONVERGED_STEP2;
-        if (converged) {
-            swl_move_state(best->state, step, length, best->state);
-            return true;
-        }
+/* Starts from best->state, adds to `iterations`, and returns the pixels that have not converged. Unless the solve is
+ * rough, the errors that depend on the cloud are added to `measured`, as they are at the start. */
+SWL_PIXEL swl_mask swl_cloud_solve(const swl_cloud_setting *setting, const swl_depth_prior *prior, bool rough,
+                                   swl_mask running, swl_measurement *measured, swl_cloud_fit *best,
+                                   swl_int *iterations) {
+    swl_cloud_fit trial;
+    swl_real step[SWL_STATE_SIZE], length = swl_all(1.0f);
+    SWL_EACH(i, SWL_STATE_SIZE) trial.state[i] = best->state[i];
+    int iteration = 0;
+    do {
+        swl_modelled signal;
+        swl_cloud_forward(setting, setting->model, trial.state, &signal);
+        if (iteration == 0 && !rough)
+            swl_add_cloud_errors(setting, trial.state, &signal, measured);
+        swl_cloud_linearise(prior, measured, &signal, &trial);
+        *iterations += swl_flag_if(running, 1);
+        const swl_mask better = swl_when(iteration == 0) | (running & (trial.cost < best->cost));
+        swl_keep_fit(better, &trial, best);
+        const swl_real step2 = swl_cloud_step(best, step);
+        /* The table is far from linear over more than a factor of four in optical thickness. Its slopes jump at nodes,
+         * so a full step can overshoot a minimum that sits on one. */
+        length = swl_select(better, swl_min(1.4f / (swl_abs(step[SWL_LN_COT]) + 1e-9f), 1.0f),
+                            swl_select(running, 0.35f * length, length));
+        running &= swl_not(step2 * length * length < (rough ? SWL_ROUGH_STEP2 : SWL_CONVERGED_STEP2));
         swl_move_state(best->state, step, length, trial.state);
-    }
-    return false;
+    } while (++iteration < (rough ? SWL_ROUGH_CLOUD_ITERATIONS : SWL_MAX_CLOUD_ITERATIONS) && swl_any(running));
+    swl_move_state(best->state, step, rough ? length : swl_select(running, 0.0f, length), best->state);
+    return running;
 }
 
-/* The posterior standard deviation of one element, with the albedo's error carried through the gain. */
-SWL_PIXEL float swl_state_sigma(const swl_cloud_fit *fit, int element, float albedo_sigma) {
-    const float unit[SWL_STATE_SIZE] = {element == 0 ? 1.0f : 0.0f, element == 1 ? 1.0f : 0.0f,
-                                        element == 2 ? 1.0f : 0.0f};
-    float covariance[SWL_STATE_SIZE];
-    swl_solve_normal(fit, 0, unit, covariance);
-    const float by_albedo =
-        covariance[0] * fit->albedo_pull[0] + covariance[1] * fit->albedo_pull[1] + covariance[2] * fit->albedo_pull[2];
-    return sqrtf(covariance[element] + swl_square(by_albedo * albedo_sigma));
+SWL_PIXEL swl_real swl_state_variance(const swl_cloud_fit *fit, int element) {
+    swl_real unit[SWL_STATE_SIZE], covariance[SWL_STATE_SIZE];
+    SWL_EACH(i, SWL_STATE_SIZE) unit[i] = swl_all(i == element ? 1.0f : 0.0f);
+    swl_solve_unbounded(fit, unit, covariance);
+    return covariance[element];
 }

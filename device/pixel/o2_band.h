@@ -1,110 +1,126 @@
-/* The O2 A-band of one pixel: what it measured, and how its own detector responds to pressure.
- * In every vector here, lane 0 is the continuum and lanes 1-3 are the absorption bands. */
+/* The O2 A-band of one pixel: what it measured, and how its own detector responds to pressure. */
 #pragma once
 #include "access.h"
-#include "grid_fetch.h"
+
+/* Channel 0 is the continuum; the others are the absorption bands. */
+enum { SWL_CHANNELS = 1 + SWL_MAX_O2_BANDS };
 
 /* Absorption, -ln(band / continuum), above a reflector. */
 typedef struct swl_o2_curve {
-    swl_f4 coefficients[4];
+    swl_real coefficients[4];
 } swl_o2_curve;
 
-SWL_PIXEL float swl_air_mass_coordinate(float air_mass) {
-    return (swl_ln(air_mass) - SWL_LN_AIR_MASS_FIRST) / SWL_LN_AIR_MASS_STEP;
+typedef struct swl_o2_curves {
+    swl_o2_curve standard[SWL_MAX_O2_BANDS], per_kelvin[SWL_MAX_O2_BANDS];
+} swl_o2_curves;
+
+SWL_PIXEL swl_real swl_air_mass_coordinate(const swl_pixels *px) {
+    return (swl_ln(swl_work(px, SWL_AIR_MASS)) - SWL_LN_AIR_MASS_FIRST) * (1.0f / SWL_LN_AIR_MASS_STEP);
 }
 
-/* The first `bands` absorption bands, at the pixel's wavelengths, widths, air mass and temperature. */
-SWL_PIXEL swl_o2_curve swl_o2_curve_of(const swl_scene *scene, const swl_span *span, int pixel, int bands) {
-    const float nodes[SWL_ATMOSPHERES] = SWL_ATMOSPHERE_KELVIN;
-    const float kelvin = swl_work(span, SWL_SEA_LEVEL_KELVIN, pixel);
-    int atmosphere = 0;
-    float warmer = 0.0f;
-    SWL_UNROLL for (int i = 0; i < SWL_ATMOSPHERES - 1; i++) if (kelvin >= nodes[i]) {
-        atmosphere = i;
-        warmer = swl_min((kelvin - nodes[i]) / (nodes[i + 1] - nodes[i]), 1.0f);
+/* The first `bands` absorption bands, at the pixel's wavelengths, widths and air mass. The others absorb nothing. */
+SWL_LARGE void swl_o2_curves_of(const swl_pixels *px, int bands, swl_o2_curves *curves) {
+    const swl_scene *scene = px->scene;
+    const swl_real air_mass = swl_air_mass_coordinate(px);
+    SWL_EACH(k, SWL_MAX_O2_BANDS) {
+        swl_real pair[1][2][4], scale = swl_all(1.0f);
+        SWL_EACH(power, 4) pair[0][0][power] = pair[0][1][power] = swl_all(0.0f);
+        if (k < bands) {
+            const int band = scene->roles.first_o2 + k;
+            const swl_real shift_nm = swl_wavelength_nm(px, band) - scene->mean_wavelength_nm[band];
+            const swl_real stretch = swl_detector_value(px, SWL_DETECTOR_WIDTH_NM, band) / scene->mean_width_nm[band];
+            scale += swl_detector_value(px, SWL_DETECTOR_EXTRA_O2, band);
+            swl_cursor at;
+            swl_locate(px, SWL_GRID_ABSORPTION, (shift_nm - SWL_POSITION_FIRST_NM) * (1.0f / SWL_POSITION_STEP_NM),
+                       air_mass, (stretch - SWL_WIDTH_FIRST) * (1.0f / SWL_WIDTH_STEP), &at);
+            swl_fetch_pairs(&at, 3, swl_all_int(2 * k), 1, 0, 0, pair);
+        }
+        SWL_EACH(power, 4) {
+            curves->standard[k].coefficients[power] = scale * pair[0][0][power];
+            curves->per_kelvin[k].coefficients[power] = scale * pair[0][1][power];
+        }
     }
-    const float air_mass = swl_air_mass_coordinate(swl_air_mass(span, pixel));
-    swl_f4 by_band[SWL_MAX_O2_BANDS];
-    SWL_UNROLL for (int k = 0; k < SWL_MAX_O2_BANDS; k++) {
-        by_band[k] = swl_f4_all(0.0f);
-        if (k >= bands)
-            continue;
-        const int band = scene->roles.first_o2 + k, slab = atmosphere * SWL_MAX_O2_BANDS + k;
-        const float shift_nm =
-            swl_detector_value(scene, span, SWL_DETECTOR_WAVELENGTH_NM, band, pixel) - scene->mean_wavelength_nm[band];
-        const float stretch =
-            swl_detector_value(scene, span, SWL_DETECTOR_WIDTH_NM, band, pixel) / scene->mean_width_nm[band];
-        const swl_cursor at =
-            swl_locate(&scene->grids[SWL_GRID_ABSORPTION], (shift_nm - SWL_POSITION_FIRST_NM) / SWL_POSITION_STEP_NM,
-                       air_mass, (stretch - SWL_WIDTH_FIRST) / SWL_WIDTH_STEP);
-        const swl_f4 cold = swl_fetch(&at, 3, slab);
-        by_band[k] = scene->o2_scale[k] * (cold + warmer * (swl_fetch(&at, 3, slab + SWL_MAX_O2_BANDS) - cold));
-    }
-    swl_o2_curve curve;
-    SWL_UNROLL for (int power = 0; power < 4; power++) curve.coefficients[power] =
-        swl_f4_of(0.0f, by_band[0][power], by_band[1][power], by_band[2][power]);
-    return curve;
+}
+
+SWL_PIXEL void swl_o2_warm(const swl_o2_curves *curves, swl_real warming_kelvin,
+                           swl_o2_curve warmed[SWL_MAX_O2_BANDS]) {
+    SWL_EACH(k, SWL_MAX_O2_BANDS)
+    SWL_EACH(power, 4) warmed[k].coefficients[power] =
+        swl_fma(warming_kelvin, curves->per_kelvin[k].coefficients[power], curves->standard[k].coefficients[power]);
 }
 
 /* Pressures are shares of 1013.25 hPa, and so is the unit of `slope`. */
-SWL_PIXEL swl_f4 swl_o2_absorption(const swl_o2_curve *curve, swl_f4 pressure, swl_f4 *slope) {
-    const swl_f4 *c = curve->coefficients;
-    const swl_f4 on_curve = swl_f4_min(pressure, SWL_CURVE_END), bend = 1.0f / (1.0f + SWL_CURVE_BEND * on_curve),
-                 s = on_curve * bend;
-    *slope = (c[0] + s * (2.0f * c[1] + s * (3.0f * c[2] + s * 4.0f * c[3]))) * bend * bend;
-    return s * (c[0] + s * (c[1] + s * (c[2] + s * c[3]))) + *slope * (pressure - on_curve);
+SWL_PIXEL swl_real swl_o2_absorption(const swl_o2_curve *curve, swl_real pressure, swl_real *slope) {
+    const swl_real *c = curve->coefficients;
+    const swl_real on_curve = swl_min(pressure, SWL_CURVE_END), bend = 1.0f / swl_fma(on_curve, SWL_CURVE_BEND, 1.0f),
+                   s = on_curve * bend;
+    /* Horner's scheme for the value and the derivative together. */
+    const swl_real first = swl_fma(s, c[3], c[2]), second = swl_fma(s, first, c[1]), third = swl_fma(s, second, c[0]);
+    *slope = swl_fma(s, swl_fma(s, swl_fma(s, c[3], first), second), third) * bend * bend;
+    return swl_fma(*slope, pressure - on_curve, s * third);
 }
 
-/* The pressure of a reflector that would give the strongest band this absorption. */
-SWL_PIXEL float swl_apparent_hpa(const swl_o2_curve *curve, float absorption) {
-    float pressure = 0.6f;
+/* The pressure of a reflector that would give a band this transmittance. */
+SWL_PIXEL swl_real swl_apparent_hpa(const swl_o2_curve *curve, swl_real transmittance) {
+    const swl_real absorption = -swl_ln(transmittance);
+    swl_real pressure = swl_all(0.6f), slope;
     for (int newton = 0; newton < 3; newton++) {
-        swl_f4 slope;
-        const swl_f4 reached = swl_o2_absorption(curve, swl_f4_all(pressure), &slope);
-        pressure = swl_clamp(pressure + (absorption - reached[1]) / slope[1], 0.02f, 1.5f);
+        const swl_real reached = swl_o2_absorption(curve, pressure, &slope);
+        pressure = swl_clamp(pressure + (absorption - reached) / slope, 0.02f, 1.5f);
     }
     return pressure * SWL_STANDARD_HPA_F;
 }
 
-/* Ozone is taken out only where it is given: an assumed column would distort simulated spectra that have none. */
-SWL_PIXEL float swl_without_ozone(const swl_scene *scene, const swl_span *span, int band, int pixel,
-                                  float slant_atm_cm) {
-    const float depth = scene->ozone_per_atm_cm[band] * slant_atm_cm;
-    return swl_work(span, SWL_REFLECTANCE + band, pixel) * (1.0f + depth * (1.0f + 0.5f * depth));
-}
-
 typedef struct swl_o2_signal {
-    float continuum;      /* reflectance at SWL_CLOUD_WAVELENGTH_NM */
-    swl_f4 transmittance; /* NaN for a band that cannot be used */
-    bool one_window;
+    swl_real continuum;                       /* reflectance at SWL_CLOUD_WAVELENGTH_NM */
+    swl_real transmittance[SWL_MAX_O2_BANDS]; /* NaN for a band that cannot be used */
+    swl_mask one_window;
 } swl_o2_signal;
 
-/* False if no window can be used. Bright clouds can saturate one, and then a flat continuum has to do. */
-SWL_PIXEL bool swl_o2_signal_of(const swl_scene *scene, const swl_span *span, int pixel, int bands,
-                                swl_o2_signal *signal) {
-    const int below = scene->roles.window_below, above = scene->roles.window_above;
-    const bool has_below = swl_is_usable(span, below, pixel), has_above = swl_is_usable(span, above, pixel);
-    if (!has_below && !has_above)
-        return false;
-    const float ozone = swl_within_or(swl_tie_value(scene, span, SWL_TIE_OZONE_DU, pixel), 0.0f, 1000.0f, 0.0f) *
-                        1e-3f * swl_air_mass(span, pixel);
-    const float low = swl_without_ozone(scene, span, has_below ? below : above, pixel, ozone);
-    const float high = swl_without_ozone(scene, span, has_above ? above : below, pixel, ozone);
-    const float low_nm = swl_detector_value(scene, span, SWL_DETECTOR_WAVELENGTH_NM, below, pixel);
-    const float per_nm =
-        (high - low) / (swl_detector_value(scene, span, SWL_DETECTOR_WAVELENGTH_NM, above, pixel) - low_nm);
+/* The window of an instrument whose wide band takes in the narrow one. */
+SWL_PIXEL swl_real swl_window_without_o2(const swl_pixels *px, swl_real wide, swl_real narrow) {
+    const float share = px->scene->roles.o2_share_of_window;
+    return (wide - share * narrow) / (1.0f - share);
+}
+
+/* False without a window or the strongest band. Bright clouds can saturate one window, and then a flat continuum has
+ * to do. */
+SWL_LARGE swl_mask swl_o2_signal_of(const swl_pixels *px, int bands, swl_o2_signal *signal) {
+    const swl_band_roles *roles = &px->scene->roles;
+    const swl_mask has_below = swl_is_usable(px, roles->window_below),
+                   has_above = swl_is_usable(px, roles->window_above);
+    const swl_real ozone = swl_slant_ozone_atm_cm(px), low_nm = swl_wavelength_nm(px, roles->window_below);
+    const swl_real below = swl_select(has_below, swl_without_ozone(px, roles->window_below, ozone), SWL_NAN);
+    const swl_real above = swl_select(has_above, swl_without_ozone(px, roles->window_above, ozone), SWL_NAN);
+    const bool overlapping = roles->o2_share_of_window > 0.0f;
+    const swl_real low = overlapping ? swl_window_without_o2(px, below, above) : swl_select(has_below, below, above);
+    const swl_real per_nm =
+        overlapping
+            ? swl_all(0.0f)
+            : swl_select(has_above, (above - low) / (swl_wavelength_nm(px, roles->window_above) - low_nm), 0.0f);
     signal->continuum = low + per_nm * (SWL_CLOUD_WAVELENGTH_NM - low_nm);
     signal->one_window = has_below != has_above;
-    signal->transmittance = swl_f4_of(1.0f, SWL_NAN, SWL_NAN, SWL_NAN);
-    SWL_UNROLL for (int k = 0; k < SWL_MAX_O2_BANDS; k++) {
-        const int band = scene->roles.first_o2 + k;
-        if (k >= bands || !swl_is_usable(span, band, pixel))
+    SWL_EACH(k, SWL_MAX_O2_BANDS) {
+        const int band = roles->first_o2 + k;
+        signal->transmittance[k] = swl_all(SWL_NAN);
+        if (k >= bands)
             continue;
-        const float stray = swl_detector_value(scene, span, SWL_DETECTOR_STRAY_LIGHT, band, pixel) * low;
-        const float continuum =
-            low + per_nm * (swl_detector_value(scene, span, SWL_DETECTOR_WAVELENGTH_NM, band, pixel) - low_nm);
-        signal->transmittance[1 + k] = swl_within_or(
-            (swl_without_ozone(scene, span, band, pixel, ozone) + stray) / continuum, 1e-3f, 1.2f, SWL_NAN);
+        const swl_real ratio =
+            (swl_without_ozone(px, band, ozone) + swl_detector_value(px, SWL_DETECTOR_STRAY_LIGHT, band) * low) /
+            (low + per_nm * (swl_wavelength_nm(px, band) - low_nm));
+        signal->transmittance[k] =
+            swl_select(swl_is_usable(px, band) & swl_is_within(ratio, 1e-3f, 1.2f), ratio, SWL_NAN);
     }
-    return signal->continuum > 0.0f;
+    return (signal->continuum > 0.0f) & swl_is_finite(signal->transmittance[0]);
+}
+
+/* Whether a window or a band is lost, or a detector lies beyond the table's band positions. */
+SWL_PIXEL swl_mask swl_is_o2_doubtful(const swl_pixels *px, const swl_o2_signal *signal) {
+    const int band = px->scene->roles.first_o2;
+    swl_mask doubtful =
+        signal->one_window |
+        (swl_abs(swl_wavelength_nm(px, band) - px->scene->mean_wavelength_nm[band]) > -SWL_POSITION_FIRST_NM);
+    SWL_EACH(k, SWL_MAX_O2_BANDS)
+    if (k < px->scene->roles.o2_count) doubtful |= swl_not(swl_is_finite(signal->transmittance[k]));
+    return doubtful;
 }

@@ -1,81 +1,92 @@
-/* From counts and tie points to geometry, pressure and reflectance. Branch-free, so that the CPU can vectorise it. */
+/* From counts and tie points to geometry, pressure and reflectance. */
 #pragma once
-#include "access.h"
 #include "atmosphere.h"
 
-SWL_PIXEL void swl_prepare_geometry(const swl_scene *scene, const swl_span *span, int pixel, int row, int column) {
-    const int index = row * scene->shape.tie_columns + scene->tie_cell[column];
-    const float weight = scene->tie_weight[column];
-    span->tie_index[pixel] = index;
-    swl_plane(span, SWL_TIE_WEIGHT)[pixel] = weight;
+/* The first step for a pixel, which all others rely on. */
+SWL_PIXEL void swl_place_among_ties(const swl_scene *scene, const swl_span *span, swl_int index, swl_int row,
+                                    swl_int column) {
+    const swl_places at = swl_places_at(index), across = swl_places_at(column);
+    swl_put_int(span->tie_index, &at, swl_when(true),
+                row * scene->shape.tie_columns + swl_load_int(scene->tie_cell, &across));
+    swl_put(swl_plane(span, SWL_TIE_WEIGHT), &at, swl_when(true), swl_load(scene->tie_weight, &across));
+    swl_put(swl_plane(span, SWL_ROW), &at, swl_when(true), swl_to_real(row));
+}
 
-    /* Directions are interpolated, not angles: azimuth wraps at 180 degrees and flips at nadir. */
-    const float sun_east = swl_tie_between(scene, span, SWL_TIE_SUN_EAST, index, weight);
-    const float sun_north = swl_tie_between(scene, span, SWL_TIE_SUN_NORTH, index, weight);
-    const float sun_up = swl_tie_between(scene, span, SWL_TIE_SUN_UP, index, weight);
-    const float view_east = swl_tie_between(scene, span, SWL_TIE_VIEW_EAST, index, weight);
-    const float view_north = swl_tie_between(scene, span, SWL_TIE_VIEW_NORTH, index, weight);
-    const float view_up = swl_tie_between(scene, span, SWL_TIE_VIEW_UP, index, weight);
-    const float sun_flat = sqrtf(sun_east * sun_east + sun_north * sun_north);
-    const float view_flat = sqrtf(view_east * view_east + view_north * view_north);
-    const float per_sun = 1.0f / sqrtf(sun_flat * sun_flat + sun_up * sun_up);
-    const float per_view = 1.0f / sqrtf(view_flat * view_flat + view_up * view_up);
-    swl_plane(span, SWL_COS_SUN)[pixel] = sun_up * per_sun;
-    swl_plane(span, SWL_SIN_SUN)[pixel] = sun_flat * per_sun;
-    swl_plane(span, SWL_COS_VIEW)[pixel] = view_up * per_view;
-    swl_plane(span, SWL_SIN_VIEW)[pixel] = view_flat * per_view;
+/* Directions are interpolated, not angles: azimuth wraps at 180 degrees and flips at nadir. */
+SWL_PIXEL void swl_prepare_geometry(const swl_pixels *px) {
+    swl_real east[2], north[2], flat[2], cosine[2], sine[2];
+    SWL_EACH(view, 2) {
+        const int field = view ? SWL_TIE_VIEW_EAST : SWL_TIE_SUN_EAST;
+        east[view] = swl_tie_value(px, field);
+        north[view] = swl_tie_value(px, field + 1);
+        const swl_real up = swl_tie_value(px, field + 2), flat2 = east[view] * east[view] + north[view] * north[view];
+        const swl_real per_length = 1.0f / swl_sqrt(flat2 + up * up);
+        flat[view] = swl_sqrt(flat2);
+        swl_set_work(px, view ? SWL_COS_VIEW : SWL_COS_SUN, cosine[view] = up * per_length);
+        swl_set_work(px, view ? SWL_SIN_VIEW : SWL_SIN_SUN, sine[view] = flat[view] * per_length);
+    }
     /* The tiny terms make the azimuth 0 for a direction straight up. */
-    const float per_flat = 1.0f / (sun_flat * view_flat + 1e-20f);
-    swl_plane(span, SWL_COS_AZIMUTH)[pixel] = (sun_east * view_east + sun_north * view_north + 1e-20f) * per_flat;
-    swl_plane(span, SWL_SIN_AZIMUTH)[pixel] = fabsf(sun_east * view_north - sun_north * view_east) * per_flat;
+    const swl_real per_flat = 1.0f / (flat[0] * flat[1] + 1e-20f),
+                   cos_azimuth = (east[0] * east[1] + north[0] * north[1] + 1e-20f) * per_flat;
+    swl_set_work(px, SWL_COS_AZIMUTH, cos_azimuth);
+    swl_set_work(px, SWL_SIN_AZIMUTH, swl_abs(east[0] * north[1] - north[0] * east[1]) * per_flat);
+    swl_set_work(px, SWL_COS_SCATTERING, -cosine[0] * cosine[1] - sine[0] * sine[1] * cos_azimuth);
+    swl_set_work(px, SWL_AIR_MASS, (cosine[0] + cosine[1]) / (cosine[0] * cosine[1]));
 }
 
-SWL_PIXEL void swl_prepare_surface(const swl_scene *scene, const swl_span *span, int pixel) {
-    const float hpa =
-        swl_within_or(swl_tie_value(scene, span, SWL_TIE_SEA_LEVEL_HPA, pixel), 300.0f, 1200.0f, SWL_STANDARD_HPA_F);
-    const float kelvin =
-        swl_within_or(swl_tie_value(scene, span, SWL_TIE_SEA_LEVEL_KELVIN, pixel), 200.0f, 360.0f, 288.15f);
+SWL_PIXEL void swl_prepare_surface(const swl_pixels *px) {
+    const swl_real hpa = swl_within_or(swl_tie_value(px, SWL_TIE_SEA_LEVEL_HPA), 300.0f, 1200.0f, SWL_STANDARD_HPA_F);
     /* Over the sea, products give the geoid or the sea floor as altitude. */
-    const float given_m = span->tile.altitude_m[span->first_pixel + pixel];
-    const float altitude_m =
-        (((swl_level1_flags(span, pixel) & SWL_L1_LAND) != 0) & swl_is_altitude(given_m)) ? given_m : 0.0f;
-    swl_plane(span, SWL_SEA_LEVEL_HPA)[pixel] = hpa;
-    swl_plane(span, SWL_SEA_LEVEL_KELVIN)[pixel] = kelvin;
-    swl_plane(span, SWL_SURFACE_M)[pixel] = altitude_m;
-    swl_plane(span, SWL_SURFACE_HPA)[pixel] = swl_pressure_at_hpa(hpa, kelvin, altitude_m);
+    const swl_real given_m = swl_given_altitude_m(px),
+                   altitude_m = swl_select(swl_is_flagged(px, SWL_L1_LAND) & swl_is_altitude(given_m), given_m, 0.0f);
+    swl_set_work(px, SWL_SEA_LEVEL_HPA, hpa);
+    swl_set_work(px, SWL_SURFACE_M, altitude_m);
+    swl_set_work(px, SWL_SURFACE_HPA,
+                 swl_pressure_at_hpa(hpa, swl_tie_value(px, SWL_TIE_SEA_LEVEL_KELVIN), altitude_m));
 }
 
-/* `float_radiance` repeats the scene's, so that a caller can take the test out of its loop. */
-SWL_PIXEL void swl_prepare_reflectance(const swl_scene *scene, const swl_span *span, bool float_radiance, int band,
-                                       int pixel) {
-    const int at = span->first_pixel + pixel;
-    const float stored = float_radiance ? ((const float *)span->tile.radiance[band])[at]
-                                        : (float)((const uint16_t *)span->tile.radiance[band])[at];
-    const float irradiance =
-        swl_detector_value(scene, span, SWL_DETECTOR_FLUX, band, pixel) * swl_work(span, SWL_COS_SUN, pixel);
-    const float reflectance =
+SWL_PIXEL void swl_prepare_reflectance(const swl_pixels *px, int band) {
+    const swl_scene *scene = px->scene;
+    const void *plane = px->span->tile.radiance[band];
+    swl_real stored;
+    if (scene->shape.float_radiance) {
+        stored = swl_load((const float *)plane + px->span->first_pixel, &px->at);
+    } else {
+        const swl_int count = swl_load_count((const uint16_t *)plane + px->span->first_pixel, &px->at);
+        stored = swl_select(count == (int)SWL_NO_COUNT, SWL_NAN, swl_to_real(count));
+    }
+    const swl_real irradiance = swl_detector_value(px, SWL_DETECTOR_FLUX, band) * swl_work(px, SWL_COS_SUN);
+    const swl_real reflectance =
         SWL_PI_F * (stored * scene->radiance_step[band] + scene->radiance_offset[band]) / irradiance;
-    const bool known =
-        (float_radiance | (stored != (float)SWL_NO_COUNT)) & (irradiance > 0.0f) & swl_is_finite(reflectance);
-    swl_plane(span, SWL_REFLECTANCE + band)[pixel] = known ? reflectance : SWL_NAN;
+    swl_set_work(px, SWL_REFLECTANCE + band,
+                 swl_select((irradiance > 0.0f) & swl_is_finite(reflectance), reflectance, SWL_NAN));
 }
 
-SWL_PIXEL float swl_azimuth_deg(const swl_scene *scene, const swl_span *span, int east_field, int pixel) {
-    const float signed_deg = SWL_DEG_PER_RAD_F * swl_atan2(swl_tie_value(scene, span, east_field, pixel),
-                                                           swl_tie_value(scene, span, east_field + 1, pixel));
-    return signed_deg < 0.0f ? signed_deg + 360.0f : signed_deg;
+SWL_PIXEL swl_real swl_azimuth_deg(const swl_pixels *px, int east_field) {
+    const swl_real signed_deg =
+        SWL_DEG_PER_RAD_F * swl_atan2(swl_tie_value(px, east_field), swl_tie_value(px, east_field + 1));
+    return swl_select(signed_deg < 0.0f, signed_deg + 360.0f, signed_deg);
 }
 
-SWL_PIXEL void swl_store_prepared(const swl_scene *scene, const swl_span *span, int pixel) {
-    swl_store(scene, span, SWL_SZA, pixel, swl_angle_deg(span, SWL_SIN_SUN, SWL_COS_SUN, pixel));
-    swl_store(scene, span, SWL_VZA, pixel, swl_angle_deg(span, SWL_SIN_VIEW, SWL_COS_VIEW, pixel));
-    swl_store(scene, span, SWL_SAA, pixel, swl_azimuth_deg(scene, span, SWL_TIE_SUN_EAST, pixel));
-    swl_store(scene, span, SWL_VAA, pixel, swl_azimuth_deg(scene, span, SWL_TIE_VIEW_EAST, pixel));
-    swl_store(scene, span, SWL_SURFACE_PRESSURE, pixel, swl_work(span, SWL_SURFACE_HPA, pixel));
-    if (swl_level1_flags(span, pixel) & SWL_L1_INVALID)
-        return;
-    const int32_t detector = scene->detectors.index[span->tile.detector[span->first_pixel + pixel]];
-    swl_store(scene, span, SWL_DETECTOR, pixel, detector < 0 ? SWL_NAN : (float)detector);
+SWL_LARGE void swl_store_prepared(const swl_pixels *px) {
+    const swl_mask all = swl_when(true), valid = swl_not(swl_is_flagged(px, SWL_L1_INVALID));
+    swl_store(px, SWL_SZA, all, swl_angle_deg(px, SWL_SIN_SUN, SWL_COS_SUN));
+    swl_store(px, SWL_VZA, all, swl_angle_deg(px, SWL_SIN_VIEW, SWL_COS_VIEW));
+    swl_store(px, SWL_SAA, all, swl_azimuth_deg(px, SWL_TIE_SUN_EAST));
+    swl_store(px, SWL_VAA, all, swl_azimuth_deg(px, SWL_TIE_VIEW_EAST));
+    swl_store(px, SWL_SURFACE_PRESSURE, all, swl_work(px, SWL_SURFACE_HPA));
+    const swl_int detector = swl_load_int(px->scene->detectors.index, &px->detector);
+    swl_store_int(px, SWL_DETECTOR, valid & (detector >= 0), detector);
     for (int band = 0; band < SWL_MAX_BANDS; band++)
-        swl_store(scene, span, SWL_RHOTOA + band, pixel, swl_reflectance(scene, span, band, pixel));
+        swl_store(px, SWL_RHOTOA + band, valid, swl_reflectance(px, band));
+}
+
+SWL_PIXEL void swl_prepare(const swl_pixels *px) {
+    swl_prepare_geometry(px);
+    swl_prepare_surface(px);
+    for (int band = 0; band < SWL_MAX_BANDS; band++)
+        if (swl_is_read(px, band))
+            swl_prepare_reflectance(px, band);
+    if (px->scene->makes_diagnostics)
+        swl_store_prepared(px);
 }

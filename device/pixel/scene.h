@@ -1,6 +1,7 @@
 /* What per-pixel code is given. Each pointer leads to memory of the back end that runs the code. */
 #pragma once
-#include "cloud_axes.h"
+#include "aerosol_axes.h"
+#include "cloud_type.h"
 #include "program.h"
 #include "tile.h"
 
@@ -27,14 +28,16 @@ typedef struct swl_scene {
     swl_band_roles roles;
     float radiance_step[SWL_MAX_BANDS], radiance_offset[SWL_MAX_BANDS];
     float mean_wavelength_nm[SWL_MAX_BANDS], mean_width_nm[SWL_MAX_BANDS], ozone_per_atm_cm[SWL_MAX_BANDS];
-    float o2_scale[SWL_MAX_O2_BANDS];
     swl_detectors detectors;
     const int32_t *tie_cell; /* [column]: the tie column at or before it */
     const float *tie_weight; /* [column]: of the next tie column */
-    swl_grid_view grids[SWL_CLOUD_GRIDS];
+    swl_grid_view grids[SWL_GRIDS];
+    swl_aerosol_family aerosol_family;
+    const swl_cloud_type *cloud_types;
+    int cloud_type_count;
     const swl_slot *slots; /* [result id] */
     int forced_class;      /* or SWL_CLASSIFY */
-    bool makes_cloud, makes_water, makes_diagnostics, has_o2_bands, corrects_smile;
+    bool makes_cloud, runs_nets, makes_aerosol, makes_diagnostics, has_o2_bands, corrects_smile;
     swl_band_set water_bands;
     float water_gain[SWL_MAX_BANDS];
     float water_celsius, salinity; /* where the input has none */
@@ -47,14 +50,19 @@ typedef enum swl_work_plane {
     SWL_SIN_VIEW,
     SWL_COS_AZIMUTH,
     SWL_SIN_AZIMUTH, /* of the difference of azimuths, 0 for backscatter; the sine is never negative */
+    SWL_COS_SCATTERING,
+    SWL_AIR_MASS,
     SWL_SEA_LEVEL_HPA,
-    SWL_SEA_LEVEL_KELVIN,
     SWL_SURFACE_M,
     SWL_SURFACE_HPA,
     SWL_TIE_WEIGHT,
+    SWL_ROW,         /* in the tile */
     SWL_REFLECTANCE, /* one plane for each band */
     SWL_WORK_PLANES = SWL_REFLECTANCE + SWL_MAX_BANDS
 } swl_work_plane;
+
+/* Classification sorts pixels into lists, each for one retrieval, so that those that run together do the same work. */
+typedef enum swl_list_kind { SWL_CLOUD_LIST, SWL_GROUND_LIST, SWL_NET_LIST, SWL_AEROSOL_LIST, SWL_LISTS } swl_list_kind;
 
 /* A run of a tile's pixels, with room for what one stage hands to the next. Pixels are numbered from its start. */
 typedef struct swl_span {

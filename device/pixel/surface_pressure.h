@@ -1,28 +1,48 @@
 /* Surface pressure from the O2 band over clear ground: the one check of the cloud model against a known truth. */
 #pragma once
-#include "cloud.h"
+#include "atmosphere.h"
+#include "cloud_model.h"
+#include "o2_errors.h"
 
-/* The table's thinnest cloud, lying on the ground, leaves the air and the surface. NaN if there is no solution. */
-SWL_PIXEL float swl_o2_surface_hpa(const swl_scene *scene, const swl_span *span, int pixel) {
+/* Solves the clear sky of the cloud tables for albedo and pressure. */
+SWL_PIXEL void swl_process_clear_ground(const swl_pixels *px) {
+    const swl_band_roles *roles = &px->scene->roles;
     swl_o2_signal signal;
-    if (!swl_angles_in_table(span, pixel) || !swl_o2_signal_of(scene, span, pixel, scene->roles.o2_count, &signal))
-        return SWL_NAN;
-    const float state[SWL_STATE_SIZE] = {swl_state_ceiling(SWL_TOP), swl_state_floor(SWL_LN_COT),
-                                         swl_state_floor(SWL_LN_DEPTH)};
-    float albedo = swl_min(signal.continuum, 0.95f), surface_share = 0.9f;
-    for (int iteration = 0; iteration < 4; iteration++) {
-        swl_cloud_setting setting;
-        swl_cloud_measurement measured;
-        swl_cloud_setting_of(scene, span, pixel, albedo, &setting);
-        swl_cloud_choose_model(&setting, SWL_CLOUD_LIQUID);
-        setting.surface_share = surface_share;
-        if (!swl_cloud_measure(&setting.curve, &signal, surface_share * SWL_STANDARD_HPA_F, &measured))
-            return SWL_NAN;
-        const swl_cloud_signal model = swl_cloud_forward(&setting, state);
-        const swl_f4 miss = measured.value - model.value, weighted = measured.weight * model.by_pressure;
-        albedo = swl_clamp(albedo + miss[0] / model.by_albedo[0], 0.01f, 0.96f);
-        surface_share = swl_clamp(
-            surface_share + swl_f4_sum(weighted * miss) / swl_f4_sum(weighted * model.by_pressure), 0.05f, 1.25f);
+    const swl_mask solved =
+        swl_angles_within(px, SWL_CLOUD_LEAST_COS_VIEW) & swl_o2_signal_of(px, roles->o2_count, &signal);
+    const swl_real known_hpa = swl_work(px, SWL_SURFACE_HPA);
+    swl_profile profile;
+    swl_o2_curves curves;
+    swl_measurement measured;
+    swl_angles angles;
+    swl_cloud_setting setting;
+    swl_profile_of(px, &profile);
+    swl_o2_curves_of(px, roles->o2_count, &curves);
+    swl_o2_warm(&curves, swl_warming_above(&profile, known_hpa), setting.column.curves);
+    swl_measure(px, &curves, &signal, known_hpa, &measured);
+    swl_angles_of(px, &angles);
+    setting.surface.is_sea = swl_when(false);
+    setting.surface.albedo = swl_clamp(signal.continuum, 0.01f, 0.96f);
+    swl_real share = known_hpa * (1.0f / SWL_STANDARD_HPA_F);
+    /* The first two rounds find the albedo at the known pressure, where the absorption is compared. */
+    for (int round = 0; round < 5; round++) {
+        swl_modelled model;
+        swl_real miss[SWL_CHANNELS], pull[SWL_CHANNELS];
+        swl_cloud_locate(px, &angles, &setting);
+        setting.column.surface_share = share;
+        swl_clear_forward(&setting, &model);
+        SWL_EACH(c, SWL_CHANNELS) miss[c] = measured.value[c] - model.value[c];
+        swl_weigh(&measured, model.by_ln_pressure, pull);
+        setting.surface.albedo =
+            swl_clamp(setting.surface.albedo * (1.0f + miss[0] / model.by_ln_surface[0]), 0.01f, 0.96f);
+        SWL_EACH(k, SWL_MAX_O2_BANDS)
+        if (round == 2)
+            swl_store(px, SWL_O2_ABSORPTION_RATIO + roles->first_o2 + k,
+                      solved & swl_is_finite(signal.transmittance[k]), measured.value[1 + k] / model.value[1 + k]);
+        if (round >= 2)
+            share = swl_clamp(
+                share * (1.0f + swl_dot(pull, miss, SWL_CHANNELS) / swl_dot(pull, model.by_ln_pressure, SWL_CHANNELS)),
+                0.05f, 1.25f);
     }
-    return surface_share * SWL_STANDARD_HPA_F;
+    swl_store(px, SWL_O2_SURFACE_PRESSURE, solved, share * SWL_STANDARD_HPA_F);
 }

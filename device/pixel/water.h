@@ -2,55 +2,52 @@
 #pragma once
 #include "access.h"
 
-SWL_PIXEL float swl_water_source(const swl_scene *scene, const swl_span *span, int source, int band, int pixel) {
+SWL_PIXEL swl_real swl_water_source(const swl_pixels *px, int source, int band) {
+    const swl_scene *scene = px->scene;
     switch (source) {
     case SWL_IN_RHO:
-        return scene->water_gain[band] * swl_work(span, SWL_REFLECTANCE + band, pixel);
+        return scene->water_gain[band] * swl_work(px, SWL_REFLECTANCE + band);
     case SWL_IN_SMILE: /* ln(mean / own wavelength), to first order */
-        return scene->corrects_smile
-                   ? scene->mean_wavelength_nm[band] /
-                             swl_detector_value(scene, span, SWL_DETECTOR_WAVELENGTH_NM, band, pixel) -
-                         1.0f
-                   : 0.0f;
+        return scene->corrects_smile ? scene->mean_wavelength_nm[band] / swl_wavelength_nm(px, band) - 1.0f
+                                     : swl_all(0.0f);
     case SWL_IN_SZA:
-        return swl_angle_deg(span, SWL_SIN_SUN, SWL_COS_SUN, pixel);
+        return swl_angle_deg(px, SWL_SIN_SUN, SWL_COS_SUN);
     case SWL_IN_VZA:
-        return swl_angle_deg(span, SWL_SIN_VIEW, SWL_COS_VIEW, pixel);
+        return swl_angle_deg(px, SWL_SIN_VIEW, SWL_COS_VIEW);
     case SWL_IN_AZIMUTH:
-        return swl_angle_deg(span, SWL_SIN_AZIMUTH, SWL_COS_AZIMUTH, pixel);
+        return swl_angle_deg(px, SWL_SIN_AZIMUTH, SWL_COS_AZIMUTH);
     case SWL_IN_COS_SZA:
-        return swl_work(span, SWL_COS_SUN, pixel);
+        return swl_work(px, SWL_COS_SUN);
     case SWL_IN_SIN_SZA:
-        return swl_work(span, SWL_SIN_SUN, pixel);
+        return swl_work(px, SWL_SIN_SUN);
     case SWL_IN_COS_VZA:
-        return swl_work(span, SWL_COS_VIEW, pixel);
+        return swl_work(px, SWL_COS_VIEW);
     case SWL_IN_SIN_VZA:
-        return swl_work(span, SWL_SIN_VIEW, pixel);
+        return swl_work(px, SWL_SIN_VIEW);
     case SWL_IN_COS_AZIMUTH:
-        return swl_work(span, SWL_COS_AZIMUTH, pixel);
+        return swl_work(px, SWL_COS_AZIMUTH);
     case SWL_IN_SIN_AZIMUTH:
-        return swl_work(span, SWL_SIN_AZIMUTH, pixel);
+        return swl_work(px, SWL_SIN_AZIMUTH);
     case SWL_IN_PRESSURE:
-        return swl_work(span, SWL_SEA_LEVEL_HPA, pixel);
+        return swl_work(px, SWL_SEA_LEVEL_HPA);
     case SWL_IN_SURFACE_PRESSURE:
-        return swl_work(span, SWL_SURFACE_HPA, pixel);
+        return swl_work(px, SWL_SURFACE_HPA);
     case SWL_IN_ALTITUDE:
-        return swl_work(span, SWL_SURFACE_M, pixel);
+        return swl_work(px, SWL_SURFACE_M);
     case SWL_IN_OZONE:
-        return swl_within_or(swl_tie_value(scene, span, SWL_TIE_OZONE_DU, pixel), 0.0f, 1000.0f, 330.0f);
+        return swl_within_or(swl_tie_value(px, SWL_TIE_OZONE_DU), 0.0f, 1000.0f, 330.0f);
     case SWL_IN_WIND:
-        return swl_wind_m_per_s(scene, span, pixel);
+        return swl_wind_m_per_s(px);
     case SWL_IN_TEMPERATURE:
-        return swl_within_or(swl_tie_value(scene, span, SWL_TIE_WATER_CELSIUS, pixel), -5.0f, 60.0f,
-                             scene->water_celsius);
+        return swl_within_or(swl_tie_value(px, SWL_TIE_WATER_CELSIUS), -5.0f, 60.0f, scene->water_celsius);
     case SWL_IN_SALINITY:
-        return swl_within_or(swl_tie_value(scene, span, SWL_TIE_SALINITY, pixel), 0.0f, 400.0f, scene->salinity);
+        return swl_within_or(swl_tie_value(px, SWL_TIE_SALINITY), 0.0f, 400.0f, scene->salinity);
     default:
-        return swl_is_dubious(span, pixel) ? 1.0f : 0.0f;
+        return swl_select(swl_is_dubious(px), 1.0f, 0.0f);
     }
 }
 
-SWL_PIXEL float swl_water_arithmetic(int opcode, float a, float b, const swl_instruction *instruction) {
+SWL_PIXEL swl_real swl_water_arithmetic(int opcode, swl_real a, swl_real b, const swl_instruction *instruction) {
     switch (opcode) {
     case SWL_OP_ADD:
         return a + b;
@@ -65,15 +62,15 @@ SWL_PIXEL float swl_water_arithmetic(int opcode, float a, float b, const swl_ins
     case SWL_OP_MAX:
         return swl_max(a, b);
     case SWL_OP_GREATER:
-        return a > b ? 1.0f : 0.0f;
+        return swl_select(a > b, 1.0f, 0.0f);
     case SWL_OP_EXP:
         return swl_exp(a);
     case SWL_OP_LN:
-        return a > 0.0f ? swl_ln(a) : SWL_NAN;
+        return swl_ln(a);
     case SWL_OP_SQRT:
-        return sqrtf(a);
+        return swl_sqrt(a);
     case SWL_OP_ABS:
-        return fabsf(a);
+        return swl_abs(a);
     default:
         return a * instruction->constants[0] + instruction->constants[1];
     }
@@ -82,6 +79,6 @@ SWL_PIXEL float swl_water_arithmetic(int opcode, float a, float b, const swl_ins
 /* BEAM and SNAP tabulate the logistic function up to +-10 and hold it flat beyond. */
 #define SWL_ACTIVATION_LIMIT 10.0f
 
-SWL_PIXEL float swl_activation(float sum) {
+SWL_PIXEL swl_real swl_activation(swl_real sum) {
     return 1.0f / (1.0f + swl_exp(-swl_clamp(sum, -SWL_ACTIVATION_LIMIT, SWL_ACTIVATION_LIMIT)));
 }

@@ -50,9 +50,9 @@ swl_status run_bench(const arguments *a, swl_error *error) {
     snprintf(granule, sizeof granule, "%s/granule.SEN3", folder);
     snprintf(product, sizeof product, "%s/product.nc", folder);
     swl_report *report = NULL;
-    swl_status status = a->input ? SWL_OK : swl_simulate(granule, a->options, error);
+    swl_status status = a->inputs[0] ? SWL_OK : swl_simulate(granule, a->options, error);
     if (status == SWL_OK)
-        status = swl_process_swath(a->input ? a->input : granule, product, a->options, &report, error);
+        status = swl_process_swath(a->inputs[0] ? a->inputs[0] : granule, product, a->options, &report, error);
     nftw(folder, remove_entry, 4, FTW_DEPTH | FTW_PHYS);
     terminal_finish(status);
     if (report)

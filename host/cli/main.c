@@ -11,7 +11,7 @@ typedef swl_status processor(const char *input, const char *output, const swl_op
 
 static swl_status run_processor(processor *process, const arguments *a, swl_error *error) {
     swl_report *report = NULL;
-    const swl_status status = process(a->input, a->output, a->options, &report, error);
+    const swl_status status = process(a->inputs[0], a->output, a->options, &report, error);
     terminal_finish(status);
     if (report)
         print_summary(report, a->output);
@@ -40,57 +40,121 @@ static swl_status run_simulate(const arguments *a, swl_error *error) {
 }
 
 static swl_status run_build_luts(const arguments *a, swl_error *error) {
-    return announce(swl_build_luts(a->input, a->output, a->options, error), a->output,
-                    "cloud tables and detector fits");
+    return announce(swl_build_luts(a->inputs[0], a->output, a->options, error), a->output, "look-up tables");
 }
 
 static swl_status run_train(const arguments *a, swl_error *error) {
-    return announce(swl_train(a->input, a->output, a->options, error), a->output,
+    return announce(swl_train(a->inputs[0], a->output, a->options, error), a->output,
                     "net sets, each with its errors at the top of netset.txt");
 }
 
+static swl_status show(swl_status status, char **text) {
+    terminal_finish(status);
+    if (status == SWL_OK) {
+        fputs(*text, stdout);
+        free(*text);
+    }
+    return status;
+}
+
+static swl_status run_info(const arguments *a, swl_error *error) {
+    char *text;
+    return show(swl_describe(a->inputs[0], a->options, &text, error), &text);
+}
+
+static swl_status run_selftest(const arguments *a, swl_error *error) {
+    char *text;
+    return show(swl_selftest(a->options, &text, error), &text);
+}
+
+static swl_status run_matchup(const arguments *a, swl_error *error) {
+    char *text;
+    return show(swl_matchup(a->inputs[0], a->inputs + 1, a->input_count - 1, a->output, a->options, &text, error),
+                &text);
+}
+
+static swl_status run_calibrate(const arguments *a, swl_error *error) {
+    char *text;
+    return show(swl_derive_gains(a->inputs, a->input_count, a->output, a->options, &text, error), &text);
+}
+
+static swl_status run_paper_tables(const arguments *a, swl_error *error) {
+    char *text;
+    return show(swl_paper_tables(a->inputs[0], a->options, &text, error), &text);
+}
+
 #define RETRIEVAL_OPTIONS                                                                                              \
-    " sensor products nets parameters calibration smile temperature salinity device threads instruction-set "          \
-    "tile-rows "
+    " settings sensor products variables nets parameters calibration aerosol-models smile temperature salinity "       \
+    "device gpus threads instruction-set tile-rows cloud-types diagnostics "
+#define SWATH_OPTIONS RETRIEVAL_OPTIONS "albedo-map window bbox compression whole-only "
 
 const command *command_at(size_t index) {
     static const command commands[] = {
         {"process", "INPUT -o OUT.nc",
-         "Make products from a swath: a SEN3 folder, a BEAM-DIMAP .dim or a NetCDF export from SNAP.", NEEDS_INPUT,
-         true, RETRIEVAL_OPTIONS "window diagnostics quicklook overwrite ",
-         "S3A_OL_1_EFR____20180531.SEN3 -o baltic.nc --quicklook baltic.png", run_process},
+         "Make products from a swath: SEN3 (zipped or not), N1, BEAM-DIMAP, SNAP NetCDF or PARASOL HDF5.", 1, 1, true,
+         SWATH_OPTIONS "quicklook overwrite ", "S3A_OL_1_EFR____20180531.SEN3 -o baltic.nc --quicklook baltic.png",
+         run_process},
         {"pixels", "IN.csv --sensor NAME -o OUT.csv",
-         "Add all results and diagnostics to a table with one pixel in each row.", NEEDS_INPUT, true,
-         RETRIEVAL_OPTIONS "as diagnostics overwrite ", "clouds.csv --sensor olci-a --as cloud -o results.csv",
-         run_pixels},
+         "Add all results and diagnostics to a table with one pixel in each row.", 1, 1, true,
+         RETRIEVAL_OPTIONS "as overwrite ", "clouds.csv --sensor olci-a --as cloud -o results.csv", run_pixels},
+        {"info", "INPUT", "Show a swath's sensor, size, time, footprint and possible products.", 1, 1, false,
+         " sensor nets ", "S3A_OL_1_EFR____20180531.zip", run_info},
+        {"batch", "INPUT... -o FOLDER",
+         "Process many swaths, skipping those that are finished and going on after a bad one.", 1, MANY, true,
+         SWATH_OPTIONS "list shard overwrite ", "archive/*.SEN3 -o products", run_batch},
+        {"watch", "FOLDER -o FOLDER",
+         "Process swaths as they finish arriving, with a line of JSON for each, until SIGTERM.", 1, 1, true,
+         SWATH_OPTIONS "settle ", "incoming -o products >> log.jsonl", run_watch},
+        {"matchup", "STATIONS PRODUCT.nc... -o OUT.csv",
+         "Compare products with an AERONET version 3 file or a station table.", 2, MANY, true, " minutes overwrite ",
+         "Venise.lev20 products/*.nc -o venice.csv", run_matchup},
+        {"calibrate", "IN.csv... --sensor NAME -o GAINS.csv",
+         "Check the near-infrared calibration on pixels of clear ocean, and write a gains file.", 1, MANY, true,
+         " sensor nets aerosol-models threads overwrite ", "gyre.csv --sensor meris-rr -o gains.csv", run_calibrate},
         {"simulate", "-o OUT.SEN3",
-         "Write a made-up OLCI granule with clouds, sea, land, smile and noise, and its truth.", NO_INPUT, true,
+         "Write a made-up OLCI granule with clouds, sea, land, smile and noise, and its truth.", 0, 0, true,
          " size cloud-cover seed threads overwrite ", "--size 4865,4091 -o granule.SEN3", run_simulate},
-        {"bench", "[INPUT]", "Time each stage on a swath, or on a simulated granule.", OPTIONAL_INPUT, false,
-         RETRIEVAL_OPTIONS "window diagnostics size cloud-cover seed json ", "--size 4865,4091 --threads 1", run_bench},
+        {"selftest", "", "Compare the GPU with the CPU, and probe how its textures round.", 0, 0, false,
+         " gpus threads ", "--gpus all", run_selftest},
+        {"bench", "[INPUT]", "Time each stage on a swath, or on a simulated granule.", 0, 1, false,
+         SWATH_OPTIONS "size cloud-cover seed json ", "--size 4865,4091 --device cuda", run_bench},
         {"build-luts", "INPUTS -o FOLDER",
-         "Compute the cloud tables and detector fits from spectroscopy and response files.", NEEDS_INPUT, true,
-         " threads overwrite ", "spectroscopy-and-responses -o luts", run_build_luts},
-        {"train", "INPUTS -o FOLDER", "Simulate atmospheres and waters, and train water nets on them.", NEEDS_INPUT,
-         true, " sensor atmospheres samples epochs chl tsm a-gd seed threads overwrite ",
-         "optical-constants --sensor olci-a --chl 1,50 --a-gd 0.2,5 -o baltic", run_train},
+         "Compute the look-up tables from spectroscopy, responses and optical constants.", 1, 1, true,
+         " only cloud-profiles threads overwrite ", "reference -o luts", run_build_luts},
+        {"train", "INPUTS -o FOLDER", "Simulate atmospheres and waters, and train water nets on them.", 1, 1, true,
+         " sensor atmospheres samples epochs chl tsm a-gd seed threads overwrite ",
+         "reference --sensor olci-a --chl 1,50 --a-gd 0.2,5 -o baltic", run_train},
+        {"paper-tables", "INPUTS",
+         "Recompute the tables of Santer (2008) and Dubuisson et al. (2009), beside the printed values.", 1, 1, false,
+         " threads ", "reference", run_paper_tables},
     };
     return index < sizeof commands / sizeof commands[0] ? &commands[index] : NULL;
 }
 
+static bool asks_for_help(const char *word) {
+    return strcmp(word, "--help") == 0 || strcmp(word, "-h") == 0;
+}
+
 static int run_command(const command *chosen, int count, char **words) {
-    arguments parsed = {.options = swl_options_create()};
+    for (int i = 0; i < count; i++)
+        if (asks_for_help(words[i])) {
+            print_help(chosen);
+            return EXIT_DONE;
+        }
+    arguments parsed = {.inputs = calloc((size_t)count + 1, sizeof(char *)),
+                        .options = swl_options_create(),
+                        .shards = 1,
+                        .settle_seconds = 10};
     swl_error error = {"out of memory"};
-    bool help = false;
     swl_status status =
-        parsed.options ? parse_arguments(chosen, count, words, &parsed, &help, &error) : SWL_ERROR_MEMORY;
-    if (help) {
-        print_help(chosen);
-    } else if (status == SWL_OK) {
+        parsed.inputs && parsed.options ? parse_arguments(chosen, count, words, &parsed, &error) : SWL_ERROR_MEMORY;
+    if (status == SWL_OK) {
         terminal_attach(parsed.options);
         status = chosen->run(&parsed, &error);
     }
     swl_options_destroy(parsed.options);
+    free(parsed.inputs);
+    fflush(stdout);
     if (status == SWL_ERROR_USAGE)
         fprintf(stderr, "swathlight: %s (see 'swathlight %s --help')\n", error.message, chosen->name);
     else if (status != SWL_OK)
@@ -106,8 +170,12 @@ int main(int count, char **words) {
         print_overview(stderr);
         return EXIT_USAGE;
     }
-    if (strcmp(words[1], "--help") == 0 || strcmp(words[1], "-h") == 0 || strcmp(words[1], "help") == 0) {
+    if (asks_for_help(words[1]) || strcmp(words[1], "help") == 0) {
         print_overview(stdout);
+        return EXIT_DONE;
+    }
+    if (strcmp(words[1], "--man-page") == 0) {
+        print_man_page();
         return EXIT_DONE;
     }
     if (strcmp(words[1], "--version") == 0) {

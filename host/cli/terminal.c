@@ -35,14 +35,18 @@ static void on_notice(const char *line, void *context) {
 }
 
 void terminal_attach(swl_options *options) {
-    /* A second signal ends the program at once. */
-    const struct sigaction action = {.sa_handler = on_signal, .sa_flags = (int)(SA_RESETHAND | SA_RESTART)};
-    sigaction(SIGINT, &action, NULL);
-    sigaction(SIGTERM, &action, NULL);
+    /* A second Ctrl-C ends the program at once. A second SIGTERM does not: a worker can get one from the system and
+     * one from its parent. */
+    sigaction(SIGINT, &(struct sigaction){.sa_handler = on_signal, .sa_flags = (int)(SA_RESETHAND | SA_RESTART)}, NULL);
+    sigaction(SIGTERM, &(struct sigaction){.sa_handler = on_signal, .sa_flags = SA_RESTART}, NULL);
     /* A file-size limit should be a write error like a full disk, not a death that leaves files behind. */
     signal(SIGXFSZ, SIG_IGN);
     swl_options_on_progress(options, on_progress, NULL);
     swl_options_on_notice(options, on_notice, NULL);
+}
+
+bool terminal_interrupted(void) {
+    return interrupted;
 }
 
 void terminal_finish(swl_status status) {

@@ -9,8 +9,9 @@
 #include <strings.h>
 
 #define LIMIT_BYTES ((size_t)2048 << 20)
+enum { MOST_TITLE_LINES = 50, MOST_COLUMNS = 4096 };
 
-static swl_status decode(swl_arena *arena, const char *path, char **text, size_t size, swl_error *error) {
+swl_status swl_decode_text(swl_arena *arena, const char *path, char **text, size_t size, swl_error *error) {
     if (strncmp(*text, "\xff\xfe", 2) == 0 || strncmp(*text, "\xfe\xff", 2) == 0) {
         size_t room = 2 * size;
         char *decoded = SWL_NEW(arena, char, room + 1), *out = decoded;
@@ -103,6 +104,32 @@ static size_t count_character(const char *text, size_t length, char wanted) {
     return count;
 }
 
+static bool line_has_key(const char *line, const char *keys) {
+    for (const char *cell = line; *cell && !strchr("\r\n", *cell); cell += strcspn(cell, ",;\t\r\n")) {
+        cell += strspn(cell, ",;\t \"");
+        for (const char *key = keys; *key; key += *key == '|') {
+            const size_t length = strcspn(key, "|");
+            if (strncasecmp(cell, key, length) == 0 && strchr(",;\t\r\n \"(", cell[length]))
+                return strcspn(line, ",;\t") < strcspn(line, "\r\n");
+            key += length;
+        }
+    }
+    return false;
+}
+
+/* Stays at the first line if none has a key. */
+static void pass_titles(scanner *s, const char *keys) {
+    scanner ahead = *s;
+    for (int i = 0; i < MOST_TITLE_LINES && find_row(&ahead); i++) {
+        if (line_has_key(ahead.at, keys)) {
+            *s = ahead;
+            return;
+        }
+        ahead.at += strcspn(ahead.at, "\r\n");
+        pass_line_end(&ahead, *ahead.at);
+    }
+}
+
 static swl_status read_header(swl_arena *arena, scanner *s, swl_csv *table, swl_error *error) {
     if (!find_row(s))
         return SWL_BAD_INPUT(error, "%s: the table is empty", table->path);
@@ -112,30 +139,36 @@ static swl_status read_header(swl_arena *arena, scanner *s, swl_csv *table, swl_
             s->delimiter = *other;
     table->decimal_comma = s->delimiter != ',';
     const size_t room = count_character(s->at, length, s->delimiter) + 1;
+    if (room > MOST_COLUMNS)
+        return SWL_BAD_INPUT(error, "%s: more than %d columns", table->path, MOST_COLUMNS);
     if (!(table->names = SWL_NEW(arena, char *, room)))
         return SWL_NO_MEMORY(error);
     table->columns = cut_row(s, table->names, room);
     if (table->columns > room || s->open_quote)
         return SWL_BAD_INPUT(error, "%s: a quote in the header is not closed on its line", table->path);
-    for (size_t column = 0; column < table->columns; column++)
-        if (*table->names[column] && swl_csv_find(table, table->names[column]) != column)
-            return SWL_BAD_INPUT(error, "%s: column '%s' appears twice", table->path, table->names[column]);
     return SWL_OK;
 }
 
 swl_status swl_csv_read(swl_arena *arena, const char *path, swl_csv *table, swl_error *error) {
+    return swl_csv_read_titled(arena, path, "", table, error);
+}
+
+swl_status swl_csv_read_titled(swl_arena *arena, const char *path, const char *keys, swl_csv *table, swl_error *error) {
     char *text;
     size_t size;
     SWL_TRY(swl_read_file(arena, path, LIMIT_BYTES, &text, &size, error));
     *table = (swl_csv){.path = swl_arena_format(arena, "%s", path), .checksum = swl_checksum(0, text, size)};
     if (!table->path)
         return SWL_NO_MEMORY(error);
-    SWL_TRY(decode(arena, path, &text, size, error));
+    SWL_TRY(swl_decode_text(arena, path, &text, size, error));
     scanner s = {.at = text, .line = 1, .delimiter = ','};
+    pass_titles(&s, keys);
     SWL_TRY(read_header(arena, &s, table, error));
 
     size = strlen(s.at);
-    const size_t most_rows = count_character(s.at, size, '\n') + count_character(s.at, size, '\r') + 1;
+    /* A row has at least a character for each cell. */
+    const size_t most_rows =
+        SWL_MIN(count_character(s.at, size, '\n') + count_character(s.at, size, '\r'), size / table->columns) + 2;
     table->cells = swl_arena_alloc(arena, most_rows, table->columns * sizeof(char *));
     table->lines = SWL_NEW(arena, size_t, most_rows);
     if (!table->cells || !table->lines)
@@ -159,6 +192,14 @@ size_t swl_csv_find(const swl_csv *table, const char *name) {
     return SWL_NO_COLUMN;
 }
 
+swl_status swl_csv_find_once(const swl_csv *table, const char *name, size_t *column, swl_error *error) {
+    *column = swl_csv_find(table, name);
+    for (size_t other = *column + 1; *column != SWL_NO_COLUMN && other < table->columns; other++)
+        if (strcasecmp(table->names[other], name) == 0)
+            return SWL_BAD_INPUT(error, "%s: column '%s' appears twice", table->path, table->names[other]);
+    return SWL_OK;
+}
+
 const char *swl_csv_text(const swl_csv *table, size_t row, size_t column) {
     return table->cells[row * table->columns + column];
 }
@@ -171,7 +212,7 @@ static swl_status not_a_number(const swl_csv *table, size_t row, size_t column, 
 swl_status swl_csv_number(const swl_csv *table, size_t row, size_t column, double *value, swl_error *error) {
     const char *text = swl_csv_text(table, row, column);
     *value = NAN;
-    if (!*text || strcasecmp(text, "NA") == 0)
+    if (!*text || strcasecmp(text, "NA") == 0 || strcasecmp(text, "N/A") == 0 || strcmp(text, "#N/A") == 0)
         return SWL_OK;
     char pointed[64];
     const char *comma = table->decimal_comma ? strchr(text, ',') : NULL;
@@ -184,7 +225,8 @@ swl_status swl_csv_number(const swl_csv *table, size_t row, size_t column, doubl
 
 swl_status swl_csv_numbers(swl_arena *arena, const swl_csv *table, const char *name, double **values,
                            swl_error *error) {
-    const size_t column = swl_csv_find(table, name);
+    size_t column;
+    SWL_TRY(swl_csv_find_once(table, name, &column, error));
     if (column == SWL_NO_COLUMN)
         return SWL_BAD_INPUT(error, "%s: no column '%s'", table->path, name);
     if (table->rows == 0)
@@ -201,8 +243,11 @@ swl_status swl_csv_numbers(swl_arena *arena, const swl_csv *table, const char *n
 
 void swl_csv_write_cell(FILE *stream, const char *text) {
     const bool quoted = text[strcspn(text, ",\"\r\n")] != '\0';
+    double number;
     if (quoted)
         fputc('"', stream);
+    if (*text && strchr("=+-@\t\r", *text) && !swl_parse_number(text, &number))
+        fputc('\'', stream);
     for (; *text; text++) {
         if (*text == '"')
             fputc('"', stream);
@@ -210,4 +255,13 @@ void swl_csv_write_cell(FILE *stream, const char *text) {
     }
     if (quoted)
         fputc('"', stream);
+}
+
+void swl_csv_copy_cell(FILE *stream, const swl_csv *table, size_t row, size_t column) {
+    const char *text = swl_csv_text(table, row, column), *comma = table->decimal_comma ? strchr(text, ',') : NULL;
+    double number;
+    if (comma && swl_csv_number(table, row, column, &number, NULL) == SWL_OK)
+        fprintf(stream, "%.*s.%s", (int)(comma - text), text, comma + 1);
+    else
+        swl_csv_write_cell(stream, text);
 }

@@ -17,13 +17,23 @@ typedef struct swl_csv {
 
 #define SWL_NO_COLUMN ((size_t)-1)
 
+/* A file's bytes as UTF-8 without a byte-order mark. */
+swl_status swl_decode_text(swl_arena *arena, const char *path, char **text, size_t size, swl_error *error);
 swl_status swl_csv_read(swl_arena *arena, const char *path, swl_csv *table, swl_error *error);
+/* The header is the first line with a cell that starts with one of `keys`, which have '|' between them. Titles above it
+ * are passed over. */
+swl_status swl_csv_read_titled(swl_arena *arena, const char *path, const char *keys, swl_csv *table, swl_error *error);
 /* Names match in any letter case. */
 size_t swl_csv_find(const swl_csv *table, const char *name);
+/* Likewise, but a name that appears twice is an error. */
+swl_status swl_csv_find_once(const swl_csv *table, const char *name, size_t *column, swl_error *error);
 const char *swl_csv_text(const swl_csv *table, size_t row, size_t column);
 /* An empty cell gives NaN; text that is no number is an error naming line and column. */
 swl_status swl_csv_number(const swl_csv *table, size_t row, size_t column, double *value, swl_error *error);
 /* A column that must exist and hold a finite number in every row. */
 swl_status swl_csv_numbers(swl_arena *arena, const swl_csv *table, const char *name, double **values, swl_error *error);
-/* Writes one cell of a comma-separated file, quoted if it needs to be. */
+/* Writes one cell of a comma-separated file, quoted if it needs to be. Text that a spreadsheet would run as a formula
+ * gets an apostrophe before it. */
 void swl_csv_write_cell(FILE *stream, const char *text);
+/* Likewise for a cell that was read, with a point for any decimal comma. */
+void swl_csv_copy_cell(FILE *stream, const swl_csv *table, size_t row, size_t column);

@@ -48,6 +48,11 @@ bool swl_is_folder(const char *path) {
     return stat(path, &about) == 0 && S_ISDIR(about.st_mode);
 }
 
+bool swl_is_regular_file(const char *path) {
+    struct stat about;
+    return stat(path, &about) == 0 && S_ISREG(about.st_mode);
+}
+
 bool swl_exists(const char *path) {
     return access(path, F_OK) == 0;
 }

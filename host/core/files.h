@@ -15,6 +15,7 @@ swl_path swl_path_folder(const char *path);
 /* The last component, without trailing slashes. */
 swl_path swl_path_name(const char *path);
 bool swl_is_folder(const char *path);
+bool swl_is_regular_file(const char *path);
 bool swl_exists(const char *path);
 /* Entries ending in `suffix`, hidden ones apart. Returns how many there are; `paths` takes the first `most`, sorted. */
 size_t swl_list_folder(const char *folder, const char *suffix, swl_path *paths, size_t most);

@@ -25,6 +25,8 @@ swl_status swl_netcdf_open(const char *path, int *file, swl_error *error) {
     swl_path resolved;
     if (!realpath(path, resolved.text))
         return SWL_BAD_INPUT(error, "%s: %s", path, strerror(errno));
+    if (!swl_is_regular_file(resolved.text))
+        return SWL_BAD_INPUT(error, "%s: not a regular file", path);
     const int code = nc_open(resolved.text, NC_NOWRITE, file);
     if (code != NC_NOERR)
         return SWL_BAD_INPUT(error, "%s: not a readable NetCDF file; it may be cut short or damaged (%s)", path,

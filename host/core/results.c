@@ -7,6 +7,7 @@
 #define COMMON SWL_PRODUCT_COMMON
 #define CLOUD SWL_PRODUCT_CLOUD
 #define WATER SWL_PRODUCT_WATER
+#define AEROSOL SWL_PRODUCT_AEROSOL
 #define DEFAULT false
 #define DIAGNOSTIC true
 #define FLOAT SWL_FLOAT32, 0, 0
@@ -46,8 +47,12 @@ static const swl_quantity QUANTITIES[] = {
      "uncertainty of cloud optical thickness, one standard deviation", NULL},
     {SWL_CLOUD_THICKNESS, "cloud_thickness", CLOUD, DEFAULT, SCALED(1, 0), "m", NULL,
      "geometric thickness of the cloud", NULL},
+    /* A run puts the names of its types in. */
+    {SWL_CLOUD_TYPE, "cloud_type", CLOUD, DEFAULT, SWL_CATEGORY16, 1, 0, NULL, NULL,
+     "cloud type assumed by the retrieval", "none"},
     {SWL_CLOUD_FLAGS, "cloud_flags", CLOUD, DEFAULT, FLAGS, NULL, NULL, "quality of the cloud retrieval",
-     "not_cloud bad_radiance angles_outside_tables not_converged table_edge poor_fit doubtful_input ice_model"},
+     "not_cloud bad_radiance angles_outside_tables not_converged table_edge poor_fit doubtful_input ice_model "
+     "thin_on_bright_ground multilayer"},
     {SWL_CTP_FIRST_GUESS, "ctp_first_guess", CLOUD, DIAGNOSTIC, SCALED(0.05f, 0), "hPa", NULL,
      "first guess of cloud-top pressure", NULL},
     {SWL_CTP_ITERATIONS, "ctp_iterations", CLOUD, DIAGNOSTIC, COUNT, "1", NULL, "iterations of the cloud retrieval",
@@ -56,6 +61,18 @@ static const swl_quantity QUANTITIES[] = {
      "chi-square of the cloud retrieval, priors included", NULL},
     {SWL_O2_SURFACE_PRESSURE, "o2_surface_pressure", CLOUD, DIAGNOSTIC, SCALED(0.025f, 500), "hPa",
      "surface_air_pressure", "surface pressure from the O2 band, over clear land and snow", NULL},
+    {SWL_SURFACE_ALBEDO, "surface_albedo", CLOUD, DIAGNOSTIC, SCALED(1e-4f, 0), "1", "surface_albedo",
+     "albedo at 765 nm, seen on clear ground or assumed under cloud", NULL},
+    {SWL_SURFACE_ALBEDO_UNCERTAINTY, "surface_albedo_uncertainty", CLOUD, DIAGNOSTIC, SCALED(1e-4f, 0), "1",
+     "surface_albedo standard_error", "uncertainty of the albedo under cloud", NULL},
+    {SWL_TEXTURE_MEAN, "texture_mean", CLOUD, DIAGNOSTIC, SCALED(1e-4f, 0), "1", NULL,
+     "mean reflectance of 5 x 5 pixels at 754 nm", NULL},
+    {SWL_TEXTURE_HOMOGENEITY, "texture_homogeneity", CLOUD, DIAGNOSTIC, SCALED(1e-4f, 0), "1", NULL,
+     "homogeneity of 5 x 5 pixels", NULL},
+    {SWL_TEXTURE_ENTROPY, "texture_entropy", CLOUD, DIAGNOSTIC, SCALED(1e-4f, 0), "1", NULL, "entropy of 5 x 5 pixels",
+     NULL},
+    {SWL_O2_ABSORPTION_RATIO, "o2_absorption_ratio", CLOUD, DIAGNOSTIC, FLOAT, "1", NULL,
+     "measured over modelled absorption, over clear land and snow", NULL},
     {SWL_O2_TRANSMITTANCE, "o2_transmittance", CLOUD, DIAGNOSTIC, FLOAT, "1", NULL,
      "reflectance over that of the continuum", NULL},
 
@@ -119,6 +136,37 @@ static const swl_quantity QUANTITIES[] = {
     UNCERTAINTY(SWL_KD_489_UNCERTAINTY, "kd_489", "m-1"),
     UNCERTAINTY(SWL_KD_MIN_UNCERTAINTY, "kd_min", "m-1"),
     UNCERTAINTY(SWL_Z90_UNCERTAINTY, "z90", "m"),
+
+    {SWL_AOT_865, "aot_865", AEROSOL, DEFAULT, SCALED(2e-4f, 0), "1", AOT, "aerosol optical thickness at 865 nm", NULL},
+    {SWL_AOT_550, "aot_550", AEROSOL, DEFAULT, SCALED(5e-4f, 0), "1", AOT, "aerosol optical thickness at 550 nm", NULL},
+    {SWL_ANGSTROM, "angstrom", AEROSOL, DEFAULT, SCALED(2e-3f, 0), "1", "angstrom_exponent_of_ambient_aerosol_in_air",
+     "Angstrom exponent from 779 to 865 nm", NULL},
+    {SWL_AEROSOL_HEIGHT, "aerosol_height", AEROSOL, DEFAULT, SCALED(5, 0), "m", NULL,
+     "height of the middle of the aerosol layer above sea level", NULL},
+    {SWL_AEROSOL_HEIGHT_UNCERTAINTY, "aerosol_height_uncertainty", AEROSOL, DEFAULT, SCALED(5, 0), "m", NULL,
+     "uncertainty of the aerosol height, one standard deviation", NULL},
+    {SWL_AEROSOL_HEIGHT_MEAN, "aerosol_height_mean", AEROSOL, DEFAULT, SCALED(5, 0), "m", NULL,
+     "weighted mean of the aerosol height over the views of one pixel", NULL},
+    {SWL_AEROSOL_HEIGHT_SPREAD, "aerosol_height_spread", AEROSOL, DEFAULT, SCALED(5, 0), "m", NULL,
+     "standard deviation of the aerosol height over the views of one pixel", NULL},
+    {SWL_AEROSOL_VIEWS, "aerosol_views", AEROSOL, DEFAULT, COUNT, "1", NULL, "views that were combined", NULL},
+    {SWL_AEROSOL_FLAGS, "aerosol_flags", AEROSOL, DEFAULT, FLAGS, NULL, NULL, "quality of the aerosol retrieval",
+     "not_water bad_radiance angles_outside_tables high_glint high_wind outside_models bright_water water_not_removed "
+     "fixed_model no_height thin_for_height height_at_limit cirrus_suspected doubtful_input"},
+    {SWL_AOT_443, "aot_443", AEROSOL, DIAGNOSTIC, SCALED(5e-4f, 0), "1", AOT, "aerosol optical thickness at 443 nm",
+     NULL},
+    {SWL_AOT_765, "aot_765", AEROSOL, DIAGNOSTIC, SCALED(2e-4f, 0), "1", AOT, "aerosol optical thickness at 765 nm",
+     NULL},
+    {SWL_AEROSOL_MODEL_1, "aerosol_model_1", AEROSOL, DIAGNOSTIC, COUNT, "1", NULL,
+     "the bracketing model with the flatter spectrum", NULL},
+    {SWL_AEROSOL_MODEL_2, "aerosol_model_2", AEROSOL, DIAGNOSTIC, COUNT, "1", NULL,
+     "the bracketing model with the steeper spectrum", NULL},
+    {SWL_AEROSOL_MIXING_RATIO, "aerosol_mixing_ratio", AEROSOL, DIAGNOSTIC, SCALED(1e-3f, 0), "1", NULL,
+     "share of the second model", NULL},
+    {SWL_PLUME_MODEL, "plume_model", AEROSOL, DIAGNOSTIC, SWL_CATEGORY16, 1, 0, NULL, NULL,
+     "aerosol model assumed for the height", "none maritime dust urban smoke"},
+    {SWL_RHORAY, "rhoray", AEROSOL, DIAGNOSTIC, FLOAT, "1", NULL, "reflectance of clean air over the rough sea", NULL},
+    {SWL_RHOAER, "rhoaer", AEROSOL, DIAGNOSTIC, FLOAT, "1", NULL, "reflectance that the aerosol adds", NULL},
 };
 
 const swl_quantity *swl_quantity_at(size_t index) {
@@ -129,6 +177,18 @@ const swl_quantity *swl_quantity_named(const char *name) {
     for (size_t i = 0; i < SWL_COUNT(QUANTITIES); i++)
         if (strcmp(QUANTITIES[i].name, name) == 0)
             return &QUANTITIES[i];
+    return NULL;
+}
+
+const swl_quantity *swl_quantity_of_result(const char *name) {
+    for (const swl_quantity *quantity = QUANTITIES; quantity < QUANTITIES + SWL_COUNT(QUANTITIES); quantity++) {
+        const size_t length = strlen(quantity->name);
+        if (strncmp(quantity->name, name, length) != 0)
+            continue;
+        const char *rest = name + length;
+        if (swl_is_banded(quantity) ? rest[0] == '_' && rest[1] && !rest[1 + strspn(rest + 1, "0123456789")] : !*rest)
+            return quantity;
+    }
     return NULL;
 }
 
@@ -143,7 +203,8 @@ int swl_flag_bit(const swl_quantity *quantity, const char *meaning) {
     return -1;
 }
 
-void swl_result_add(swl_result_list *list, const swl_quantity *quantity, int band, bool exact, bool hidden) {
+void swl_result_add(swl_result_list *list, const swl_instrument *instrument, const swl_quantity *quantity, int band,
+                    bool exact, bool hidden) {
     swl_result *result = &list->results[list->count++];
     *result = (swl_result){.quantity = quantity,
                            .band = band,
@@ -154,7 +215,7 @@ void swl_result_add(swl_result_list *list, const swl_quantity *quantity, int ban
     if (band < 0)
         snprintf(result->name, sizeof result->name, "%s", quantity->name);
     else
-        snprintf(result->name, sizeof result->name, "%s_%d", quantity->name, band + 1);
+        snprintf(result->name, sizeof result->name, "%s_%d", quantity->name, swl_band_number(instrument, band));
     list->bytes_per_pixel += swl_result_bytes(result);
 }
 

@@ -11,8 +11,12 @@ typedef uint32_t swl_band_set;
 typedef struct swl_band_roles {
     int blue, green, red, near_infrared, ice_absorption; /* 443, 560, 665, 865 and 885 nm */
     int water_vapour;                                    /* 900 nm */
+    int red_edge;                                        /* 709 nm */
     int window_below, window_above;                      /* either side of the O2 A-band */
     int first_o2, o2_count;                              /* the strongest absorption comes first */
+    /* Where the lower window is a wide band that takes in the absorption band, which then stands as the upper one: the
+     * share of the wide band's light that falls within it. Otherwise 0. */
+    float o2_share_of_window;
 } swl_band_roles;
 
 typedef struct swl_instrument {
@@ -20,11 +24,12 @@ typedef struct swl_instrument {
     const char *label;
     int bands;
     swl_band_roles roles;
+    bool has_cloud_tables;
+    int numbers[SWL_MAX_BANDS];         /* where a user knows the bands by others than 1, 2, 3 ... */
     swl_band_set water_bands;           /* those that our own nets are trained for */
     float wavelength_nm[SWL_MAX_BANDS]; /* centroid of the mean response, in vacuum */
     float width_nm[SWL_MAX_BANDS];
     float ozone_per_atm_cm[SWL_MAX_BANDS];
-    float o2_scale[SWL_MAX_O2_BANDS]; /* measured over computed absorption; docs/calibration.md */
 } swl_instrument;
 
 typedef struct swl_sensor {
@@ -42,19 +47,27 @@ typedef struct swl_sensor {
 
 /* NULL if there is no such sensor. */
 const swl_sensor *swl_sensor_named(const char *name);
-#define SWL_SENSOR_NAMES "olci-a|olci-b|meris-rr|meris-fr"
+#define SWL_SENSOR_NAMES "olci-a|olci-b|meris-rr|meris-fr|parasol"
 
 double swl_sensor_orbit(const swl_sensor *sensor, double unix_s);
 swl_band_set swl_classification_bands(const swl_band_roles *roles);
 swl_band_set swl_cloud_bands(const swl_band_roles *roles);
+swl_band_set swl_aerosol_bands(const swl_band_roles *roles);
 
 static inline bool swl_has_band(swl_band_set set, int band) {
     return set >> band & 1U;
 }
+
+static inline int swl_band_number(const swl_instrument *instrument, int band) {
+    return instrument->numbers[band] ? instrument->numbers[band] : band + 1;
+}
+
+/* -1 if there is none. */
+int swl_band_with_number(const swl_instrument *instrument, double number);
 
 typedef struct swl_band_list {
     char text[96];
 } swl_band_list;
 
 /* For messages: "3, 8, 17". */
-swl_band_list swl_list_bands(swl_band_set set);
+swl_band_list swl_list_bands(const swl_instrument *instrument, swl_band_set set);

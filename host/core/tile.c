@@ -9,10 +9,17 @@ static size_t band_bytes(const swl_tile_shape *shape) {
     return swl_tile_capacity(shape) * (shape->float_radiance ? sizeof(float) : sizeof(uint16_t));
 }
 
+/* One more, because a pixel on the very last tie point still loads the next. */
+static size_t tie_values(const swl_tile_shape *shape) {
+    return SWL_TIE_FIELDS * (size_t)shape->rows * (size_t)shape->tie_columns + 1;
+}
+
 size_t swl_tile_bytes(const swl_tile_shape *shape) {
-    /* One more, because a pixel on the very last tie point still loads the next. */
-    const size_t ties = SWL_TIE_FIELDS * (size_t)shape->rows * (size_t)shape->tie_columns + 1;
-    return (size_t)__builtin_popcount(shape->bands) * band_bytes(shape) + (3 * swl_tile_capacity(shape) + ties) * 4;
+    const size_t capacity = swl_tile_capacity(shape), border = 2 * (size_t)SWL_TEXTURE_REACH;
+    const size_t neighbours =
+        shape->has_neighbours ? ((size_t)shape->columns + border) * ((size_t)shape->rows + border) : 0;
+    return (size_t)__builtin_popcount(shape->bands) * band_bytes(shape) + (3 * capacity + tie_values(shape)) * 4 +
+           ((shape->has_albedo ? 2 * capacity : 0) + neighbours) * sizeof(uint16_t);
 }
 
 swl_tile swl_tile_over(const swl_tile_shape *shape, void *block) {
@@ -27,6 +34,13 @@ swl_tile swl_tile_over(const swl_tile_shape *shape, void *block) {
     tile.detector = (int32_t *)block + capacity;
     tile.altitude_m = (float *)block + 2 * capacity;
     tile.ties = (float *)block + 3 * capacity;
+    uint16_t *rest = (uint16_t *)(tile.ties + tie_values(shape));
+    if (shape->has_albedo) {
+        tile.albedo = rest;
+        tile.albedo_sigma = rest + capacity;
+        rest += 2 * capacity;
+    }
+    tile.neighbours = shape->has_neighbours ? rest : NULL;
     return tile;
 }
 

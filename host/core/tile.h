@@ -12,6 +12,15 @@
 
 enum { SWL_NO_COUNT = 65535 };
 
+/* The levels of the temperature profile, and the US standard atmosphere on them. */
+enum { SWL_LEVELS = 10, SWL_LEVEL_500_HPA = 5 };
+#define SWL_LEVEL_HPA                                                                                                  \
+    { 1000, 925, 850, 700, 600, 500, 400, 300, 200, 100 }
+#define SWL_LEVEL_LN_HPA                                                                                               \
+    { 6.907755f, 6.829794f, 6.745236f, 6.551080f, 6.396930f, 6.214608f, 5.991465f, 5.703782f, 5.298317f, 4.605170f }
+#define SWL_LEVEL_STANDARD_KELVIN                                                                                      \
+    { 287.5f, 283.2f, 278.7f, 268.6f, 260.9f, 252.0f, 241.5f, 228.6f, 216.7f, 216.7f }
+
 /* Fields that vary slowly. Readers interpolate them along the track; kernels do so across it. NaN means not given. */
 typedef enum swl_tie_field {
     SWL_TIE_SUN_EAST,
@@ -21,20 +30,35 @@ typedef enum swl_tie_field {
     SWL_TIE_VIEW_NORTH,
     SWL_TIE_VIEW_UP,
     SWL_TIE_SEA_LEVEL_HPA,
-    SWL_TIE_SEA_LEVEL_KELVIN,
     SWL_TIE_OZONE_DU,
     SWL_TIE_WIND_M_PER_S,
-    SWL_TIE_ALBEDO,
     SWL_TIE_WATER_CELSIUS,
     SWL_TIE_SALINITY,
-    SWL_TIE_FIELDS
+    SWL_TIE_WATER_ALBEDO,
+    SWL_TIE_AOT_765,
+    /* The temperatures are always given; a reader completes them from a climatology. */
+    SWL_TIE_SEA_LEVEL_KELVIN,
+    SWL_TIE_KELVIN_SIGMA,
+    SWL_TIE_WARMING_KELVIN, /* above the standard atmosphere, one field for each level */
+    SWL_TIE_FIELDS = SWL_TIE_WARMING_KELVIN + SWL_LEVELS
 } swl_tie_field;
+
+enum { SWL_TEXTURE_REACH = 2, SWL_ROUGH_SEA = 65535 };
+#define SWL_NEIGHBOUR_RADIANCE_STEP 0.01f /* mW / (m2 sr nm) */
+
+/* Albedo at 765 nm, and its error, where nothing better is known. */
+#define SWL_ALBEDO_STEP 2e-5f
+#define SWL_WATER_ALBEDO 0.04f
+#define SWL_LAND_ALBEDO 0.25f
+#define SWL_LAND_ALBEDO_SIGMA 0.1f
+#define SWL_KNOWN_ALBEDO_SIGMA 0.02f
 
 typedef struct swl_tile_shape {
     int columns, rows; /* the most that a tile holds */
     int tie_columns;
     swl_band_set bands;
     bool float_radiance; /* otherwise 16-bit counts */
+    bool has_albedo, has_neighbours;
 } swl_tile_shape;
 
 /* All planes lie in one block, so that one copy takes a tile to a GPU. */
@@ -43,7 +67,9 @@ typedef struct swl_tile {
     uint32_t *flags;
     int32_t *detector; /* a valid index in every pixel that is not flagged invalid */
     float *altitude_m;
-    float *ties; /* [field][row][tie column] */
+    float *ties;                     /* [field][row][tie column] */
+    uint16_t *albedo, *albedo_sigma; /* under any cloud, in SWL_ALBEDO_STEP; or SWL_ROUGH_SEA */
+    uint16_t *neighbours; /* the lower window's radiance, with a border of SWL_TEXTURE_REACH; 0 for no data */
 } swl_tile;
 
 /* Pixels that each plane has room for. */
@@ -55,12 +81,17 @@ swl_tile swl_tile_over(const swl_tile_shape *shape, void *block);
 void swl_tile_set_ties(const swl_tile_shape *shape, const swl_tile *tile, int row, int tie_column,
                        const double fields[SWL_TIE_FIELDS]);
 
+static inline uint16_t swl_pack_albedo(float albedo) {
+    return (uint16_t)(int)(albedo * (1 / SWL_ALBEDO_STEP) + 0.5f);
+}
+
 /* Properties of each detector, as [property][band][detector]. In a pixel table each row is its own detector. */
 typedef enum swl_detector_property {
     SWL_DETECTOR_FLUX, /* solar; a gain divides it. Not positive where unknown. */
     SWL_DETECTOR_WAVELENGTH_NM,
     SWL_DETECTOR_WIDTH_NM,
     SWL_DETECTOR_STRAY_LIGHT, /* share of the lower window's reflectance to add */
+    SWL_DETECTOR_EXTRA_O2,    /* measured over computed absorption, less 1 */
     SWL_DETECTOR_PROPERTIES
 } swl_detector_property;
 

@@ -1,6 +1,8 @@
 /* The commands that make the shipped data: tables and nets. */
+#include "adding.h"
 #include "builders.h"
 #include "options.h"
+#include "shipped_data.h"
 #include "trainer.h"
 
 #include <errno.h>
@@ -25,11 +27,31 @@ swl_status swl_build_luts(const char *input_folder, const char *output_folder, c
     if (!input_folder || !output_folder)
         return SWL_FAIL(error, SWL_ERROR_USAGE, "swl_build_luts needs an input and an output folder");
     options = swl_options_or_defaults(options);
+    static const struct {
+        const char *name;
+        swl_builder *run;
+    } builders[] = {{"detectors", swl_build_detector_fits},
+                    {"absorption", swl_build_absorption_tables},
+                    {"cloud", swl_build_cloud_tables},
+                    {"aerosol", swl_build_aerosol_tables},
+                    {"plume", swl_build_plume_tables}};
     SWL_TRY(prepare_folders(input_folder, output_folder, swl_list_folder(output_folder, ".nc", NULL, 0) > 0, options,
                             error));
-    const swl_workers workers = swl_options_workers(options);
-    SWL_TRY(swl_build_detector_fits(input_folder, output_folder, error));
-    return swl_build_cloud_tables(input_folder, output_folder, &workers, error);
+    swl_path profiles;
+    SWL_TRY(swl_chosen_or_shipped(&options->cloud_profiles, "luts", "cloud_profiles.csv", &profiles, error));
+    swl_status status = SWL_OK;
+    for (size_t i = 0; i < SWL_COUNT(builders) && status == SWL_OK; i++) {
+        swl_build build = {.inputs.folder = input_folder,
+                           .output_folder = output_folder,
+                           .cloud_profiles_path = profiles.text,
+                           .workers = swl_options_workers(options)};
+        const int blas_threads = swl_blas_set_threads(1);
+        if (!options->only || strcmp(options->only, builders[i].name) == 0)
+            status = builders[i].run(&build, error);
+        swl_blas_set_threads(blas_threads);
+        swl_arena_free(&build.arena);
+    }
+    return status;
 }
 
 static bool holds_set(const char *folder, const swl_instrument *wanted, const char *sensor) {
@@ -43,6 +65,8 @@ swl_status swl_train(const char *input_folder, const char *output_folder, const 
         return SWL_FAIL(error, SWL_ERROR_USAGE, "swl_train needs an input and an output folder");
     const swl_options *o = swl_options_or_defaults(options);
     const swl_instrument *only = o->sensor ? o->sensor->instrument : NULL;
+    if (only && !only->water_bands)
+        return SWL_FAIL(error, SWL_ERROR_USAGE, "%s has no water product", only->label);
     SWL_TRY(prepare_folders(input_folder, output_folder,
                             holds_set(output_folder, only, "olci-a") || holds_set(output_folder, only, "meris-rr"), o,
                             error));

@@ -8,7 +8,7 @@
 
 /* For a detector whose orbit is not known. Wavelengths had stopped drifting by then. */
 #define SETTLED_ORBIT 20000.0
-enum { FIRST_COLLECTION_WITH_DRIFT = 4, GAINS_FORMAT = 1 };
+enum { FIRST_COLLECTION_WITH_DRIFT = 4, GAINS_FORMAT = 1, SCALES_FORMAT = 1 };
 
 typedef struct calibrator {
     swl_arena arena;
@@ -118,23 +118,58 @@ static swl_status apply_gains(calibrator *c, const char *path, uint32_t *checksu
     const swl_source *source = c->source;
     swl_csv table;
     double *bands, *gains;
-    SWL_TRY(swl_csv_read(&c->arena, path, &table, error));
+    SWL_TRY(swl_csv_read_titled(&c->arena, path, "band|gain", &table, error));
     SWL_TRY(swl_csv_numbers(&c->arena, &table, "band", &bands, error));
     SWL_TRY(swl_csv_numbers(&c->arena, &table, "gain", &gains, error));
+    const size_t format = swl_csv_find(&table, "format");
+    if (format != SWL_NO_COLUMN && strcmp(swl_csv_text(&table, 0, format), "1") != 0)
+        return SWL_BAD_INPUT(error, "%s: format %.20s, but this release reads format %d", path,
+                             swl_csv_text(&table, 0, format), GAINS_FORMAT);
     swl_band_set seen = 0;
     for (size_t row = 0; row < table.rows; row++) {
-        if (bands[row] < 1 || bands[row] > source->sensor->instrument->bands || bands[row] != floor(bands[row]))
+        const int band = swl_band_with_number(source->sensor->instrument, bands[row]);
+        if (band < 0)
             return SWL_BAD_INPUT(error, "%s: line %zu: %s has no band %g", path, table.lines[row], source->sensor->name,
                                  bands[row]);
-        const int band = (int)bands[row] - 1;
         if (swl_has_band(seen, band))
-            return SWL_BAD_INPUT(error, "%s: line %zu: band %d appears twice", path, table.lines[row], band + 1);
+            return SWL_BAD_INPUT(error, "%s: line %zu: band %g appears twice", path, table.lines[row], bands[row]);
         if (gains[row] < 0.5 || gains[row] > 2)
             return SWL_BAD_INPUT(error, "%s: line %zu: a gain is a factor between 0.5 and 2, not %g", path,
                                  table.lines[row], gains[row]);
         seen |= 1U << band;
         for (int i = 0; i < source->detectors.count; i++)
             swl_detector_row(&source->detectors, SWL_DETECTOR_FLUX, band)[i] /= (float)gains[row];
+    }
+    *checksum = table.checksum;
+    return SWL_OK;
+}
+
+/* A row gives a band's scale at the two ends of a camera. Camera 0 stands for all, and for an unknown detector. */
+static swl_status apply_absorption_scales(calibrator *c, const char *folder, uint32_t *checksum, swl_error *error) {
+    static const char *const names[] = {"format", "band", "camera", "first", "last"};
+    enum { FORMAT, BAND, CAMERA, FIRST, LAST };
+    const swl_sensor *sensor = c->source->sensor;
+    const swl_detectors *detectors = &c->source->detectors;
+    const int width = SWL_MAX(sensor->detectors / SWL_CAMERAS, 1);
+    swl_csv table;
+    double *columns[SWL_COUNT(names)];
+    SWL_TRY(swl_csv_read(&c->arena, swl_path_format("%s/absorption_scales.csv", folder).text, &table, error));
+    for (size_t i = 0; i < SWL_COUNT(names); i++)
+        SWL_TRY(swl_csv_numbers(&c->arena, &table, names[i], &columns[i], error));
+    for (size_t row = 0; row < table.rows; row++) {
+        if (strcmp(swl_csv_text(&table, row, 1), sensor->detector_model) != 0)
+            continue;
+        const int band = swl_band_with_number(sensor->instrument, columns[BAND][row]);
+        const double camera = columns[CAMERA][row], first = columns[FIRST][row], last = columns[LAST][row];
+        if (columns[FORMAT][row] != SCALES_FORMAT || band < 0 || fabs(first - 1) > 0.5 || fabs(last - 1) > 0.5)
+            return SWL_BAD_INPUT(error, "%s: line %zu is not a band's scale in format %d", table.path, table.lines[row],
+                                 SCALES_FORMAT);
+        for (int i = 0; i < detectors->count; i++) {
+            const int detector = detectors->index[i], own_camera = detector < 0 ? 0 : detector / width + 1;
+            if (camera == 0 || camera == own_camera)
+                swl_detector_row(detectors, SWL_DETECTOR_EXTRA_O2, band)[i] =
+                    (float)(first - 1 + (last - first) * (detector % width + 0.5) / width);
+        }
     }
     *checksum = table.checksum;
     return SWL_OK;
@@ -160,13 +195,16 @@ static swl_status calibrate(calibrator *c, swl_band_set bands, swl_band_set keep
         SWL_TRY(apply_fit(c, "stray_light", SWL_DETECTOR_STRAY_LIGHT, band, false, error));
         SWL_TRY(apply_fit(c, "stray_light_wavelength", SWL_DETECTOR_WAVELENGTH_NM, band, false, error));
     }
-    *description = swl_path_format("%s; detector fits %08x", choice, c->fits.checksum);
-    if (!c->corrects || strcmp(choice, "default") == 0)
+    *description = swl_path_format("%s; detector fits %08x", swl_path_name(choice).text, c->fits.checksum);
+    if (!c->corrects)
         return SWL_OK;
     uint32_t checksum;
+    SWL_TRY(apply_absorption_scales(c, folder.text, &checksum, error));
+    *description = swl_path_format("%s; absorption scales %08x", description->text, checksum);
+    if (strcmp(choice, "default") == 0)
+        return SWL_OK;
     SWL_TRY(apply_gains(c, choice, &checksum, error));
-    *description =
-        swl_path_format("gains %s %08x; detector fits %08x", swl_path_name(choice).text, checksum, c->fits.checksum);
+    *description = swl_path_format("%s; gains %08x", description->text, checksum);
     return SWL_OK;
 }
 

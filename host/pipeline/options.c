@@ -1,5 +1,6 @@
 #include "options.h"
 
+#include "aerosol_table.h"
 #include "net_set.h"
 #include "numbers.h"
 #include "scene.h"
@@ -16,6 +17,10 @@ static const swl_options DEFAULTS = {.device = "auto",
                                      .calibration = {"default"},
                                      .forced_class = SWL_CLASSIFY,
                                      .smile = true,
+                                     .gpus = 1,
+                                     .compression = 1,
+                                     .aerosol_family = SWL_CONTINUOUS_FAMILY,
+                                     .matchup_minutes = 60,
                                      .water_celsius = 15,
                                      .salinity = 35,
                                      .columns = 1217,
@@ -39,7 +44,7 @@ struct option {
     size_t offset;
     const char *takes;
     double least, most;
-    const char *choices[5];
+    const char *choices[6];
 };
 
 static bool parse_real(const option *rule, const char *text, void *field) {
@@ -98,6 +103,39 @@ static bool parse_class(const option *rule, const char *text, void *field) {
     return (*(int *)field = SWL_CLASS_CLOUD + choice_of(rule, text, strlen(text))) >= SWL_CLASS_CLOUD;
 }
 
+static bool parse_choice(const option *rule, const char *text, void *field) {
+    return (*(int *)field = choice_of(rule, text, strlen(text))) >= 0;
+}
+
+static bool parse_box(const option *rule, const char *text, void *field) {
+    (void)rule;
+    double edges[4];
+    for (int i = 0; i < 4; i++) {
+        char *end;
+        edges[i] = swl_scan_number(text, &end);
+        if (end == text || *end != (i < 3 ? ',' : '\0') || !(fabs(edges[i]) <= (i % 2 ? 360 : 90)))
+            return false;
+        text = end + 1;
+    }
+    *(swl_box *)field = (swl_box){edges[0], edges[1], edges[2], edges[3], true};
+    return edges[0] < edges[2];
+}
+
+/* "all" is every bit. */
+static bool parse_gpus(const option *rule, const char *text, void *field) {
+    uint32_t *gpus = field;
+    int count = 1, numbers[32];
+    for (const char *comma = text; (comma = strchr(comma, ',')); comma++)
+        count++;
+    if ((*gpus = strcmp(text, "all") == 0 ? UINT32_MAX : 0))
+        return true;
+    if (count > (int)SWL_COUNT(numbers) || !parse_integers(rule, text, ",", count, numbers))
+        return false;
+    for (int i = 0; i < count; i++)
+        *gpus |= 1U << numbers[i];
+    return true;
+}
+
 static bool parse_products(const option *rule, const char *text, void *field) {
     unsigned *products = field;
     *products = 0;
@@ -151,8 +189,18 @@ static bool parse_sensor(const option *rule, const char *text, void *field) {
 #define FIELD(name) .offset = offsetof(swl_options, name)
 
 static const option OPTIONS[] = {
-    {"products", parse_products, FIELD(products), "cloud, water or both, with a comma between",
-     .choices = {"cloud", "water"}},
+    {"products", parse_products, FIELD(products), "cloud, water and aerosol, with commas between",
+     .choices = {"cloud", "water", "aerosol"}},
+    {"variables", parse_path, FIELD(variables), .takes = "names, with commas between"},
+    {"compression", parse_integer, FIELD(compression), "a level from 0 to 9", .most = 9},
+    {"aerosol-models", parse_choice, FIELD(aerosol_family), "standard or continuous",
+     .choices = {"standard", "continuous"}},
+    {"bbox", parse_box, FIELD(box), .takes = "SOUTH,WEST,NORTH,EAST in degrees"},
+    {"gpus", parse_gpus, FIELD(gpus), "all, or device numbers with commas between", .most = 30},
+    {"only", parse_word, FIELD(only), "detectors, absorption, cloud, aerosol or plume",
+     .choices = {"detectors", "absorption", "cloud", "aerosol", "plume"}},
+    {"minutes", parse_real, FIELD(matchup_minutes), "a number from 0 to 1440", .most = 1440},
+    {"whole-only", parse_switch, FIELD(whole_only), .takes = "on or off"},
     {"device", parse_word, FIELD(device), "auto, cpu or cuda", .choices = {"auto", "cpu", "cuda"}},
     {"instruction-set", parse_word, FIELD(instruction_set), "auto, avx512, avx2 or portable",
      .choices = {"auto", "avx512", "avx2", "portable"}},
@@ -163,6 +211,9 @@ static const option OPTIONS[] = {
     {"window", parse_window, FIELD(window), "X,Y,W,H in pixels, counted from 0", .most = SWL_MAX_ROWS},
     {"nets", parse_path, FIELD(nets), .takes = "a folder"},
     {"calibration", parse_path, FIELD(calibration), .takes = "default, none or a file"},
+    {"cloud-types", parse_path, FIELD(cloud_types), .takes = "a file"},
+    {"cloud-profiles", parse_path, FIELD(cloud_profiles), .takes = "a file"},
+    {"albedo-map", parse_path, FIELD(albedo_map), .takes = "a file"},
     {"quicklook", parse_path, FIELD(quicklook), .takes = "a file name"},
     {"diagnostics", parse_switch, FIELD(diagnostics), .takes = "on or off"},
     {"overwrite", parse_switch, FIELD(overwrite), .takes = "on or off"},
@@ -198,12 +249,16 @@ swl_status swl_options_set(swl_options *options, const char *name, const char *v
 
 swl_options *swl_options_create(void) {
     swl_options *options = malloc(sizeof *options);
-    if (options)
-        *options = DEFAULTS;
+    if (!options)
+        return NULL;
+    *options = DEFAULTS;
+    options->tables = swl_table_cache_create();
     return options;
 }
 
 void swl_options_destroy(swl_options *options) {
+    if (options)
+        swl_table_cache_destroy(options->tables);
     free(options);
 }
 

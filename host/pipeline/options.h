@@ -3,24 +3,37 @@
 #include "parallel.h"
 #include "raster.h"
 #include "results.h"
+#include "table_cache.h"
+
+/* In degrees. West may exceed east, across the date line. */
+typedef struct swl_box {
+    double south, west, north, east;
+    bool is_set;
+} swl_box;
 
 struct swl_options {
     unsigned products; /* swl_product bits; 0 for all that the input allows */
     const char *device, *instruction_set;
     int threads, tile_rows; /* 0 to choose */
     swl_region window;      /* no columns for the whole swath */
-    swl_path nets, parameters, calibration, quicklook;
+    swl_box box;
+    uint32_t gpus; /* bit i for device i */
+    int compression, aerosol_family;
+    swl_path variables, nets, parameters, calibration, quicklook, cloud_types, cloud_profiles, albedo_map;
     const swl_sensor *sensor;
     int forced_class;
-    bool diagnostics, overwrite, smile;
+    bool diagnostics, overwrite, smile, whole_only;
     double water_celsius, salinity;
     /* Of a simulated granule. */
     int columns, rows, seed;
     double cloud_cover;
+    const char *only; /* the one kind of table to build */
+    double matchup_minutes;
     /* Of training. */
     int atmospheres, samples, epochs;
     double chlorophyll[2], suspended_g_per_m3[2], a_gd[2];
 
+    swl_table_cache *tables; /* may be NULL */
     swl_progress_callback progress;
     swl_notice_callback notice;
     void *progress_context, *notice_context;

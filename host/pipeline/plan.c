@@ -1,6 +1,11 @@
 #include "plan.h"
 
+#include "aerosol_table.h"
+#include "albedo_survey.h"
 #include "calibration.h"
+#include "cloud_table.h"
+#include "footprint.h"
+#include "product_choice.h"
 #include "shipped_data.h"
 #include "tie_patch.h"
 
@@ -9,7 +14,11 @@ enum { TILE_PIXELS = 1 << 17, MOST_TILE_PIXELS = 1 << 24 };
 
 static swl_status choose_window(swl_plan *plan, swl_error *error) {
     const swl_source *source = plan->source;
-    const swl_region asked = plan->options->window;
+    swl_region asked = plan->options->window;
+    if (plan->options->box.is_set && asked.columns)
+        return SWL_FAIL(error, SWL_ERROR_USAGE, "give --window or --bbox, not both");
+    if (plan->options->box.is_set)
+        SWL_TRY(swl_window_of_box(source, plan->options->box, &asked, error));
     plan->window = asked.columns ? asked : (swl_region){0, 0, source->columns, source->rows};
     if (asked.column + asked.columns > source->columns || asked.row + asked.rows > source->rows)
         return SWL_BAD_INPUT(error, "%s: the window %d,%d,%d,%d reaches beyond the swath of %d x %d pixels",
@@ -18,131 +27,37 @@ static swl_status choose_window(swl_plan *plan, swl_error *error) {
     return SWL_OK;
 }
 
-static swl_status check_bands(const swl_source *source, swl_band_set needed, const char *purpose, swl_error *error) {
-    const swl_band_set missing = needed & ~source->bands;
-    if (!missing)
-        return SWL_OK;
-    const swl_path place = source->place_of_band(source, __builtin_ctz(missing));
-    return SWL_BAD_INPUT(error, "%s: %s%s needs %s band%s %s", place.text,
-                         swl_exists(place.text) ? "" : "No such file; ", purpose, source->sensor->instrument->label,
-                         missing & (missing - 1) ? "s" : "", swl_list_bands(missing).text);
-}
-
-static void list_results(swl_plan *plan, unsigned products) {
-    const swl_band_roles *roles = &plan->source->sensor->instrument->roles;
-    const bool table = plan->source->is_table, diagnostics = table || plan->options->diagnostics;
-    const swl_band_set true_colour =
-        plan->options->quicklook.text[0] ? 1U << roles->red | 1U << roles->green | 1U << roles->blue : 0;
-    plan->results.count = plan->results.bytes_per_pixel = 0;
-    const swl_quantity *quantity;
-    for (size_t i = 0; (quantity = swl_quantity_at(i)); i++)
-        for (int band = 0; band < (swl_is_banded(quantity) ? SWL_MAX_BANDS : 1) &&
-                           (quantity->product & (products | SWL_PRODUCT_COMMON));
-             band++) {
-            bool exists = quantity->product != SWL_PRODUCT_WATER || plan->nets.graph->gives[(int)quantity->id + band];
-            if (quantity->id == SWL_RHOTOA)
-                exists = swl_has_band(plan->source->bands, band);
-            if (quantity->id == SWL_O2_TRANSMITTANCE)
-                exists = band >= roles->first_o2 && band < roles->first_o2 + roles->o2_count;
-            /* One absorption band cannot tell thickness from height. */
-            if (quantity->id == SWL_CLOUD_THICKNESS)
-                exists = roles->o2_count > 1;
-            const bool shown = diagnostics || !quantity->diagnostic;
-            if (exists && (shown || (quantity->id == SWL_RHOTOA && swl_has_band(true_colour, band))))
-                swl_result_add(&plan->results, quantity, swl_is_banded(quantity) ? band : -1, table, !shown);
-        }
-}
-
-static swl_status load_nets(swl_plan *plan, swl_error *error) {
-    swl_path shipped;
-    SWL_TRY(swl_shipped_folder("nets", &shipped, error));
-    const swl_path descriptions = swl_path_format("%s/descriptions", shipped.text);
-    const swl_instrument *instrument = plan->source->sensor->instrument;
-    const swl_path own = swl_path_format("%s/%s", shipped.text, instrument->name);
-    const swl_net_set_request request = {plan->options->nets.text[0] ? plan->options->nets.text : own.text,
-                                         descriptions.text, instrument, plan->options->parameters.text};
-    SWL_TRY(swl_net_set_read(&plan->arena, &request, &plan->nets, error));
-    list_results(plan, SWL_PRODUCT_WATER);
-    return swl_graph_compile(&plan->arena, plan->nets.graph, &plan->results, &plan->job.water, error);
-}
-
-/* A product that was asked for must be possible. Of the others, those that are not are named and left out. */
-static swl_status choose_products(swl_plan *plan, swl_error *error) {
-    const swl_options *options = plan->options;
+swl_status swl_plan_tiles(swl_plan *plan, swl_region region, int rows, swl_scene *scene, swl_error *error) {
     const swl_source *source = plan->source;
-    unsigned wanted = options->products ? options->products : SWL_PRODUCT_CLOUD | SWL_PRODUCT_WATER;
-    if (!options->products && options->forced_class != SWL_CLASSIFY)
-        wanted = options->forced_class == SWL_CLASS_CLOUD   ? SWL_PRODUCT_CLOUD
-                 : options->forced_class == SWL_CLASS_WATER ? SWL_PRODUCT_WATER
-                                                            : 0;
-    swl_error reasons[2] = {{""}, {""}};
-    if (wanted & SWL_PRODUCT_CLOUD)
-        check_bands(source, swl_cloud_bands(&source->sensor->instrument->roles), "the cloud product", &reasons[0]);
-    if (wanted & SWL_PRODUCT_WATER) {
-        SWL_TRY(load_nets(plan, error));
-        check_bands(source, plan->job.water.bands, "the water product", &reasons[1]);
-    }
-    plan->products = wanted;
-    for (unsigned i = 0; i < SWL_COUNT(reasons); i++)
-        if (reasons[i].message[0])
-            plan->products &= ~((unsigned)SWL_PRODUCT_CLOUD << i);
-    for (unsigned i = 0; i < SWL_COUNT(reasons); i++) {
-        if (reasons[i].message[0] && (options->products || !plan->products))
-            return SWL_BAD_INPUT(error, "%s", reasons[i].message);
-        if (reasons[i].message[0])
-            swl_notify(options, "left out: %s", reasons[i].message);
-    }
-    return SWL_OK;
-}
-
-/* Classification uses the same bands whatever the products, so that it does not depend on them. */
-static swl_status choose_bands(swl_plan *plan, swl_error *error) {
-    const swl_source *source = plan->source;
-    const swl_band_roles *roles = &source->sensor->instrument->roles;
-    const swl_band_set o2_depth = 1U << roles->window_below | 1U << roles->first_o2 | 1U << roles->window_above;
-    swl_scene *scene = &plan->job.scene;
-    scene->water_bands = plan->products & SWL_PRODUCT_WATER ? plan->job.water.bands : 0;
-    swl_band_set bands = scene->water_bands | (plan->products & SWL_PRODUCT_CLOUD ? swl_cloud_bands(roles) : 0);
-    if (plan->options->forced_class == SWL_CLASSIFY) {
-        SWL_TRY(check_bands(source, swl_classification_bands(roles),
-                            source->is_table ? "without --as, classification" : "classification", error));
-        scene->has_o2_bands = (source->bands & o2_depth) == o2_depth;
-        bands |= swl_classification_bands(roles) | (source->bands & 1U << roles->ice_absorption) |
-                 (scene->has_o2_bands ? o2_depth : 0);
-    }
-    for (const swl_result *result = plan->results.results; result < plan->results.results + plan->results.count;
-         result++) {
-        scene->makes_diagnostics |= result->quantity->product == SWL_PRODUCT_COMMON && result->quantity->diagnostic;
-        if (result->quantity->id == SWL_RHOTOA)
-            bands |= 1U << result->band;
-    }
-    scene->shape.bands = bands;
-    return SWL_OK;
-}
-
-static swl_status lay_out_tiles(swl_plan *plan, swl_error *error) {
-    const swl_source *source = plan->source;
-    swl_scene *scene = &plan->job.scene;
-    const int columns = plan->window.columns,
-              rows = plan->options->tile_rows ? plan->options->tile_rows : TILE_PIXELS / columns;
-    scene->shape = (swl_tile_shape){
-        columns, SWL_MIN(SWL_MIN(rows, MOST_TILE_PIXELS / SWL_MAX(columns, source->tie_columns)), plan->window.rows),
-        source->tie_columns, scene->shape.bands, source->float_radiance};
+    const int columns = scene->shape.columns = region.columns;
+    scene->shape.rows =
+        SWL_MIN(SWL_MIN(SWL_MAX(rows, 1), MOST_TILE_PIXELS / SWL_MAX(columns, source->tie_columns)), region.rows);
+    scene->shape.tie_columns = source->tie_columns;
+    scene->shape.float_radiance = source->float_radiance;
     scene->tile_capacity = swl_tile_capacity(&scene->shape);
-    plan->job.result_bytes = scene->tile_capacity * plan->results.bytes_per_pixel;
     int32_t *cells = SWL_NEW(&plan->arena, int32_t, (size_t)columns);
     float *weights = SWL_NEW(&plan->arena, float, (size_t)columns);
     if (plan->arena.failed)
         return SWL_NO_MEMORY(error);
     for (int column = 0; column < columns; column++) {
-        const swl_tie_position at =
-            swl_tie_locate(source->tie_across, source->tie_columns, plan->window.column + column);
+        const swl_tie_position at = swl_tie_locate(source->tie_across, source->tie_columns, region.column + column);
         cells[column] = at.cell;
         weights[column] = (float)at.weight;
     }
     scene->tie_cell = cells;
     scene->tie_weight = weights;
     return SWL_OK;
+}
+
+void swl_plan_slots(const swl_result_list *results, swl_slot slots[SWL_RESULT_IDS]) {
+    for (int id = 0; id < SWL_RESULT_IDS; id++) {
+        const swl_result *result = swl_result_find(results, id);
+        slots[id] = (swl_slot){.plane_offset = -1};
+        if (result)
+            slots[id] =
+                (swl_slot){(int)result->plane_offset, (int)result->encoding,
+                           result->encoding == SWL_FLOAT32 ? 1 : 1 / result->quantity->step, result->quantity->offset};
+    }
 }
 
 static void describe_scene(swl_plan *plan) {
@@ -156,47 +71,86 @@ static void describe_scene(swl_plan *plan) {
         scene->mean_width_nm[band] = instrument->width_nm[band];
         scene->ozone_per_atm_cm[band] = instrument->ozone_per_atm_cm[band];
     }
-    for (int id = 0; id < SWL_RESULT_IDS; id++) {
-        const swl_result *result = swl_result_find(&plan->results, id);
-        plan->slots[id] = (swl_slot){.plane_offset = -1};
-        if (result)
-            plan->slots[id] =
-                (swl_slot){(int)result->plane_offset, (int)result->encoding,
-                           result->encoding == SWL_FLOAT32 ? 1 : 1 / result->quantity->step, result->quantity->offset};
-    }
-    for (int k = 0; k < SWL_MAX_O2_BANDS; k++)
-        scene->o2_scale[k] = swl_options_calibrated(plan->options) ? instrument->o2_scale[k] : 1;
+    swl_plan_slots(&plan->results, plan->slots);
     scene->slots = plan->slots;
     scene->roles = instrument->roles;
     scene->detectors = source->detectors;
-    scene->forced_class = plan->options->forced_class;
-    scene->makes_cloud = plan->products & SWL_PRODUCT_CLOUD;
-    scene->makes_water = plan->products & SWL_PRODUCT_WATER;
+    scene->aerosol_family = SWL_FAMILY[plan->options->aerosol_family].shape;
     scene->corrects_smile = plan->options->smile;
     scene->water_celsius = (float)plan->options->water_celsius;
     scene->salinity = (float)plan->options->salinity;
-    plan->job.grids = plan->clouds.grids;
+    plan->job.grids = plan->grids;
+}
+
+static swl_status plan_clouds(swl_plan *plan, swl_error *error) {
+    const swl_source *source = plan->source;
+    swl_scene *scene = &plan->job.scene;
+    swl_path types;
+    SWL_TRY(swl_chosen_or_shipped(&plan->options->cloud_types, "luts", "cloud_types.csv", &types, error));
+    SWL_TRY(swl_cloud_types_read(&plan->arena, types.text, &plan->cloud_types, error));
+    plan->cloud_type = *swl_quantity_named("cloud_type");
+    plan->cloud_type.meanings = plan->cloud_types.names;
+    scene->cloud_types = plan->cloud_types.types;
+    scene->cloud_type_count = plan->cloud_types.count;
+    scene->shape.has_albedo = true;
+    scene->shape.has_neighbours = !source->is_table;
+    plan->surroundings =
+        swl_region_within(swl_region_widened(plan->window, SWL_SURVEY_BORDER), source->columns, source->rows);
+    const char *map = plan->options->albedo_map.text;
+    return *map ? swl_albedo_map_open(map, &plan->albedo_map, error) : SWL_OK;
+}
+
+static swl_status load_tables(swl_plan *plan, swl_error *error) {
+    const swl_instrument *instrument = plan->source->sensor->instrument;
+    const swl_scene *scene = &plan->job.scene;
+    const bool makes_height = plan->slots[SWL_AEROSOL_HEIGHT].plane_offset >= 0;
+    if (scene->makes_cloud || scene->has_o2_bands || makes_height)
+        plan->tables[plan->table_count++] = swl_absorption_file(instrument, plan->grids);
+    if (scene->makes_cloud)
+        plan->tables[plan->table_count++] = swl_cloud_file(instrument, plan->grids);
+    if (scene->makes_aerosol)
+        plan->tables[plan->table_count++] = swl_aerosol_file(plan->options->aerosol_family, plan->grids);
+    if (makes_height)
+        plan->tables[plan->table_count++] = swl_plume_file(instrument, plan->grids);
+    return swl_load_tables(plan->options->tables, &plan->arena, plan->tables, plan->table_count,
+                           swl_options_workers(plan->options).threads, error);
+}
+
+swl_path swl_plan_tables(const swl_plan *plan) {
+    swl_path list = {""};
+    for (size_t i = 0; i < plan->table_count; i++)
+        list =
+            swl_path_format("%s%s%s.nc %08x", list.text, i ? "; " : "", plan->tables[i].name, plan->tables[i].identity);
+    return list;
+}
+
+void swl_plan_shrink_tiles(swl_plan *plan, int rows) {
+    swl_scene *scene = &plan->job.scene;
+    scene->shape.rows = rows;
+    scene->tile_capacity = swl_tile_capacity(&scene->shape);
+    plan->job.result_bytes = scene->tile_capacity * plan->results.bytes_per_pixel;
 }
 
 static swl_status fill_plan(swl_plan *plan, swl_error *error) {
     swl_source *source = plan->source;
     const swl_scene *scene = &plan->job.scene;
     SWL_TRY(choose_window(plan, error));
-    SWL_TRY(choose_products(plan, error));
-    list_results(plan, plan->products);
-    SWL_TRY(choose_bands(plan, error));
-    SWL_TRY(source->prepare(source, scene->shape.bands, plan->window, error));
+    SWL_TRY(swl_choose_products(plan, error));
+    plan->surroundings = plan->window;
+    if (plan->products & SWL_PRODUCT_CLOUD)
+        SWL_TRY(plan_clouds(plan, error));
+    SWL_TRY(swl_choose_results(plan, error));
+    SWL_TRY(source->prepare(source, scene->shape.bands, plan->surroundings, error));
+    if (plan->options->whole_only && source->lacks)
+        return SWL_BAD_INPUT(error, "%s: lacks %s, which a whole granule has", source->path.text, source->lacks);
     SWL_TRY(swl_calibrate(source, scene->shape.bands, plan->options->smile ? 0 : scene->water_bands, plan->options,
                           &plan->calibration, error));
     SWL_TRY(swl_water_gains(source, plan->options, plan->job.scene.water_gain, &plan->calibration, error));
-    SWL_TRY(lay_out_tiles(plan, error));
+    const int rows = plan->options->tile_rows ? plan->options->tile_rows : TILE_PIXELS / plan->window.columns;
+    SWL_TRY(swl_plan_tiles(plan, plan->window, rows, &plan->job.scene, error));
+    swl_plan_shrink_tiles(plan, scene->shape.rows);
     describe_scene(plan);
-    if (!scene->makes_cloud && !scene->has_o2_bands)
-        return SWL_OK;
-    swl_path folder;
-    SWL_TRY(swl_shipped_folder("luts", &folder, error));
-    return swl_cloud_table_read(&plan->arena, folder.text, source->sensor->instrument, !scene->makes_cloud,
-                                &plan->clouds, error);
+    return load_tables(plan, error);
 }
 
 swl_status swl_plan_create(swl_source *source, const swl_options *options, swl_plan **created, swl_error *error) {
@@ -220,6 +174,7 @@ swl_status swl_plan_create(swl_source *source, const swl_options *options, swl_p
 void swl_plan_destroy(swl_plan *plan) {
     if (!plan)
         return;
+    swl_albedo_map_close(plan->albedo_map);
     plan->source->close(plan->source);
     swl_arena_free(&plan->arena);
 }

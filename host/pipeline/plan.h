@@ -1,19 +1,27 @@
 /* Decides what a run makes, and loads everything that it needs before any pixel is touched. */
 #pragma once
+#include "albedo_map.h"
 #include "backend.h"
-#include "cloud_table.h"
+#include "cloud_types.h"
 #include "net_set.h"
 #include "options.h"
 #include "source.h"
+
+enum { SWL_MOST_TABLES = 4 };
 
 typedef struct swl_plan {
     swl_arena arena;
     const swl_options *options;
     swl_source *source;
-    swl_region window;
+    swl_region window, surroundings; /* the latter is all that is read */
     unsigned products;
     swl_result_list results;
-    swl_cloud_table clouds;
+    swl_grid grids[SWL_GRIDS];
+    swl_grid_file tables[SWL_MOST_TABLES];
+    size_t table_count;
+    swl_cloud_types cloud_types;
+    swl_quantity cloud_type; /* with their names */
+    swl_albedo_map *albedo_map;
     swl_net_set nets;
     swl_path calibration;
     swl_slot slots[SWL_RESULT_IDS];
@@ -22,5 +30,13 @@ typedef struct swl_plan {
 
 /* Takes over the source, also on failure. A table gets all diagnostics, and unpacked. */
 swl_status swl_plan_create(swl_source *source, const swl_options *options, swl_plan **plan, swl_error *error);
+/* Where each of `results` is stored. */
+void swl_plan_slots(const swl_result_list *results, swl_slot slots[SWL_RESULT_IDS]);
+/* Gives a scene tiles of whole rows of a region. */
+swl_status swl_plan_tiles(swl_plan *plan, swl_region region, int rows, swl_scene *scene, swl_error *error);
+/* Makes the run's tiles smaller. */
+void swl_plan_shrink_tiles(swl_plan *plan, int rows);
+/* "name checksum" of each table, with semicolons between. */
+swl_path swl_plan_tables(const swl_plan *plan);
 /* Accepts NULL. */
 void swl_plan_destroy(swl_plan *plan);

@@ -1,47 +1,68 @@
-#include "pixel_table.h"
+#include "pixel_csv.h"
+#include "pixel_source.h"
 #include "run.h"
+#include "views.h"
 
-typedef struct table_run {
-    swl_plan *plan;
-    swl_pending_file file;
-    float *values; /* [pixel][result] */
-} table_run;
-
-static swl_status begin(void *context, const char *device, size_t workers, swl_error *error) {
-    (void)device;
-    (void)workers;
-    table_run *run = context;
-    run->values = SWL_NEW(&run->plan->arena, float, swl_region_pixels(run->plan->window) * run->plan->results.count);
-    return run->values ? SWL_OK : SWL_NO_MEMORY(error);
-}
-
-static swl_status take(void *context, const swl_finished_tile *tile, swl_error *error) {
-    (void)error;
-    const table_run *run = context;
-    const swl_result_list *list = &run->plan->results;
-    float *value = run->values + (size_t)tile->strip.row * (size_t)tile->strip.columns * list->count;
-    for (size_t pixel = 0; pixel < swl_region_pixels(tile->strip); pixel++)
-        for (size_t i = 0; i < list->count; i++)
-            *value++ = swl_result_value(&list->results[i], tile->results, run->plan->job.scene.tile_capacity, pixel);
+static swl_status add_combined_views(swl_arena *arena, const double *pixel, swl_table *results, swl_error *error) {
+    static const char *const names[] = {"aerosol_height_mean", "aerosol_height_spread", "aerosol_views"};
+    swl_combined_views *combined = NULL;
+    for (size_t i = 0; i < SWL_COUNT(names); i++) {
+        const swl_column *column = swl_table_find(results, names[i]);
+        if (column && !combined)
+            SWL_TRY(swl_combine_views(arena, pixel, results, &combined, error));
+        for (size_t row = 0; column && row < results->rows; row++)
+            column->values[row] = i == 0   ? combined[row].height_m
+                                  : i == 1 ? combined[row].spread_m
+                                           : combined[row].count;
+    }
     return SWL_OK;
 }
 
+swl_status swl_run_pixels(const swl_table *pixels, const swl_options *options, swl_table **results, swl_report *report,
+                          swl_error *error) {
+    *results = NULL;
+    if (options->window.columns || options->box.is_set || options->quicklook.text[0] || options->albedo_map.text[0])
+        return SWL_FAIL(error, SWL_ERROR_USAGE, "--window, --bbox, --quicklook and --albedo-map apply only to swaths");
+    swl_source *source;
+    swl_plan *plan;
+    SWL_TRY(swl_pixel_source_open(pixels, options->sensor, &source, error));
+    SWL_TRY(swl_plan_create(source, options, &plan, error));
+    swl_status status = swl_run_to_table(plan, pixels->rows, results, report, error);
+    if (status == SWL_OK)
+        status = add_combined_views(&plan->arena, swl_table_get(pixels, "pixel"), *results, error);
+    swl_plan_destroy(plan);
+    if (status != SWL_OK) {
+        swl_table_destroy(*results);
+        *results = NULL;
+    }
+    return status;
+}
+
+swl_status swl_process_table(const swl_table *pixels, const swl_options *options, swl_table **results,
+                             swl_error *error) {
+    if (!pixels || !results)
+        return SWL_FAIL(error, SWL_ERROR_USAGE, "swl_process_table needs pixels and a place for the results");
+    swl_report report;
+    return swl_run_pixels(pixels, swl_options_or_defaults(options), results, &report, error);
+}
+
+typedef struct table_run {
+    swl_table *pixels, *results;
+    swl_pending_file file;
+} table_run;
+
 static swl_status process(table_run *run, const char *input, const char *output, const swl_options *options,
                           swl_report *report, swl_error *error) {
+    swl_csv text;
+    FILE *stream;
     if (!options->sensor)
         return SWL_FAIL(error, SWL_ERROR_USAGE, "a pixel table needs --sensor " SWL_SENSOR_NAMES);
-    if (options->window.columns || options->quicklook.text[0])
-        return SWL_FAIL(error, SWL_ERROR_USAGE, "--window and --quicklook apply only to swaths");
-    swl_source *source;
-    SWL_TRY(swl_pixel_table_open(input, options->sensor, &source, error));
-    SWL_TRY(swl_plan_create(source, options, &run->plan, error));
+    SWL_TRY(swl_pixel_csv_read(input, &text, &run->pixels, error));
     SWL_TRY(swl_check_not_input(output, input, error));
     SWL_TRY(swl_pending_begin(&run->file, output, options->overwrite, error));
-    SWL_TRY(swl_run(run->plan, &(swl_sink){begin, take, run}, report, error));
-    report->pixels[SWL_CLASS_INVALID] -= (int64_t)(swl_region_pixels(run->plan->window) - swl_pixel_table_rows(source));
-    FILE *stream;
+    SWL_TRY(swl_run_pixels(run->pixels, options, &run->results, report, error));
     SWL_TRY(swl_pending_open(&run->file, &stream, error));
-    swl_pixel_table_write(source, &run->plan->results, run->values, stream);
+    swl_pixel_csv_write(&text, run->results, stream);
     return swl_pending_close(&run->file, stream, SWL_OK, error);
 }
 
@@ -52,8 +73,9 @@ swl_status swl_process_pixels(const char *input, const char *output, const swl_o
     const double start = swl_clock_seconds();
     table_run run = {0};
     swl_report summary = {0};
-    swl_status status = process(&run, input, output, swl_options_or_defaults(options), &summary, error);
-    status = swl_pending_end(&run.file, status, error);
-    swl_plan_destroy(run.plan);
+    const swl_status status = swl_pending_end(
+        &run.file, process(&run, input, output, swl_options_or_defaults(options), &summary, error), error);
+    swl_table_destroy(run.results);
+    swl_table_destroy(run.pixels);
     return swl_report_deliver(summary, start, status, report);
 }

@@ -1,5 +1,9 @@
+#include "aerosol_table.h"
 #include "numbers.h"
+#include "parasol.h"
+#include "process_parasol.h"
 #include "product.h"
+#include "product_choice.h"
 #include "quicklook.h"
 #include "run.h"
 
@@ -16,12 +20,10 @@ typedef struct swath_run {
 
 static swl_path describe_settings(const swl_plan *plan) {
     const swl_options *options = plan->options;
-    const bool cloud = plan->products & SWL_PRODUCT_CLOUD, water = plan->products & SWL_PRODUCT_WATER;
-    return swl_path_format("products=%s%s%s diagnostics=%s smile=%s temperature=%s salinity=%s%s%s",
-                           cloud ? "cloud" : "", cloud && water ? "," : "", water ? "water" : "",
-                           options->diagnostics ? "on" : "off", options->smile ? "on" : "off",
-                           swl_format_number(options->water_celsius, 6).text,
-                           swl_format_number(options->salinity, 6).text,
+    return swl_path_format("products=%s diagnostics=%s smile=%s temperature=%s salinity=%s aerosol-models=%s%s%s",
+                           swl_list_products(plan->products).text, options->diagnostics ? "on" : "off",
+                           options->smile ? "on" : "off", swl_format_number(options->water_celsius, 6).text,
+                           swl_format_number(options->salinity, 6).text, SWL_FAMILY[options->aerosol_family].name,
                            options->parameters.text[0] ? " parameters=" : "", options->parameters.text);
 }
 
@@ -30,20 +32,25 @@ static swl_status begin(void *context, const char *device, size_t workers, swl_e
     swl_plan *plan = run->plan;
     run->deflaters = SWL_NEW(&plan->arena, swl_deflater, workers);
     for (size_t i = 0; i < workers && run->deflaters; i++)
-        run->deflaters[i] = swl_deflater_create(&plan->arena, plan->job.scene.tile_capacity * sizeof(float));
+        run->deflaters[i] = swl_deflater_create(&plan->arena, plan->job.scene.tile_capacity * sizeof(float),
+                                                plan->options->compression);
     if (plan->options->quicklook.text[0])
         run->quicklook = swl_quicklook_create(plan);
     if (plan->arena.failed)
         return SWL_NO_MEMORY(error);
     const swl_path settings = describe_settings(plan);
-    const swl_path clouds =
-        swl_path_format("cloud_%s.nc %08x", plan->source->sensor->instrument->name, plan->clouds.identity);
+    const swl_path tables = swl_plan_tables(plan);
+    const swl_path types = swl_path_format("%08x", plan->cloud_types.checksum),
+                   map = swl_path_name(plan->options->albedo_map.text);
     const swl_attribute provenance[] = {{"settings", settings.text},
                                         {"device", device},
                                         {"calibration", plan->calibration.text},
-                                        {"cloud_table", plan->clouds.grids[0].texels ? clouds.text : NULL},
-                                        {"water_nets", plan->job.scene.makes_water ? plan->nets.identity : NULL}};
-    run->layout = (swl_product_layout){plan->source, plan->window, &plan->job.scene.shape, &plan->results};
+                                        {"tables", tables.text},
+                                        {"cloud_types", plan->job.scene.makes_cloud ? types.text : NULL},
+                                        {"albedo_map", plan->albedo_map ? map.text : NULL},
+                                        {"water_nets", plan->job.scene.runs_nets ? plan->nets.identity : NULL}};
+    run->layout = (swl_product_layout){plan->source, plan->window, &plan->job.scene.shape, &plan->results,
+                                       plan->options->compression};
     return swl_product_create(&run->product_file, &run->layout, provenance, SWL_COUNT(provenance), &run->writer, error);
 }
 
@@ -62,6 +69,8 @@ static swl_status process(swath_run *run, const char *input, const char *output,
         return SWL_FAIL(error, SWL_ERROR_USAGE, "--as applies only to pixel tables");
     if (strcmp(picture, output) == 0)
         return SWL_FAIL(error, SWL_ERROR_USAGE, "%s: the product and the quick-look need different names", output);
+    if (swl_is_parasol_file(input))
+        return swl_process_parasol(input, output, options, report, error);
     swl_source *source;
     SWL_TRY(swl_swath_open(input, options->sensor, &source, error));
     SWL_TRY(swl_plan_create(source, options, &run->plan, error));

@@ -13,14 +13,14 @@ enum {
     LEAST_CELL_WIDTH = 560,
     MARGIN = 16,
     BAR_HEIGHT = 14,
-    MOST_PANELS = 8,
+    MOST_PANELS = 12,
     TICKS = 5
 };
 enum { TITLE_HEIGHT = SWL_GLYPH_HEIGHT + 6, KEY_HEIGHT = BAR_HEIGHT + SWL_GLYPH_HEIGHT + 10 };
 
 static const swl_rgb INK = {20, 20, 20}, PAPER = {255, 255, 255}, NO_VALUE = {200, 200, 200};
 
-typedef enum panel_kind { TRUE_COLOUR, CLASSES, LINEAR_REVERSED, LOGARITHMIC } panel_kind;
+typedef enum panel_kind { TRUE_COLOUR, CLASSES, LINEAR, LINEAR_REVERSED, LOGARITHMIC } panel_kind;
 
 typedef struct panel {
     panel_kind kind;
@@ -79,6 +79,9 @@ swl_quicklook *swl_quicklook_create(swl_plan *plan) {
                   (int[]){SWL_RHOW + water_bands[i]}, 1);
     add_panel(q, LOGARITHMIC, "chlorophyll (mg/m3)", (int[]){SWL_CHL}, 1);
     add_panel(q, LOGARITHMIC, "suspended matter (g/m3)", (int[]){SWL_TSM}, 1);
+    add_panel(q, LOGARITHMIC, "aerosol thickness, 865 nm", (int[]){SWL_AOT_865}, 1);
+    add_panel(q, LINEAR, "angstrom exponent", (int[]){SWL_ANGSTROM}, 1);
+    add_panel(q, LINEAR, "aerosol height (m)", (int[]){SWL_AEROSOL_HEIGHT}, 1);
     return q;
 }
 
@@ -139,12 +142,12 @@ static int compare_floats(const void *a, const void *b) {
 static scale scale_of(const panel *p, size_t count, float *sorted) {
     size_t kept = 0;
     for (size_t i = 0; i < count; i++)
-        if (p->samples[0][i] > 0)
+        if (p->samples[0][i] > (p->kind == LOGARITHMIC ? 0 : -INFINITY))
             sorted[kept++] = p->samples[0][i];
     if (kept == 0)
         return (scale){p->kind, NAN, NAN};
     qsort(sorted, kept, sizeof *sorted, compare_floats);
-    const double low = sorted[kept / 50], high = fmax(sorted[kept - 1 - kept / 50], 1.1 * low);
+    const double low = sorted[kept / 50], high = fmax(sorted[kept - 1 - kept / 50], low + 0.1 * fabs(low) + 1e-9);
     return p->kind == LOGARITHMIC ? (scale){p->kind, log(low), log(high)} : (scale){p->kind, low, high};
 }
 
@@ -212,15 +215,16 @@ static void draw_panel(const swl_quicklook *q, const panel *p, swl_picture *pict
 
 swl_status swl_quicklook_write(swl_quicklook *q, const swl_pending_file *file, swl_error *error) {
     const int cell_width = SWL_MAX(q->width, LEAST_CELL_WIDTH), cell_height = TITLE_HEIGHT + q->height + KEY_HEIGHT;
-    swl_picture picture = {MARGIN + 2 * (cell_width + MARGIN),
-                           MARGIN + (q->panel_count + 1) / 2 * (cell_height + MARGIN), NULL};
+    const int across = q->panel_count > 6 ? 3 : 2;
+    swl_picture picture = {MARGIN + across * (cell_width + MARGIN),
+                           MARGIN + (q->panel_count + across - 1) / across * (cell_height + MARGIN), NULL};
     picture.pixels = SWL_NEW(&q->plan->arena, swl_rgb, (size_t)picture.width * (size_t)picture.height);
     float *scratch = SWL_NEW(&q->plan->arena, float, (size_t)q->width *(size_t)q->height);
     if (q->plan->arena.failed)
         return SWL_NO_MEMORY(error);
     swl_picture_fill(&picture, 0, 0, picture.width, picture.height, PAPER);
     for (int i = 0; i < q->panel_count; i++)
-        draw_panel(q, &q->panels[i], &picture, MARGIN + i % 2 * (cell_width + MARGIN),
-                   MARGIN + i / 2 * (cell_height + MARGIN), cell_width, scratch);
+        draw_panel(q, &q->panels[i], &picture, MARGIN + i % across * (cell_width + MARGIN),
+                   MARGIN + i / across * (cell_height + MARGIN), cell_width, scratch);
     return swl_picture_write(&picture, file, error);
 }

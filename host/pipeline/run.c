@@ -1,5 +1,9 @@
 #include "run.h"
 
+#include "albedo_survey.h"
+#include "selftest.h"
+
+#include <pthread.h>
 #include <string.h>
 
 typedef struct worker_state {
@@ -12,6 +16,10 @@ typedef struct runner {
     const swl_sink *sink;
     swl_backend *backend;
     worker_state *workers;
+    swl_albedo_survey *survey;
+    pthread_mutex_t lock;
+    bool *is_read; /* [tile], with one more that never is */
+    size_t first_unread;
 } runner;
 
 static const int16_t *plane_of(const swl_plan *plan, const void *results, swl_result_id id) {
@@ -36,8 +44,24 @@ static void count_pixels(const swl_plan *plan, const void *results, size_t pixel
     worker->converged += converged;
 }
 
+/* Tiles before the first unread one have also surveyed all that lies before it. */
+static void release_input(runner *r, size_t tile) {
+    swl_source *source = r->plan->source;
+    pthread_mutex_lock(&r->lock);
+    r->is_read[tile] = true;
+    const bool advances = tile == r->first_unread;
+    while (r->is_read[r->first_unread])
+        r->first_unread++;
+    const int row = r->plan->window.row + (int)r->first_unread * r->plan->job.scene.shape.rows;
+    pthread_mutex_unlock(&r->lock);
+    if (advances && source->release)
+        source->release(source, row - SWL_TEXTURE_REACH);
+    if (advances && r->survey)
+        swl_albedo_survey_release(r->survey, row);
+}
+
 static swl_status run_tile(void *context, size_t index, size_t worker_index, swl_error *error) {
-    const runner *r = context;
+    runner *r = context;
     const swl_plan *plan = r->plan;
     const swl_tile_shape *shape = &plan->job.scene.shape;
     swl_lane *lane = &r->backend->lanes[worker_index];
@@ -50,6 +74,11 @@ static swl_status run_tile(void *context, size_t index, size_t worker_index, swl
     double start = swl_clock_seconds();
     SWL_TRY(plan->source->read(plan->source, strip, shape, &lane->tile,
                                plan->source->is_table ? NULL : &worker->positions, error));
+    if (r->survey)
+        SWL_TRY(swl_albedo_survey_fill(r->survey, worker_index, strip, &lane->tile, error));
+    if (plan->albedo_map)
+        SWL_TRY(swl_albedo_map_fill(plan->albedo_map, &worker->positions, pixels, &lane->tile, error));
+    release_input(r, index);
     swl_stage_add(&lane->totals, SWL_STAGE_READ, swl_clock_seconds() - start, (int64_t)pixels);
     SWL_TRY(r->backend->run(r->backend, worker_index, strip.rows, error));
     start = swl_clock_seconds();
@@ -60,21 +89,43 @@ static swl_status run_tile(void *context, size_t index, size_t worker_index, swl
     return SWL_OK;
 }
 
-static swl_status open_backend(const swl_plan *plan, size_t threads, size_t tiles, swl_backend **backend,
-                               swl_error *error) {
+static size_t count_tiles(const swl_plan *plan) {
+    return (size_t)(plan->window.rows - 1) / (size_t)plan->job.scene.shape.rows + 1;
+}
+
+/* Where device memory is short, tiles are halved down to a size that still fills a GPU, then lanes, then tiles again.
+ */
+static swl_status open_gpu(swl_plan *plan, size_t lanes, swl_backend **backend, swl_error *error) {
+    enum { FILLING_PIXELS = 1 << 15 };
+    const swl_tile_shape *shape = &plan->job.scene.shape;
+    for (;;) {
+        lanes = SWL_MIN(lanes, count_tiles(plan));
+        const swl_status status = swl_cuda_open(&plan->job, lanes, plan->options->gpus, backend, error);
+        if (status != SWL_ERROR_MEMORY || (lanes == 1 && shape->rows == 1))
+            return status == SWL_ERROR_MEMORY ? SWL_ERROR_DEVICE : status;
+        if (shape->rows > 1 && (lanes == 1 || shape->rows * shape->columns > FILLING_PIXELS))
+            swl_plan_shrink_tiles(plan, shape->rows / 2);
+        else
+            lanes /= 2;
+    }
+}
+
+static swl_status open_backend(swl_plan *plan, size_t threads, swl_backend **backend, swl_error *error) {
     const swl_options *options = plan->options;
-    if (strcmp(options->device, "cpu") != 0) {
-        /* A lone worker would leave the GPU idle while it reads and writes. */
+    const bool insists = strcmp(options->device, "cuda") == 0;
+    if (insists || strcmp(options->device, "auto") == 0) {
         swl_error reason;
-        const swl_status status =
-            swl_cuda_open(&plan->job, SWL_MIN(options->threads ? threads : threads + 1, tiles), backend, &reason);
+        swl_status status = insists ? SWL_OK : swl_short_selftest(plan, &reason);
+        /* A lone worker would leave the GPU idle while it reads and writes. */
+        if (status == SWL_OK)
+            status = open_gpu(plan, options->threads ? threads : threads + 1, backend, &reason);
         if (status == SWL_OK)
             return SWL_OK;
-        if (strcmp(options->device, "cuda") == 0)
+        if (insists)
             return SWL_FAIL(error, status, "--device cuda: %s", reason.message);
         swl_notify(options, "using the CPU (%s)", reason.message);
     }
-    return swl_cpu_open(&plan->job, SWL_MIN(threads, tiles), options->instruction_set, backend, error);
+    return swl_cpu_open(&plan->job, SWL_MIN(threads, count_tiles(plan)), options->instruction_set, backend, error);
 }
 
 static void summarise(const runner *r, swl_report *report) {
@@ -96,10 +147,13 @@ static swl_status run_tiles(runner *r, swl_workers workers, size_t tiles, swl_re
     const size_t capacity = r->plan->job.scene.tile_capacity;
     workers.threads = r->backend->lane_count;
     r->workers = SWL_NEW(arena, worker_state, workers.threads);
+    r->is_read = SWL_NEW(arena, bool, tiles + 1);
     for (size_t i = 0; i < workers.threads && !arena->failed && !r->plan->source->is_table; i++)
         r->workers[i].positions = (swl_positions){SWL_NEW(arena, int32_t, capacity), SWL_NEW(arena, int32_t, capacity)};
     if (arena->failed)
         return SWL_NO_MEMORY(error);
+    if (r->plan->job.scene.makes_cloud && !r->plan->source->is_table)
+        SWL_TRY(swl_albedo_survey_open(r->plan, workers.threads, &r->survey, error));
     SWL_TRY(r->sink->begin(r->sink->context, r->backend->name, workers.threads, error));
     SWL_TRY(swl_parallel_for(&workers, tiles, run_tile, r, error));
     summarise(r, report);
@@ -108,10 +162,10 @@ static swl_status run_tiles(runner *r, swl_workers workers, size_t tiles, swl_re
 
 swl_status swl_run(swl_plan *plan, const swl_sink *sink, swl_report *report, swl_error *error) {
     const swl_workers workers = swl_options_workers(plan->options);
-    const size_t tiles = (size_t)(plan->window.rows - 1) / (size_t)plan->job.scene.shape.rows + 1;
-    runner r = {.plan = plan, .sink = sink};
-    SWL_TRY(open_backend(plan, workers.threads, tiles, &r.backend, error));
-    const swl_status status = run_tiles(&r, workers, tiles, report, error);
+    runner r = {.plan = plan, .sink = sink, .lock = PTHREAD_MUTEX_INITIALIZER};
+    SWL_TRY(open_backend(plan, workers.threads, &r.backend, error));
+    const swl_status status = run_tiles(&r, workers, count_tiles(plan), report, error);
+    swl_albedo_survey_close(r.survey);
     r.backend->close(r.backend);
     return status;
 }

@@ -19,3 +19,9 @@ typedef struct swl_sink {
 } swl_sink;
 
 swl_status swl_run(swl_plan *plan, const swl_sink *sink, swl_report *report, swl_error *error);
+/* Keeps the first `pixels` of the window in a table, with a column for each result that is shown. The caller destroys
+ * *results, also after a failure. */
+swl_status swl_run_to_table(swl_plan *plan, size_t pixels, swl_table **results, swl_report *report, swl_error *error);
+/* Plans and runs a table of pixels. *results is NULL after a failure. */
+swl_status swl_run_pixels(const swl_table *pixels, const swl_options *options, swl_table **results, swl_report *report,
+                          swl_error *error);

@@ -28,3 +28,13 @@ swl_status swl_shipped_folder(const char *name, swl_path *folder, swl_error *err
     return SWL_BAD_INPUT(error, "share/swathlight/%s: not found beside %s; set SWATHLIGHT_DATA", name,
                          binaries[0].text);
 }
+
+swl_status swl_chosen_or_shipped(const swl_path *chosen, const char *folder, const char *name, swl_path *path,
+                                 swl_error *error) {
+    *path = *chosen;
+    if (chosen->text[0])
+        return SWL_OK;
+    SWL_TRY(swl_shipped_folder(folder, path, error));
+    *path = swl_path_format("%s/%s", path->text, name);
+    return SWL_OK;
+}

@@ -4,8 +4,8 @@
 #include "cloud_probe.h"
 #include "mie.h"
 #include "rayleigh.h"
-#include "shipped_data.h"
 #include "solver.h"
+#include "table_cache.h"
 
 #define AEROSOL_THICKNESS_550 0.08
 #define NADIR_ACROSS 0.74
@@ -50,10 +50,9 @@ static swl_status solve_clear_air(swl_arena *arena, swl_sky *sky, swl_error *err
 }
 
 swl_status swl_sky_create(swl_arena *arena, const swl_instrument *instrument, swl_sky *sky, swl_error *error) {
-    swl_path folder;
     sky->instrument = instrument;
-    SWL_TRY(swl_shipped_folder("luts", &folder, error));
-    SWL_TRY(swl_cloud_table_read(arena, folder.text, instrument, false, &sky->clouds, error));
+    swl_grid_file files[] = {swl_absorption_file(instrument, sky->grids), swl_cloud_file(instrument, sky->grids)};
+    SWL_TRY(swl_load_tables(NULL, arena, files, SWL_COUNT(files), 1, error));
     return solve_clear_air(arena, sky, error);
 }
 
@@ -78,17 +77,16 @@ swl_view swl_sky_view(const swl_sky *sky, double across, const swl_detectors *de
 }
 
 static swl_cloud_probe probe_of(const swl_band_roles *roles, const swl_view *view, const swl_place *place) {
-    swl_cloud_probe probe = {.sun_deg = (float)view->angles.sun_zenith,
-                             .view_deg = (float)view->angles.view_zenith,
-                             .azimuth_deg = (float)(view->angles.view_azimuth - view->angles.sun_azimuth),
-                             .surface_hpa =
-                                 swl_pressure_at_hpa(SWL_STANDARD_HPA_F, SWL_SKY_SEA_LEVEL_KELVIN, place->altitude_m),
-                             .sea_level_kelvin = SWL_SKY_SEA_LEVEL_KELVIN,
-                             .albedo = place->reflectance[roles->first_o2] + (place->is_land ? 0 : 0.04f),
-                             .model = place->top_hpa < ICE_ABOVE_HPA ? SWL_CLOUD_ICE : SWL_CLOUD_LIQUID,
-                             .top_hpa = place->top_hpa,
-                             .optical_thickness = place->optical_thickness,
-                             .depth = place->depth};
+    swl_cloud_probe probe = {
+        .sun_deg = (float)view->angles.sun_zenith,
+        .view_deg = (float)view->angles.view_zenith,
+        .azimuth_deg = (float)(view->angles.view_azimuth - view->angles.sun_azimuth),
+        .surface_hpa = swl_pressure_at_hpa(SWL_STANDARD_HPA_F, SWL_SKY_SEA_LEVEL_KELVIN, place->altitude_m),
+        .albedo = place->is_land ? place->reflectance[roles->first_o2] : -1,
+        .model = SWL_CLOUD_PROFILES * (place->top_hpa < ICE_ABOVE_HPA ? SWL_CLOUD_ICE : SWL_CLOUD_LIQUID),
+        .top_hpa = place->top_hpa,
+        .optical_thickness = place->optical_thickness,
+        .depth = place->depth};
     for (int k = 0; k < roles->o2_count; k++) {
         probe.wavelength_nm[k] = view->wavelength_nm[roles->first_o2 + k];
         probe.width_nm[k] = view->width_nm[roles->first_o2 + k];
@@ -104,7 +102,7 @@ static float over_surface(const swl_clear_air *air, float albedo) {
 static void cloudy(const swl_sky *sky, const swl_view *view, const swl_place *place, float reflectance[SWL_MAX_BANDS]) {
     const swl_band_roles *roles = &sky->instrument->roles;
     const swl_cloud_probe probe = probe_of(roles, view, place);
-    const swl_probe_signal signal = swl_probe_cloud(&sky->clouds, sky->instrument, &probe);
+    const swl_probe_signal signal = swl_probe_cloud(sky->grids, sky->instrument, &probe);
     const swl_clear_air *air = &view->air[roles->first_o2];
     const float continuum = expf(signal.value[0]), seen = (continuum - air->path) / air->transmittance;
     const float grey = seen / (1 + air->spherical_albedo * seen),
@@ -118,20 +116,16 @@ static void cloudy(const swl_sky *sky, const swl_view *view, const swl_place *pl
         reflectance[roles->first_o2 + k] = continuum * expf(signal.value[1 + k]);
 }
 
-/* In the O2 band, the air's own light is taken to turn round half way down. */
 static void clear(const swl_sky *sky, const swl_view *view, const swl_place *place, float reflectance[SWL_MAX_BANDS]) {
     const swl_band_roles *roles = &sky->instrument->roles;
     for (int band = 0; band < SWL_MAX_BANDS; band++)
         reflectance[band] = over_surface(&view->air[band], place->reflectance[band]);
     swl_cloud_probe probe = probe_of(roles, view, place);
-    float to_surface[SWL_MAX_O2_BANDS], to_air[SWL_MAX_O2_BANDS];
-    probe.top_hpa = probe.surface_hpa;
-    swl_probe_reflector(&sky->clouds, sky->instrument, &probe, to_surface);
-    probe.top_hpa /= 2;
-    swl_probe_reflector(&sky->clouds, sky->instrument, &probe, to_air);
-    for (int k = 0, band = roles->first_o2; k < roles->o2_count; k++, band++)
-        reflectance[band] =
-            view->air[band].path * to_air[k] + (reflectance[band] - view->air[band].path) * to_surface[k];
+    probe.optical_thickness = 0;
+    probe.albedo = place->reflectance[roles->first_o2];
+    const swl_probe_signal signal = swl_probe_cloud(sky->grids, sky->instrument, &probe);
+    for (int k = 0; k < roles->o2_count; k++)
+        reflectance[roles->first_o2 + k] *= expf(signal.value[1 + k]);
 }
 
 void swl_sky_reflectance(const swl_sky *sky, const swl_view *view, const swl_place *place,

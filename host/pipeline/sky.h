@@ -16,7 +16,7 @@ typedef struct swl_clear_air {
 
 typedef struct swl_sky {
     const swl_instrument *instrument;
-    swl_cloud_table clouds;
+    swl_grid grids[SWL_CLOUD_GRIDS];
     swl_clear_air air[SWL_SKY_SAMPLES][SWL_MAX_BANDS]; /* across the swath */
 } swl_sky;
 

@@ -1,11 +1,18 @@
 #include "absorption_grid.h"
 
+#include "builders.h"
+#include "cloud_table.h"
+
 #include <math.h>
 
 /* Reflectors at 50, 100 ... 1100 hPa. */
 enum { PRESSURES = 22, SHAPES = SWL_POSITION_NODES * SWL_WIDTH_NODES };
 
+#define WARMING_KELVIN 12.0
+enum { STANDARD, COLDER, WARMER, ATMOSPHERES };
+
 typedef struct builder {
+    const swl_o2_spectrum *spectra; /* [atmosphere] */
     const swl_a_band *a_band;
     const swl_a_band_instrument *view;
     swl_band_weights bands[SHAPES][SWL_A_BAND_SLOTS];
@@ -17,9 +24,9 @@ static double pressure_share(int index) {
     return 50.0 * (index + 1) / SWL_STANDARD_PRESSURE_HPA;
 }
 
-static float *texel_at(const swl_grid *grid, int position, int air_mass, int width, int atmosphere, int o2_band) {
+static float *texel_at(const swl_grid *grid, int position, int air_mass, int width, int o2_band) {
     const int node = (width * SWL_AIR_MASS_NODES + air_mass) * SWL_POSITION_NODES + position;
-    return grid->texels + (size_t)(node * grid->slabs + atmosphere * SWL_MAX_O2_BANDS + o2_band) * SWL_TEXEL_LANES;
+    return grid->texels + (size_t)(node * grid->slabs + 2 * o2_band) * SWL_TEXEL_LANES;
 }
 
 static double curve_variable(double share) {
@@ -83,46 +90,83 @@ static swl_status fit_curve(const double *absorption, float *texel, double *larg
 }
 
 static swl_status fill_grid(builder *b, swl_grid *grid, double *largest_error_hpa, swl_error *error) {
-    for (int atmosphere = 0; atmosphere < SWL_ATMOSPHERES; atmosphere++)
+    const double signs[ATMOSPHERES] = {[COLDER] = -1, [WARMER] = 1};
+    for (int atmosphere = 0; atmosphere < ATMOSPHERES; atmosphere++)
         for (int node = 0; node < SWL_AIR_MASS_NODES; node++) {
-            sample_curves(b, &b->a_band->spectra[atmosphere],
-                          exp(SWL_LN_AIR_MASS_FIRST + SWL_LN_AIR_MASS_STEP * (double)node));
+            sample_curves(b, &b->spectra[atmosphere], exp(SWL_LN_AIR_MASS_FIRST + SWL_LN_AIR_MASS_STEP * (double)node));
             for (int shape = 0; shape < SHAPES; shape++)
                 for (int k = 0; k < b->view->instrument->roles.o2_count; k++) {
-                    float *texel =
-                        texel_at(grid, shape % SWL_POSITION_NODES, node, shape / SWL_POSITION_NODES, atmosphere, k);
-                    SWL_TRY(fit_curve(b->absorption[shape][k], texel, largest_error_hpa, error));
+                    float *texel = texel_at(grid, shape % SWL_POSITION_NODES, node, shape / SWL_POSITION_NODES, k);
+                    float fitted[SWL_TEXEL_LANES];
+                    SWL_TRY(fit_curve(b->absorption[shape][k], atmosphere == STANDARD ? texel : fitted,
+                                      largest_error_hpa, error));
+                    for (int lane = 0; lane < SWL_TEXEL_LANES && atmosphere != STANDARD; lane++)
+                        texel[SWL_TEXEL_LANES + lane] +=
+                            (float)(signs[atmosphere] * fitted[lane] / (2 * WARMING_KELVIN));
                 }
         }
     return SWL_OK;
 }
 
-swl_status swl_absorption_grid_build(const swl_a_band *a_band, const swl_a_band_instrument *view, swl_grid *grid,
-                                     double *largest_error_hpa, swl_error *error) {
-    swl_arena arena = {0};
-    const size_t points = a_band->spectra[0].grid.count;
-    builder *b = SWL_NEW(&arena, builder, 1);
+typedef struct job {
+    swl_a_band *a_band;
+    swl_o2_spectrum spectra[ATMOSPHERES];
+    size_t first_instrument;
+    const char *output_folder, *recipe;
+} job;
+
+static swl_status build_table(swl_arena *arena, const job *j, const swl_a_band_instrument *view, swl_error *error) {
+    const size_t points = j->a_band->spectrum.grid.count;
+    builder *b = SWL_NEW(arena, builder, 1);
+    swl_grid grid;
+    const swl_grid_file file = swl_absorption_file(view->instrument, &grid);
     if (!b)
         return SWL_NO_MEMORY(error);
-    b->a_band = a_band;
+    b->a_band = j->a_band;
+    b->spectra = j->spectra;
     b->view = view;
-    b->transmittance = SWL_NEW(&arena, double, points);
-    *largest_error_hpa = 0;
-    const swl_status status = b->transmittance && weigh_bands(&arena, b, points)
-                                  ? fill_grid(b, grid, largest_error_hpa, error)
-                                  : SWL_NO_MEMORY(error);
+    b->transmittance = SWL_NEW(arena, double, points);
+    if (!swl_grid_file_allocate(arena, &file) || !weigh_bands(arena, b, points))
+        return SWL_NO_MEMORY(error);
+    double largest_error_hpa = 0;
+    SWL_TRY(fill_grid(b, &grid, &largest_error_hpa, error));
+    return swl_grid_file_write(
+        &file, j->output_folder,
+        swl_path_format("%slargest error of the curves from 200 to 1100 hPa: %.1f hPa\n", j->recipe, largest_error_hpa)
+            .text,
+        error);
+}
+
+static swl_status build_instrument(void *context, size_t item, size_t worker, swl_error *error) {
+    (void)worker;
+    const job *j = context;
+    swl_arena arena = {0};
+    const swl_status status = build_table(&arena, j, &j->a_band->instruments[j->first_instrument + item], error);
     swl_arena_free(&arena);
     return status;
+}
+
+swl_status swl_build_absorption_tables(swl_build *build, swl_error *error) {
+    job j = {.output_folder = build->output_folder};
+    for (int with_parasol = 0; with_parasol < 2; with_parasol++, j.first_instrument = j.a_band->count) {
+        SWL_TRY(swl_a_band_load(&build->arena, &build->inputs, with_parasol, &j.a_band, error));
+        j.spectra[STANDARD] = j.a_band->spectrum;
+        for (int i = COLDER; i <= WARMER; i++)
+            SWL_TRY(swl_a_band_spectrum(&build->arena, j.a_band, &j.a_band->standard_profile,
+                                        i == COLDER ? -WARMING_KELVIN : WARMING_KELVIN, &j.spectra[i], error));
+        if (!(j.recipe = swl_build_recipe(build, "line by line, in the US standard atmosphere and 12 K either side")))
+            return SWL_NO_MEMORY(error);
+        SWL_TRY(swl_parallel_for(&build->workers, j.a_band->count - j.first_instrument, build_instrument, &j, error));
+    }
+    return SWL_OK;
 }
 
 double swl_absorption_grid_invert(const swl_grid *grid, int o2_band, double air_mass, double absorption) {
     /* Interpolated exactly as the kernels will, so that their error cancels. */
     const double position = fmax((log(air_mass) - SWL_LN_AIR_MASS_FIRST) / SWL_LN_AIR_MASS_STEP, 0);
     const int node = SWL_MIN((int)position, SWL_AIR_MASS_NODES - 2);
-    const float *low =
-        texel_at(grid, SWL_POSITION_NODES / 2, node, SWL_WIDTH_NODES / 2, SWL_STANDARD_ATMOSPHERE, o2_band);
-    const float *high =
-        texel_at(grid, SWL_POSITION_NODES / 2, node + 1, SWL_WIDTH_NODES / 2, SWL_STANDARD_ATMOSPHERE, o2_band);
+    const float *low = texel_at(grid, SWL_POSITION_NODES / 2, node, SWL_WIDTH_NODES / 2, o2_band);
+    const float *high = texel_at(grid, SWL_POSITION_NODES / 2, node + 1, SWL_WIDTH_NODES / 2, o2_band);
     double coefficients[SWL_TEXEL_LANES], lowest = 0.02, highest = 6, slope;
     for (int k = 0; k < SWL_TEXEL_LANES; k++)
         coefficients[k] = low[k] + (position - node) * (high[k] - low[k]);

@@ -1,7 +1,19 @@
-/* One builder for each shipped table. */
+/* One builder for each kind of shipped table. */
 #pragma once
+#include "inputs.h"
 #include "parallel.h"
 
-swl_status swl_build_cloud_tables(const char *input_folder, const char *output_folder, const swl_workers *workers,
-                                  swl_error *error);
-swl_status swl_build_detector_fits(const char *input_folder, const char *output_folder, swl_error *error);
+typedef struct swl_build {
+    swl_arena arena;
+    swl_inputs inputs;
+    const char *output_folder, *cloud_profiles_path;
+    swl_workers workers;
+} swl_build;
+
+/* Clouds and plumes read the absorption tables from the output folder. */
+typedef swl_status swl_builder(swl_build *build, swl_error *error);
+swl_builder swl_build_detector_fits, swl_build_absorption_tables, swl_build_cloud_tables, swl_build_aerosol_tables,
+    swl_build_plume_tables;
+
+/* What a table records of its making; NULL when out of memory. */
+const char *swl_build_recipe(swl_build *build, const char *settings);

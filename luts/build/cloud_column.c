@@ -1,29 +1,63 @@
 #include "cloud_column.h"
 
+#include "cloud_types.h"
 #include "mie.h"
 #include "o2_lines.h"
 #include "rayleigh.h"
+
+#include <math.h>
 
 #define DROPLET_RADIUS_UM 11.0
 #define DROPLET_VARIANCE 0.1
 /* Of crystals some 30 um in effective radius, from the absorption of bulk ice (Warren and Brandt 2008). */
 #define ICE_RADIUS_UM 30.0
+#define DROPLET_RADIUS_FACTOR 1.4
+#define HAZE_THICKNESS_550 0.1
+/* The air's scale height over the haze's. */
+#define HAZE_EXPONENT 4
 
 const char SWL_CLOUD_COLUMN_SETTINGS[] =
-    "liquid: Mie, gamma law of effective radius 11 um and variance 0.1, extinction greatest near the top\n"
-    "ice: phase function MODIS6_070, effective radius 30 um, extinction greatest in the middle\n"
-    "13 layers, 6 of them in the cloud; 32 streams; Lambertian surface at 1013.25 hPa; no aerosol\n";
+    "liquid: Mie, gamma law of effective radius 11 um and variance 0.1\n"
+    "ice: phase function MODIS6_070, effective radius 30 um\n"
+    "haze: Mie, log-normal of 0.12 um and width 0.65, index 1.43 + 0.004i, 0.1 thick at 550 nm, scale height 2 km\n"
+    "14 layers, 6 of them in the cloud; 24 streams; Lambertian surface or a sea at 7 m/s, at 1013.25 hPa\n";
 
-enum { ABOVE = 5, WITHIN = 6, BELOW = SWL_COLUMN_LAYERS - ABOVE - WITHIN };
+enum { ABOVE = 5, WITHIN = SWL_PROFILE_LAYERS, BELOW = SWL_COLUMN_LAYERS - ABOVE - WITHIN };
 
 /* Layer edges from cloud top (0) to base (1); thin at the top, where most light turns round. */
 static const double EDGES[WITHIN + 1] = {0, 0.04, 0.12, 0.25, 0.45, 0.7, 1};
-/* Relative extinction in those layers. Liquid water grows with height up to a maximum in the upper half (Fischer and
- * Preusker 2015, section 3.2); ice clouds thin out toward a diffuse top. The numbers are our assumption. */
-static const double EXTINCTION[SWL_CLOUD_MODELS][WITHIN] = {
-    [SWL_CLOUD_LIQUID] = {0.55, 0.8, 1.0, 1.0, 0.8, 0.4},
-    [SWL_CLOUD_ICE] = {0.35, 0.5, 0.75, 1.0, 1.0, 0.55},
-};
+
+static swl_status read_profiles(swl_arena *arena, const char *path, swl_cloud_optics *optics, swl_error *error) {
+    swl_csv table;
+    SWL_TRY(swl_csv_read(arena, path, &table, error));
+    unsigned seen = 0;
+    for (size_t row = 0; row < table.rows; row++) {
+        int model;
+        SWL_TRY(swl_cloud_model_in_row(&table, row, &model, error));
+        seen |= 1U << model;
+        for (int i = 0; i < WITHIN; i++) {
+            double *values;
+            SWL_TRY(swl_csv_numbers(arena, &table, swl_path_format("layer_%d", i + 1).text, &values, error));
+            if ((optics->profiles[model][i] = values[row]) <= 0)
+                return SWL_BAD_INPUT(error, "%s: line %zu: layer_%d must be positive", path, table.lines[row], i + 1);
+        }
+    }
+    optics->profiles_checksum = table.checksum;
+    return table.rows == SWL_CLOUD_MODELS && seen == (1U << SWL_CLOUD_MODELS) - 1
+               ? SWL_OK
+               : SWL_BAD_INPUT(error, "%s: needs profiles 1 and 2 for liquid and for ice, once each", path);
+}
+
+static swl_status make_haze(swl_arena *arena, swl_cloud_optics *optics, swl_error *error) {
+    const swl_size_distribution sizes = swl_lognormal_sizes(0.12, 0.65, 5);
+    const swl_refractive_index index = {1.43, 0.004};
+    swl_scatterer *haze = &optics->scatterers[SWL_COLUMN_HAZE];
+    double at_550, here;
+    SWL_TRY(swl_mie_population(arena, index, 0.55, &sizes, haze, &at_550, error));
+    SWL_TRY(swl_mie_population(arena, index, SWL_CLOUD_WAVELENGTH_NM * 1e-3, &sizes, haze, &here, error));
+    optics->haze_thickness = HAZE_THICKNESS_550 * here / at_550;
+    return SWL_OK;
+}
 
 static swl_status read_index(swl_arena *arena, const char *path, swl_refractive_index *index, swl_error *error) {
     swl_curve real, imaginary;
@@ -34,15 +68,18 @@ static swl_status read_index(swl_arena *arena, const char *path, swl_refractive_
     return SWL_OK;
 }
 
-swl_status swl_cloud_scatterers_load(swl_arena *arena, swl_inputs *inputs,
-                                     swl_scatterer scatterers[SWL_COLUMN_SCATTERERS], swl_error *error) {
+swl_status swl_cloud_optics_load(swl_arena *arena, swl_inputs *inputs, const char *profiles_path,
+                                 swl_cloud_optics *optics, swl_error *error) {
+    SWL_TRY(read_profiles(arena, profiles_path, optics, error));
+    SWL_TRY(make_haze(arena, optics, error));
+    swl_scatterer *scatterers = optics->scatterers;
     const double wavelength_um = SWL_CLOUD_WAVELENGTH_NM * 1e-3;
     swl_refractive_index water, ice;
     swl_curve crystal;
-    SWL_TRY(read_index(arena, swl_input(inputs, "particles/water_segelstein1981.csv").text, &water, error));
-    SWL_TRY(read_index(arena, swl_input(inputs, "particles/ice_warren2008.csv").text, &ice, error));
-    SWL_TRY(swl_curve_read(arena, swl_input(inputs, "particles/ice_modis6_moments.csv").text, NULL, "l", "beta_755nm",
-                           &crystal, error));
+    SWL_TRY(read_index(arena, swl_input(inputs, "o2/data/particles/water_segelstein1981.csv").text, &water, error));
+    SWL_TRY(read_index(arena, swl_input(inputs, "o2/data/particles/ice_warren2008.csv").text, &ice, error));
+    SWL_TRY(swl_curve_read(arena, swl_input(inputs, "o2/data/particles/ice_modis6_moments.csv").text, NULL, "l",
+                           "beta_755nm", &crystal, error));
     /* In the weakly absorbing limit the co-albedo is about 0.85 times absorption coefficient times radius. */
     const double co_albedo = 0.85 * 4 * SWL_PI * ice.imaginary / wavelength_um * ICE_RADIUS_UM;
     scatterers[SWL_CLOUD_ICE] =
@@ -52,33 +89,31 @@ swl_status swl_cloud_scatterers_load(swl_arena *arena, swl_inputs *inputs,
         return SWL_NO_MEMORY(error);
     scatterers[SWL_COLUMN_AIR] =
         swl_rayleigh_scatterer(swl_rayleigh_depolarisation(SWL_CLOUD_WAVELENGTH_NM), air_moments);
-    const swl_size_distribution droplets = swl_gamma_sizes(DROPLET_RADIUS_UM, DROPLET_VARIANCE);
+    const swl_size_distribution droplets = swl_gamma_sizes(DROPLET_RADIUS_UM, DROPLET_VARIANCE),
+                                larger = swl_gamma_sizes(DROPLET_RADIUS_UM * DROPLET_RADIUS_FACTOR, DROPLET_VARIANCE);
+    SWL_TRY(swl_mie_population(arena, water, wavelength_um, &larger, &optics->other_droplets, NULL, error));
     return swl_mie_population(arena, water, wavelength_um, &droplets, &scatterers[SWL_CLOUD_LIQUID], NULL, error);
 }
 
-static swl_rt_layer air_between(double top_hpa, double base_hpa, const double *gas_depth) {
-    swl_rt_layer layer = {.gas_absorption =
-                              swl_o2_at_pressure(gas_depth, 1, base_hpa) - swl_o2_at_pressure(gas_depth, 1, top_hpa)};
-    layer.extinction[SWL_COLUMN_AIR] =
-        swl_rayleigh_optical_thickness(SWL_CLOUD_WAVELENGTH_NM) * (base_hpa - top_hpa) / SWL_STANDARD_PRESSURE_HPA;
-    return layer;
-}
-
-void swl_cloud_column(const swl_cloud_state *state, const double *gas_depth, swl_rt_layer layers[SWL_COLUMN_LAYERS]) {
+void swl_cloud_column(const swl_cloud_optics *optics, const swl_cloud_state *state, const double *gas_depth,
+                      swl_rt_layer layers[SWL_COLUMN_LAYERS]) {
+    double hpa[SWL_COLUMN_LAYERS + 1], total = 0;
     for (int i = 0; i < ABOVE; i++)
-        layers[i] = air_between(state->top_hpa * i / ABOVE, state->top_hpa * (i + 1) / ABOVE, gas_depth);
-    const double *extinction = EXTINCTION[state->model], depth_hpa = state->base_hpa - state->top_hpa;
-    double total = 0;
-    for (int i = 0; i < WITHIN; i++)
-        total += extinction[i] * (EDGES[i + 1] - EDGES[i]);
+        hpa[i] = state->top_hpa * i / ABOVE;
+    const double *profile = optics->profiles[state->model];
     for (int i = 0; i < WITHIN; i++) {
-        swl_rt_layer *layer = &layers[ABOVE + i];
-        *layer =
-            air_between(state->top_hpa + depth_hpa * EDGES[i], state->top_hpa + depth_hpa * EDGES[i + 1], gas_depth);
-        layer->extinction[state->model] = state->optical_thickness * extinction[i] * (EDGES[i + 1] - EDGES[i]) / total;
+        hpa[ABOVE + i] = state->top_hpa + (state->base_hpa - state->top_hpa) * EDGES[i];
+        total += profile[i] * (EDGES[i + 1] - EDGES[i]);
     }
-    const double step_hpa = (state->surface_hpa - state->base_hpa) / BELOW;
-    for (int i = 0; i < BELOW; i++)
-        layers[ABOVE + WITHIN + i] =
-            air_between(state->base_hpa + step_hpa * i, state->base_hpa + step_hpa * (i + 1), gas_depth);
+    for (int i = 0; i <= BELOW; i++)
+        hpa[ABOVE + WITHIN + i] = state->base_hpa + (state->surface_hpa - state->base_hpa) * i / BELOW;
+    for (int i = 0; i < SWL_COLUMN_LAYERS; i++) {
+        layers[i] = swl_air_layer(gas_depth, hpa[i], hpa[i + 1], SWL_COLUMN_AIR);
+        layers[i].extinction[SWL_COLUMN_HAZE] =
+            optics->haze_thickness *
+            (pow(hpa[i + 1] / state->surface_hpa, HAZE_EXPONENT) - pow(hpa[i] / state->surface_hpa, HAZE_EXPONENT));
+    }
+    for (int i = 0; i < WITHIN; i++)
+        layers[ABOVE + i].extinction[state->model / SWL_CLOUD_PROFILES] =
+            state->optical_thickness * profile[i] * (EDGES[i + 1] - EDGES[i]) / total;
 }

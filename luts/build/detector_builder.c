@@ -75,9 +75,9 @@ static swl_status fit_meris(fit_writer *w, swl_error *error) {
     const swl_sensor *full = swl_sensor_named("meris-fr"), *reduced = swl_sensor_named("meris-rr");
     swl_csv wavelengths, fluxes, stray_light;
     double *values;
-    SWL_TRY(read_table(w, "meris/central_wavelen_fr.txt", full->detectors, &wavelengths, error));
-    SWL_TRY(read_table(w, "meris/sun_spectral_flux_fr.txt", full->detectors, &fluxes, error));
-    SWL_TRY(read_table(w, "meris/o2_straylight_rr.csv", reduced->detectors, &stray_light, error));
+    SWL_TRY(read_table(w, "o2/data/meris/central_wavelen_fr.txt", full->detectors, &wavelengths, error));
+    SWL_TRY(read_table(w, "o2/data/meris/sun_spectral_flux_fr.txt", full->detectors, &fluxes, error));
+    SWL_TRY(read_table(w, "o2/data/meris/o2_straylight_rr.csv", reduced->detectors, &stray_light, error));
     for (int band = 0; band < full->instrument->bands; band++) {
         SWL_TRY(swl_csv_numbers(w->arena, &wavelengths, swl_path_format("lam_band%d", band).text, &values, error));
         SWL_TRY(write_fit(w->stream, full, "wavelength_0", band, values, error));
@@ -101,8 +101,8 @@ static swl_status write_fits(fit_writer *w, swl_error *error) {
     for (int k = 0; k < SWL_DETECTOR_FIT_TERMS; k++)
         fprintf(w->stream, ",c%d", k);
     fputc('\n', w->stream);
-    SWL_TRY(fit_olci(w, "olci-a", "olci/spectral_model_a.csv", error));
-    SWL_TRY(fit_olci(w, "olci-b", "olci/spectral_model_b.csv", error));
+    SWL_TRY(fit_olci(w, "olci-a", "o2/data/olci/spectral_model_a.csv", error));
+    SWL_TRY(fit_olci(w, "olci-b", "o2/data/olci/spectral_model_b.csv", error));
     SWL_TRY(fit_meris(w, error));
     fprintf(w->stream, "# swathlight %s build-luts; inputs, with their CRC-32:\n", swl_version());
     char *rest = NULL;
@@ -111,15 +111,13 @@ static swl_status write_fits(fit_writer *w, swl_error *error) {
     return SWL_OK;
 }
 
-swl_status swl_build_detector_fits(const char *input_folder, const char *output_folder, swl_error *error) {
-    swl_arena arena = {0};
-    swl_inputs inputs = {.folder = input_folder};
+swl_status swl_build_detector_fits(swl_build *build, swl_error *error) {
     swl_pending_file file;
-    fit_writer writer = {&arena, &inputs, NULL};
-    SWL_TRY(swl_pending_begin(&file, swl_path_format("%s/" SWL_DETECTOR_FIT_FILE, output_folder).text, true, error));
+    fit_writer writer = {&build->arena, &build->inputs, NULL};
+    SWL_TRY(
+        swl_pending_begin(&file, swl_path_format("%s/" SWL_DETECTOR_FIT_FILE, build->output_folder).text, true, error));
     swl_status status = swl_pending_open(&file, &writer.stream, error);
     if (status == SWL_OK)
         status = swl_pending_close(&file, writer.stream, write_fits(&writer, error), error);
-    swl_arena_free(&arena);
     return swl_pending_end(&file, status, error);
 }

@@ -56,3 +56,11 @@ swl_status swl_scatterer_mix(swl_arena *arena, const swl_scatterer *parts, const
         (swl_scatterer){sums[0], orders, extinction > 0 ? scattering / extinction : 1, sums[1], sums[2], sums[3]};
     return SWL_OK;
 }
+
+double swl_phase_function(const swl_scatterer *scatterer, double cosine) {
+    return swl_legendre_series(scatterer->moments, scatterer->moment_count, cosine);
+}
+
+double swl_peak_fraction(const swl_scatterer *scatterer, size_t streams) {
+    return scatterer->moment_count > streams ? scatterer->moments[streams] / (double)(2 * streams + 1) : 0;
+}

@@ -23,3 +23,6 @@ swl_status swl_scatterer_expand(swl_arena *arena, const swl_scattering_matrix *m
 /* An external mixture, by each part's extinction. */
 swl_status swl_scatterer_mix(swl_arena *arena, const swl_scatterer *parts, const double *extinctions, size_t count,
                              swl_scatterer *mixture, swl_error *error);
+double swl_phase_function(const swl_scatterer *scatterer, double cosine);
+/* The share of the scattering that a solver with these streams takes to go straight on. */
+double swl_peak_fraction(const swl_scatterer *scatterer, size_t streams);

@@ -29,6 +29,7 @@ struct swl_rt_solver {
     swl_adder adder;
     swl_slab layer, coarse_layer, above, below;
     double *multiple[2]; /* [direction][mode][view][sun] */
+    double *over_black;  /* [mode][view][sun]: the upward one without the surface */
     double *flux[2], *transmittance, spherical_albedo;
     double *direct_above, *direct_below; /* [zenith]: to the observer, and from there to the surface */
 };
@@ -104,6 +105,7 @@ swl_rt_solver *swl_rt_create(swl_arena *arena, const swl_rt_setup *setup) {
                          .coarse_layer = swl_slab_create(arena, n),
                          .above = swl_slab_create(arena, n),
                          .below = swl_slab_create(arena, n),
+                         .over_black = SWL_NEW(arena, double, streams *angles *angles),
                          .transmittance = SWL_NEW(arena, double, angles)};
     for (int d = 0; d < 2; d++) {
         s->multiple[d] = SWL_NEW(arena, double, streams *angles *angles);
@@ -117,7 +119,7 @@ swl_rt_solver *swl_rt_create(swl_arena *arena, const swl_rt_setup *setup) {
         const swl_scatterer *full = &setup->scatterers[k];
         truncated_scatterer *t = &s->truncated[k];
         t->modes = SWL_MIN(full->moment_count, streams);
-        t->peak_fraction = full->moment_count > streams ? full->moments[streams] / (double)(2 * streams + 1) : 0;
+        t->peak_fraction = swl_peak_fraction(full, streams);
         for (int d = 0; d < 2; d++) {
             t->kernel[d] = SWL_NEW(arena, double, t->modes *n *n);
             t->single[d] = SWL_NEW(arena, double, angles *angles);
@@ -254,20 +256,31 @@ static void keep_fluxes(swl_rt_solver *s) {
     }
 }
 
+static size_t cell_of_pair(const swl_rt_solver *s, size_t pair) {
+    const size_t angles = s->setup.cosine_count, first = s->ordinates.weighted;
+    return (first + pair / angles) * s->ordinates.size + first + pair % angles;
+}
+
+static double less_single(const swl_rt_solver *s, int direction, size_t mode, size_t pair, const double *matrix) {
+    const size_t at = cell_of_pair(s, pair), cells = s->ordinates.size * s->ordinates.size;
+    double value = matrix[at];
+    for (const truncated_scatterer *t = s->truncated; t < s->truncated + s->setup.scatterer_count; t++)
+        if (mode < t->modes)
+            value -= t->single[direction][pair] * t->kernel[direction][mode * cells + at];
+    return value;
+}
+
 /* Stores the mode less its truncated single scattering, and tells whether it is negligible. */
 static bool keep_mode(swl_rt_solver *s, size_t mode) {
-    const size_t angles = s->setup.cosine_count, n = s->ordinates.size;
+    const size_t angles = s->setup.cosine_count;
     bool negligible = true;
     for (int d = 0; d < 2; d++)
         for (size_t pair = 0; pair < angles * angles; pair++) {
-            const size_t at = (s->ordinates.weighted + pair / angles) * n + s->ordinates.weighted + pair % angles;
-            double value = d == SWL_RT_UP ? s->adder.up[at] : s->adder.down[at];
-            for (size_t k = 0; k < s->setup.scatterer_count; k++)
-                if (mode < s->truncated[k].modes)
-                    value -= s->truncated[k].single[d][pair] * s->truncated[k].kernel[d][mode * n * n + at];
+            double value = less_single(s, d, mode, pair, d == SWL_RT_UP ? s->adder.up : s->adder.down);
             /* The glint is too sharp for a Fourier series, and is added exactly instead. */
             if (d == SWL_RT_UP && s->setup.sea)
-                value -= s->direct_below[pair / angles] * sea_mode(s, mode)[at] * swl_rt_direct(s, pair % angles);
+                value -= s->direct_below[pair / angles] * sea_mode(s, mode)[cell_of_pair(s, pair)] *
+                         swl_rt_direct(s, pair % angles);
             s->multiple[d][mode * angles * angles + pair] = value;
             negligible &= fabs(value) <= MODE_TOLERANCE * fabs(s->multiple[d][pair]) + 1e-9;
         }
@@ -294,6 +307,9 @@ void swl_rt_solve(swl_rt_solver *s, const swl_rt_scene *scene) {
         stack_layers(s, scene->observer_level, scene->layer_count, s->modes, &s->below);
         if (s->modes == 0)
             keep_floor_coupling(s);
+        for (size_t pair = 0; pair < angles * angles; pair++)
+            s->over_black[s->modes * angles * angles + pair] =
+                less_single(s, SWL_RT_UP, s->modes, pair, s->below.reflection);
         append_surface(s, s->modes);
         swl_adding_interface(&s->adder, &s->above, &s->below);
         if (s->modes == 0)
@@ -325,10 +341,9 @@ double swl_rt_single(const swl_rt_solver *s, swl_rt_direction direction, size_t 
     return sum / (4 * mu_view * mu_sun);
 }
 
-double swl_rt_multiple(const swl_rt_solver *s, swl_rt_direction direction, size_t view, size_t sun,
-                       double azimuth_rad) {
+static double fourier_sum(const swl_rt_solver *s, const double *series, size_t view, size_t sun, double azimuth_rad) {
     const size_t angles = s->setup.cosine_count;
-    const double *modes = s->multiple[direction] + view * angles + sun, cosine = cos(azimuth_rad);
+    const double *modes = series + view * angles + sun, cosine = cos(azimuth_rad);
     double sum = modes[0], harmonic = cosine, previous = 1;
     for (size_t m = 1; m < s->modes; m++) {
         sum += 2 * modes[m * angles * angles] * harmonic;
@@ -337,6 +352,15 @@ double swl_rt_multiple(const swl_rt_solver *s, swl_rt_direction direction, size_
         harmonic = next;
     }
     return sum;
+}
+
+double swl_rt_multiple(const swl_rt_solver *s, swl_rt_direction direction, size_t view, size_t sun,
+                       double azimuth_rad) {
+    return fourier_sum(s, s->multiple[direction], view, sun, azimuth_rad);
+}
+
+double swl_rt_multiple_over_black(const swl_rt_solver *s, size_t view, size_t sun, double azimuth_rad) {
+    return fourier_sum(s, s->over_black, view, sun, azimuth_rad);
 }
 
 double swl_rt_scattering_cosine(swl_rt_direction direction, double mu_view, double mu_sun, double azimuth_rad) {
@@ -401,7 +425,7 @@ double swl_rt_radiance(const swl_rt_solver *s, swl_rt_direction direction, size_
     for (size_t k = 0; k < s->setup.scatterer_count; k++) {
         const swl_scatterer *full = &s->setup.scatterers[k];
         const double single = swl_rt_single(s, direction, k, mu_view, mu_sun);
-        radiance += single > 0 ? single * swl_legendre_series(full->moments, full->moment_count, cosine) : 0;
+        radiance += single > 0 ? single * swl_phase_function(full, cosine) : 0;
     }
     return radiance;
 }

@@ -6,7 +6,7 @@
 #include "scatterer.h"
 #include "sea.h"
 
-enum { SWL_RT_MAX_SCATTERERS = 4 };
+enum { SWL_RT_MAX_SCATTERERS = 5 };
 
 /* Optical thicknesses of a homogeneous layer. */
 typedef struct swl_rt_layer {
@@ -56,7 +56,9 @@ double swl_rt_single(const swl_rt_solver *solver, swl_rt_direction direction, si
 /* Flux at the observer as a share of the incident flux; the downward one includes the direct beam. */
 double swl_rt_flux(const swl_rt_solver *solver, swl_rt_direction direction, size_t sun);
 
-/* For adding a Lambertian floor afterwards, as A t(sun) t(view) / (1 - A s). Valid with the observer at the top. */
+/* The atmosphere without its surface, valid with the observer at the top. A Lambertian floor can be added afterwards,
+ * as A t(sun) t(view) / (1 - A s). */
+double swl_rt_multiple_over_black(const swl_rt_solver *solver, size_t view, size_t sun, double azimuth_rad);
 double swl_rt_transmittance(const swl_rt_solver *solver, size_t zenith);
 double swl_rt_spherical_albedo(const swl_rt_solver *solver);
 

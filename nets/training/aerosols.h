@@ -29,8 +29,3 @@ typedef struct swl_particles {
 swl_status swl_particles_compute(swl_inputs *inputs, const swl_workers *workers, swl_particles *particles,
                                  swl_error *error);
 void swl_particles_free(swl_particles *particles);
-
-/* One component of Shettle and Fenn (1979) at one of their humidities. `cross_section_um2` is for one particle. */
-swl_status swl_shettle_fenn(swl_arena *arena, swl_inputs *inputs, const char *component, int humidity_percent,
-                            double wavelength_nm, swl_scatterer *scatterer, double *cross_section_um2,
-                            swl_error *error);

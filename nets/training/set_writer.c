@@ -71,8 +71,8 @@ static void write_description(FILE *stream, const swl_training_bands *bands, con
     const swl_instrument *instrument = bands->instrument;
     fprintf(stream,
             "format %d\ninstrument %s\n\nbands = [%s]\nposition_of_560 = %d\nvapour_ratio = rho[%d] / rho[%d]\n",
-            SWL_NET_SET_FORMAT, instrument->name, swl_list_bands(instrument->water_bands).text, bands->green + 1,
-            instrument->roles.water_vapour + 1, instrument->roles.ice_absorption + 1);
+            SWL_NET_SET_FORMAT, instrument->name, swl_list_bands(instrument, instrument->water_bands).text,
+            bands->green + 1, instrument->roles.water_vapour + 1, instrument->roles.ice_absorption + 1);
     const struct {
         const char *name;
         double value;

@@ -18,18 +18,19 @@ float shim_pressure_at_hpa(float sea_level_hpa, float sea_level_kelvin, float al
     return swl_pressure_at_hpa(sea_level_hpa, sea_level_kelvin, altitude_m);
 }
 
-float shim_altitude_at_m(float sea_level_hpa, float sea_level_kelvin, float pressure_hpa) {
-    return swl_altitude_at_m(sea_level_hpa, sea_level_kelvin, pressure_hpa);
+float shim_height_m(float warming_kelvin, float hpa) {
+    swl_profile profile;
+    for (int level = 0; level < SWL_LEVELS; level++)
+        profile.warming[level] = warming_kelvin;
+    return swl_height_m(&profile, hpa);
 }
 
 swl_status shim_maritime_aerosol(swl_arena *arena, swl_inputs *inputs, int humidity_percent, double wavelength_nm,
                                  swl_scatterer *mixture, swl_error *error) {
-    swl_scatterer parts[2];
-    double cross_sections[2];
-    SWL_TRY(swl_shettle_fenn(arena, inputs, "rural_small", humidity_percent, wavelength_nm, &parts[0],
-                             &cross_sections[0], error));
-    SWL_TRY(swl_shettle_fenn(arena, inputs, "oceanic", humidity_percent, wavelength_nm, &parts[1], &cross_sections[1],
-                             error));
-    return swl_scatterer_mix(arena, parts, (double[]){0.99 * cross_sections[0], 0.01 * cross_sections[1]}, 2, mixture,
-                             error);
+    const swl_mixture maritime = {
+        true, {0.99, 0.01}, {SWL_HUMID("rural_small", humidity_percent), SWL_HUMID("oceanic", humidity_percent)}};
+    swl_particle_tables tables;
+    double extinction;
+    SWL_TRY(swl_particle_tables_read(arena, inputs, &tables, error));
+    return swl_mixture_optics_at(arena, &tables, &maritime, wavelength_nm, mixture, &extinction, error);
 }

@@ -27,7 +27,7 @@ float shim_exp(float x);
 float shim_ln(float x);
 float shim_atan2(float y, float x);
 float shim_pressure_at_hpa(float sea_level_hpa, float sea_level_kelvin, float altitude_m);
-float shim_altitude_at_m(float sea_level_hpa, float sea_level_kelvin, float pressure_hpa);
+float shim_height_m(float warming_kelvin, float hpa);
 /* Shettle and Fenn's maritime model. */
 swl_status shim_maritime_aerosol(swl_arena *arena, swl_inputs *inputs, int humidity_percent, double wavelength_nm,
                                  swl_scatterer *mixture, swl_error *error);

@@ -1,0 +1,72 @@
+"""Checks luts/data/absorption_scales.csv on clear ground, and prints the table that these scenes call for."""
+
+import argparse
+import subprocess
+import tempfile
+from pathlib import Path
+
+import numpy as np
+import pandas
+import xarray
+
+CAMERA_WIDTH = 740
+SEAM_REACH = 100
+LEAST_WINDOW_REFLECTANCE = 0.22
+SHIPPED = Path(__file__).parents[1] / "luts/data/absorption_scales.csv"
+
+
+def wanted_scales(program: Path, scene: Path, model: str, band: int) -> pandas.DataFrame:
+    """Medians by detector, with its camera and its place across that from 0 to 1."""
+    with tempfile.TemporaryDirectory() as folder:
+        output = Path(folder, "out.nc")
+        command = [program, "process", scene, "-o", output, "--products", "cloud", "--diagnostics", "--device", "cpu"]
+        subprocess.run(list(map(str, command)), check=True, stdout=subprocess.DEVNULL)
+        product = xarray.load_dataset(output)
+    ratio = product[f"o2_absorption_ratio_{band}"].values
+    bright = np.isfinite(ratio) & (product.surface_albedo.values > LEAST_WINDOW_REFLECTANCE)
+    medians = pandas.Series(ratio[bright]).groupby(product.detector.values[bright]).median()
+    camera, place = np.divmod(medians.index.to_numpy() + 0.5, CAMERA_WIDTH)
+    shipped = pandas.read_csv(SHIPPED, comment="#")
+    rows = shipped[(shipped.model == model) & (shipped.band == band)].set_index("camera")
+    first, last = (rows[end].reindex(camera + 1).fillna(rows[end][0]).to_numpy() for end in ("first", "last"))
+    place /= CAMERA_WIDTH
+    return pandas.DataFrame({"camera": camera + 1, "place": place, "scale": medians * (first + (last - first) * place)})
+
+
+def camera_ends(desert: pandas.DataFrame, baltic: pandas.DataFrame) -> dict[int, list[float]]:
+    ends = {}
+    for camera in range(2, 6):
+        rows = desert[desert.camera == camera]
+        ends[camera] = list(np.polyval(np.polyfit(rows.place, rows.scale, 1), [0, 1]))
+    # The desert lies outside camera 1, which gets the others' mean slope and the level that closes the Baltic's seam.
+    reach = SEAM_REACH / CAMERA_WIDTH
+    before = baltic[(baltic.camera == 1) & (baltic.place > 1 - reach)].scale.median()
+    after = baltic[(baltic.camera == 2) & (baltic.place < reach)].scale.median()
+    last = ends[2][0] * before / after
+    ends[1] = [last - np.mean([end[1] - end[0] for end in ends.values()]), last]
+    return ends
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("program", type=Path)
+    parser.add_argument("reference", type=Path)
+    arguments = parser.parse_args()
+
+    def scales(pattern: str, model: str, band: int) -> pandas.DataFrame:
+        return wanted_scales(arguments.program, next(arguments.reference.glob(f"l1b/data/{pattern}")), model, band)
+
+    print("# Measured over computed O2 absorption; docs/calibration.md has the method.")
+    print("format,model,band,camera,first,last")
+    for band in 13, 14, 15:
+        desert = scales("olci-fr-west-africa-thinned/*", "olci-a", band)
+        for model in "olci-a", "olci-b":
+            print(f"1,{model},{band},0,{desert.scale.median():.4f},{desert.scale.median():.4f}")
+        for camera, ends in sorted(camera_ends(desert, scales("olci-fr-baltic-repacked/*", "olci-a", band)).items()):
+            print(f"1,olci-a,{band},{camera},{ends[0]:.4f},{ends[1]:.4f}")
+    meris = scales("meris-rr-antarctica/*radiance.dim", "meris", 11).scale.median()
+    print(f"1,meris,11,0,{meris:.4f},{meris:.4f}")
+
+
+if __name__ == "__main__":
+    main()

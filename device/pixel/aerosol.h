@@ -1,0 +1,29 @@
+/* The aerosol product of one water pixel: first the thickness, then the height. */
+#pragma once
+#include "plume.h"
+
+/* 70 degrees. */
+#define SWL_AEROSOL_LEAST_COS_VIEW 0.3419f
+
+SWL_PIXEL void swl_process_aerosol(const swl_pixels *px) {
+    const swl_mask in_table = swl_angles_within(px, SWL_AEROSOL_LEAST_COS_VIEW),
+                   has_thickness = in_table & swl_has_aerosol_bands(px);
+    swl_angles angles;
+    swl_sea_surface sea;
+    swl_haze haze;
+    swl_angles_of(px, &angles);
+    swl_sea_surface_of(px, &sea);
+    swl_retrieve_thickness(px, has_thickness, &angles, &sea, &haze);
+    swl_int flags = swl_select_int(has_thickness, haze.flags, (int)SWL_AEROSOL_BAD_RADIANCE);
+    const swl_real given = swl_tie_value(px, SWL_TIE_AOT_765);
+    haze.aot_765 = swl_select(swl_is_finite(given), given, haze.aot_765);
+    haze.angstrom = swl_select(has_thickness, haze.angstrom, SWL_NAN);
+    flags |= swl_is_wanted(px, SWL_AEROSOL_HEIGHT)
+                 ? swl_retrieve_height(px, has_thickness | (in_table & swl_is_finite(given)), &angles, &sea, &haze)
+                 : swl_all_int((int)SWL_AEROSOL_NO_HEIGHT);
+    flags |= swl_flag_if(sea.glint > SWL_HIGH_GLINT, SWL_AEROSOL_HIGH_GLINT) |
+             swl_flag_if(sea.wind_m_per_s > SWL_HIGH_WIND_M_PER_S, SWL_AEROSOL_HIGH_WIND) |
+             swl_flag_if(swl_is_dubious(px), SWL_AEROSOL_DOUBTFUL_INPUT);
+    swl_store_int(px, SWL_AEROSOL_FLAGS, swl_when(true),
+                  swl_select_int(in_table, flags, SWL_AEROSOL_ANGLES_OUTSIDE | SWL_AEROSOL_NO_HEIGHT));
+}

@@ -1,0 +1,292 @@
+/* Aerosol optical thickness and Angstrom exponent over water, from 779 and 865 nm (Santer 2008). */
+#pragma once
+#include "geometry.h"
+#include "o2_band.h"
+
+/* Below this thickness at 865 nm the slope is mostly calibration error. The change of model is spread over a width. */
+#define SWL_CLEAN_AIR_AOT 0.047f
+#define SWL_CLEAN_AIR_WIDTH 0.02f
+#define SWL_HIGH_GLINT 0.01f
+#define SWL_HIGH_WIND_M_PER_S 10.0f
+/* Light from the water, over that from the aerosol. */
+#define SWL_BRIGHT_WATER_SHARE 0.2f
+/* In reflectance; about twice the noise. */
+#define SWL_MODEL_TOLERANCE 1e-4f
+
+enum { SWL_SHORT, SWL_LONG, SWL_AEROSOL_BANDS };
+
+/* What lies under the air, at 779 and 865 nm. */
+typedef struct swl_sea_surface {
+    swl_mask is_lambertian; /* a pixel table has given its albedo, which stands for all of it */
+    swl_mask water_known;
+    swl_real wind_m_per_s, glint, water[SWL_AEROSOL_BANDS], foam;
+} swl_sea_surface;
+
+typedef struct swl_haze_setting {
+    swl_cursor air, angles, phase;
+    swl_int wind_cell;
+    swl_real wind_weight, per_cosines;
+} swl_haze_setting;
+
+/* A model at the thickness where it gives the reflectance measured at 865 nm. */
+typedef struct swl_haze_fit {
+    swl_int model, cell;
+    swl_real aot, short_reflectance;
+} swl_haze_fit;
+
+typedef struct swl_haze {
+    swl_real aot_765, angstrom;
+    swl_int flags;
+} swl_haze;
+
+/* The water product's reflectance, or 0. */
+SWL_PIXEL swl_real swl_water_leaving(const swl_pixels *px, int band) {
+    return swl_within_or(swl_stored(px, SWL_RHOW + band), 0.0f, 1.0f, 0.0f);
+}
+
+SWL_PIXEL void swl_sea_surface_of(const swl_pixels *px, swl_sea_surface *sea) {
+    const swl_band_roles *roles = &px->scene->roles;
+    const swl_real given = swl_tie_value(px, SWL_TIE_WATER_ALBEDO), wind = swl_wind_m_per_s(px);
+    sea->is_lambertian = swl_is_finite(given);
+    sea->water_known = sea->is_lambertian | swl_is_finite(swl_stored(px, SWL_RHOW + roles->near_infrared));
+    sea->wind_m_per_s = wind;
+    sea->glint = swl_select(sea->is_lambertian, 0.0f, swl_glint(px, wind, wind));
+    /* As swl_whitecap_reflectance, held at 12 m/s, beyond which that law gives far more foam than is seen. */
+    sea->foam = swl_select(sea->is_lambertian, given, 0.22f * 2.95e-6f * swl_pow(swl_clamp(wind, 0.1f, 12.0f), 3.52f));
+    SWL_EACH(i, SWL_AEROSOL_BANDS)
+    sea->water[i] = swl_select(sea->is_lambertian, 0.0f,
+                               swl_water_leaving(px, i == SWL_SHORT ? roles->window_above : roles->near_infrared));
+}
+
+SWL_PIXEL void swl_haze_locate(const swl_pixels *px, const swl_angles *angles, swl_real wind_m_per_s,
+                               swl_haze_setting *setting) {
+    const swl_real azimuth = (swl_sqrt(angles->azimuth_deg + SWL_HAZE_AZIMUTH_SHIFT_DEG) - SWL_HAZE_AZIMUTH_FIRST) *
+                             (1.0f / SWL_HAZE_AZIMUTH_STEP);
+    const swl_real wind =
+        swl_clamp(swl_sqrt(wind_m_per_s) * (1.0f / SWL_ROOT_WIND_STEP) - 1.0f, -0.3f, (float)SWL_WIND_NODES - 0.7f);
+    const swl_real sun = angles->sun_deg * (1.0f / SWL_HAZE_ZENITH_STEP_DEG),
+                   view = angles->view_deg * (1.0f / SWL_HAZE_ZENITH_STEP_DEG);
+    swl_locate(px, SWL_GRID_RAYLEIGH, azimuth, sun, view, &setting->air);
+    swl_locate(px, SWL_GRID_HAZE, azimuth, sun, view, &setting->angles);
+    swl_locate_along(px, SWL_GRID_HAZE_PHASE, angles->scattering_deg * (1.0f / SWL_PHASE_STEP_DEG), &setting->phase);
+    setting->wind_cell = swl_cell_of(wind, SWL_WIND_NODES);
+    setting->wind_weight = wind - swl_to_real(setting->wind_cell);
+    setting->per_cosines = 1.0f / (swl_work(px, SWL_COS_SUN) * swl_work(px, SWL_COS_VIEW));
+}
+
+/* At 709, 779 and 865 nm. */
+SWL_PIXEL void swl_rayleigh_over_sea(const swl_pixels *px, const swl_haze_setting *setting, swl_real rayleigh[3]) {
+    const swl_real hpa = swl_work(px, SWL_SURFACE_HPA),
+                   weight = (hpa - SWL_RAYLEIGH_LOW_HPA) * (1.0f / (SWL_STANDARD_HPA_F - SWL_RAYLEIGH_LOW_HPA));
+    swl_real pairs[2][2][4];
+    swl_fetch_pairs(&setting->air, 3, 2 * setting->wind_cell, 2, 2, 0, pairs);
+    SWL_EACH(i, 3)
+    rayleigh[i] = swl_blend(swl_blend(pairs[0][0][i], pairs[0][1][i], weight),
+                            swl_blend(pairs[1][0][i], pairs[1][1][i], weight), setting->wind_weight) *
+                  setting->per_cosines * hpa * (1.0f / SWL_STANDARD_HPA_F);
+}
+
+/* Walks from fit->cell to the cell that holds the reflectance, and extrapolates beyond the table. */
+SWL_LARGE void swl_fit_haze(const swl_haze_setting *setting, int model, swl_real long_reflectance, swl_haze_fit *fit) {
+    const swl_int first = (model * SWL_WIND_NODES + setting->wind_cell) * (int)SWL_AOT_NODES;
+    const swl_real target = long_reflectance / setting->per_cosines;
+    swl_real phase[4], ends[2][SWL_AEROSOL_BANDS];
+    swl_fetch(&setting->phase, 1, swl_all_int(model), phase);
+    swl_mask may_rise = swl_when(true), may_fall = may_rise;
+    do {
+        swl_real pairs[2][2][4];
+        swl_fetch_pairs(&setting->angles, 3, first + fit->cell, 2, SWL_AOT_NODES, 0, pairs);
+        SWL_EACH(end, 2)
+        SWL_EACH(i, SWL_AEROSOL_BANDS) ends[end][i] =
+            swl_blend(swl_fma(phase[i], pairs[0][end][2 + i], pairs[0][end][i]),
+                      swl_fma(phase[i], pairs[1][end][2 + i], pairs[1][end][i]), setting->wind_weight);
+        may_rise &= (target > ends[1][SWL_LONG]) & (fit->cell < SWL_AOT_NODES - 2);
+        may_fall &= (target < ends[0][SWL_LONG]) & (fit->cell > 0) & swl_not(may_rise);
+        fit->cell += swl_flag_if(may_rise, 1) - swl_flag_if(may_fall, 1);
+    } while (swl_any(may_rise | may_fall));
+    const swl_real node = swl_to_real(fit->cell);
+    const swl_real weight =
+        swl_clamp((target - ends[0][SWL_LONG]) / swl_max(ends[1][SWL_LONG] - ends[0][SWL_LONG], 1e-6f), -1.0f, 2.0f);
+    fit->model = swl_all_int(model);
+    fit->aot = swl_blend(SWL_AOT_NODE(node), SWL_AOT_NODE(node + 1.0f), weight);
+    fit->short_reflectance = swl_blend(ends[0][SWL_SHORT], ends[1][SWL_SHORT], weight) * setting->per_cosines;
+}
+
+SWL_PIXEL void swl_keep_haze_fit(swl_mask better, const swl_haze_fit *fit, swl_haze_fit *kept) {
+    kept->model = swl_select_int(better, fit->model, kept->model);
+    kept->aot = swl_select(better, fit->aot, kept->aot);
+    kept->short_reflectance = swl_select(better, fit->short_reflectance, kept->short_reflectance);
+}
+
+/* The nearest models on either side of the reflectance at 779 nm. Returns the share of the second, and whether the
+ * reflectance lies outside them all. */
+SWL_PIXEL swl_real swl_bracket(const swl_pixels *px, const swl_haze_setting *setting,
+                               const swl_real reflectance[SWL_AEROSOL_BANDS], swl_haze_fit fit, swl_haze_fit pair[2],
+                               swl_mask *outside) {
+    const swl_real measured = reflectance[SWL_SHORT];
+    pair[0] = pair[1] = fit;
+    pair[0].short_reflectance = swl_all(-1e9f);
+    pair[1].short_reflectance = swl_all(1e9f);
+    for (int model = 0; model < px->scene->aerosol_family.models; model++) {
+        swl_fit_haze(setting, model, reflectance[SWL_LONG], &fit);
+        swl_keep_haze_fit((fit.short_reflectance <= measured) & (fit.short_reflectance > pair[0].short_reflectance),
+                          &fit, &pair[0]);
+        swl_keep_haze_fit((fit.short_reflectance > measured) & (fit.short_reflectance < pair[1].short_reflectance),
+                          &fit, &pair[1]);
+    }
+    swl_keep_haze_fit(pair[0].short_reflectance == -1e9f, &pair[1], &pair[0]);
+    swl_keep_haze_fit(pair[1].short_reflectance == 1e9f, &pair[0], &pair[1]);
+    const swl_real below = pair[0].short_reflectance, above = pair[1].short_reflectance;
+    *outside = (measured < below - SWL_MODEL_TOLERANCE) | (measured > above + SWL_MODEL_TOLERANCE);
+    return swl_select(above > below, (measured - below) / (above - below), 0.0f);
+}
+
+SWL_PIXEL float swl_rayleigh_thickness(float wavelength_nm) {
+    const float ratio2 = SWL_LONG_NM * SWL_LONG_NM / (wavelength_nm * wavelength_nm);
+    return 0.0155f * ratio2 * ratio2;
+}
+
+/* Both ways through the air. Of the scattered light, half of the air's and most of the aerosol's goes on (Gordon et
+ * al. 1983). */
+SWL_PIXEL swl_real swl_diffuse_transmittance(const swl_pixels *px, float wavelength_nm, swl_real aot) {
+    return swl_exp(-swl_work(px, SWL_AIR_MASS) * (0.5f * swl_rayleigh_thickness(wavelength_nm) + 0.11f * aot));
+}
+
+/* Glint, foam and water as they arrive at the top. */
+SWL_PIXEL swl_real swl_from_the_surface(const swl_pixels *px, const swl_sea_surface *sea, swl_real water,
+                                        float wavelength_nm, swl_real aot, swl_real beam_share) {
+    return sea->glint *
+               swl_exp(-swl_work(px, SWL_AIR_MASS) * (swl_rayleigh_thickness(wavelength_nm) + beam_share * aot)) +
+           (water + sea->foam) * swl_diffuse_transmittance(px, wavelength_nm, aot);
+}
+
+/* The air's own reflectance follows its optical thickness from a table's wavelength to the detector's. */
+SWL_PIXEL swl_real swl_at_detector(swl_real rayleigh, float table_nm, swl_real detector_nm) {
+    return rayleigh * swl_square(swl_square(table_nm / detector_nm));
+}
+
+SWL_PIXEL void swl_add_spectrum(const swl_cursor *spectra, swl_int entry, swl_real thickness,
+                                swl_real column[SWL_AT_865 + 1]) {
+    swl_real pair[1][2][4];
+    swl_fetch_pairs(spectra, 1, 2 * entry, 1, 0, 0, pair);
+    SWL_EACH(i, SWL_AT_865 + 1) column[i] = swl_fma(thickness, pair[0][i / 4][i % 4], column[i]);
+}
+
+/* For the check of the calibration. The polynomial for water vapour is that of nets/data/descriptions. */
+SWL_PIXEL void swl_store_red_edge(const swl_pixels *px, swl_mask solved, const swl_sea_surface *sea, swl_real rayleigh,
+                                  swl_real aot, swl_real beam_share) {
+    const swl_band_roles *roles = &px->scene->roles;
+    const int band = roles->red_edge;
+    if (!swl_is_wanted(px, SWL_RHOAER + band))
+        return;
+    const swl_real ratio = swl_reflectance(px, roles->water_vapour) / swl_reflectance(px, roles->ice_absorption);
+    const swl_real vapour =
+        swl_max(0.1f, 0.3832989f + ratio * (1.6527957f + ratio * (-1.5635101f + ratio * 0.5311913f)));
+    const swl_real seen =
+        px->scene->water_gain[band] * swl_without_ozone(px, band, swl_slant_ozone_atm_cm(px)) / vapour;
+    rayleigh = swl_at_detector(rayleigh, SWL_RED_EDGE_NM, swl_wavelength_nm(px, band));
+    swl_store(px, SWL_RHORAY + band, solved, rayleigh);
+    swl_store(px, SWL_RHOAER + band, solved & swl_is_usable(px, band),
+              seen - rayleigh -
+                  swl_from_the_surface(px, sea, swl_water_leaving(px, band), SWL_RED_EDGE_NM, aot, beam_share));
+}
+
+/* The aerosol's reflectance at the tables' wavelengths, and the maritime model's fit to it. */
+SWL_PIXEL void swl_isolate_aerosol(const swl_pixels *px, swl_mask solved, const swl_sea_surface *sea,
+                                   const swl_haze_setting *setting, swl_real aerosol[SWL_AEROSOL_BANDS],
+                                   swl_haze_fit *maritime) {
+    const swl_scene *scene = px->scene;
+    const int bands[SWL_AEROSOL_BANDS] = {scene->roles.window_above, scene->roles.near_infrared};
+    const float table_nm[SWL_AEROSOL_BANDS] = {SWL_SHORT_NM, SWL_LONG_NM};
+    const swl_real ozone = swl_slant_ozone_atm_cm(px);
+    swl_real rayleigh[3], excess[SWL_AEROSOL_BANDS], nm[SWL_AEROSOL_BANDS], constants[4];
+    swl_rayleigh_over_sea(px, setting, rayleigh);
+    swl_fetch_constants(&scene->grids[SWL_GRID_HAZE_SPECTRA], 2 * scene->aerosol_family.maritime + 1, constants);
+    const swl_real beam_share = constants[SWL_BEAM_SHARE % 4];
+    SWL_EACH(i, SWL_AEROSOL_BANDS) {
+        swl_real seen = scene->water_gain[bands[i]] * swl_without_ozone(px, bands[i], ozone);
+        if (i == SWL_SHORT && scene->roles.o2_share_of_window > 0.0f)
+            seen = swl_window_without_o2(px, swl_without_ozone(px, scene->roles.window_below, ozone), seen);
+        nm[i] = swl_wavelength_nm(px, bands[i]);
+        const swl_real air = swl_at_detector(rayleigh[1 + i], table_nm[i], nm[i]);
+        swl_store(px, SWL_RHORAY + bands[i], solved, air);
+        excess[i] = seen - air;
+    }
+    /* What comes from the surface depends on the thickness that is sought. */
+    maritime->cell = swl_all_int(1);
+    maritime->aot = swl_all(0.1f);
+    for (int round = 0; round < 2; round++) {
+        SWL_EACH(i, SWL_AEROSOL_BANDS)
+        aerosol[i] = excess[i] - swl_from_the_surface(px, sea, sea->water[i], table_nm[i], swl_max(maritime->aot, 0.0f),
+                                                      beam_share);
+        swl_fit_haze(setting, scene->aerosol_family.maritime, aerosol[SWL_LONG], maritime);
+    }
+    swl_store_red_edge(px, solved, sea, rayleigh[0], swl_max(maritime->aot, 0.0f), beam_share);
+    /* The smile, along the measured slope. */
+    const swl_real slope =
+        swl_clamp(swl_ln(aerosol[SWL_SHORT] / aerosol[SWL_LONG]) / swl_ln(nm[SWL_LONG] / nm[SWL_SHORT]), -1.0f, 3.0f);
+    SWL_EACH(i, SWL_AEROSOL_BANDS) {
+        swl_store(px, SWL_RHOAER + bands[i], solved, aerosol[i]);
+        aerosol[i] *= swl_exp(slope * swl_ln(nm[i] / table_nm[i]));
+    }
+}
+
+SWL_PIXEL swl_mask swl_has_aerosol_bands(const swl_pixels *px) {
+    const swl_band_roles *roles = &px->scene->roles;
+    return swl_is_usable(px, roles->near_infrared) & swl_is_usable(px, roles->window_above) &
+           (swl_when(roles->o2_share_of_window == 0.0f) | swl_is_usable(px, roles->window_below));
+}
+
+SWL_LARGE void swl_retrieve_thickness(const swl_pixels *px, swl_mask solved, const swl_angles *angles,
+                                      const swl_sea_surface *sea, swl_haze *haze) {
+    swl_haze_setting setting;
+    swl_haze_fit maritime, pair[2];
+    swl_real aerosol[SWL_AEROSOL_BANDS], column[SWL_AT_865 + 1];
+    swl_mask outside = swl_when(false);
+    swl_haze_locate(px, angles, sea->wind_m_per_s, &setting);
+    swl_isolate_aerosol(px, solved, sea, &setting, aerosol, &maritime);
+    const swl_real fixed =
+        swl_clamp(0.5f + (SWL_CLEAN_AIR_AOT - maritime.aot) * (1.0f / SWL_CLEAN_AIR_WIDTH), 0.0f, 1.0f);
+    swl_real ratio = swl_all(0.0f);
+    pair[0] = pair[1] = maritime;
+    if (swl_any(fixed < 1.0f))
+        ratio = swl_bracket(px, &setting, aerosol, maritime, pair, &outside);
+    SWL_EACH(i, 2) swl_keep_haze_fit(fixed == 1.0f, &maritime, &pair[i]);
+    ratio = swl_select(fixed == 1.0f, 0.0f, ratio);
+
+    swl_cursor spectra;
+    swl_locate_along(px, SWL_GRID_HAZE_SPECTRA, swl_all(0.0f), &spectra);
+    SWL_EACH(i, SWL_AT_865 + 1) column[i] = swl_all(0.0f);
+    SWL_EACH(layer, SWL_UPPER_LAYERS) {
+        swl_real upper[2][4];
+        SWL_EACH(half, 2)
+        swl_fetch_constants(&px->scene->grids[SWL_GRID_HAZE_SPECTRA],
+                            2 * (px->scene->aerosol_family.stored + layer) + half, upper[half]);
+        SWL_EACH(i, SWL_AT_865 + 1) column[i] += upper[i / 4][i % 4];
+    }
+    /* Air that is cleaner than the upper layers alone keeps their spectrum, or has that of the maritime model. */
+    const swl_real lowest = fixed * maritime.aot + (1.0f - fixed) * swl_blend(pair[0].aot, pair[1].aot, ratio),
+                   total = column[SWL_AT_865] + lowest;
+    swl_add_spectrum(&spectra, maritime.model, fixed * swl_max(maritime.aot, 1e-5f), column);
+    SWL_EACH(i, 2)
+    swl_add_spectrum(&spectra, pair[i].model, (1.0f - fixed) * (i ? ratio : 1.0f - ratio) * swl_max(pair[i].aot, 1e-5f),
+                     column);
+    const swl_real scale = swl_max(total, 0.0f) / column[SWL_AT_865];
+    haze->angstrom = swl_ln(column[SWL_AT_779] / column[SWL_AT_865]) * (1.0f / 0.105039f); /* ln(865 / 778.75) */
+    haze->aot_765 = scale * column[SWL_AT_779] * swl_exp(0.017814f * haze->angstrom);      /* ln(778.75 / 765) */
+    swl_store(px, SWL_AOT_443, solved, scale * column[SWL_AT_443]);
+    swl_store(px, SWL_AOT_550, solved, scale * column[SWL_AT_550]);
+    swl_store(px, SWL_AOT_765, solved, haze->aot_765);
+    swl_store(px, SWL_AOT_865, solved, scale * column[SWL_AT_865]);
+    swl_store(px, SWL_ANGSTROM, solved, haze->angstrom);
+    swl_store_int(px, SWL_AEROSOL_MODEL_1, solved, pair[0].model + 1);
+    swl_store_int(px, SWL_AEROSOL_MODEL_2, solved, pair[1].model + 1);
+    swl_store(px, SWL_AEROSOL_MIXING_RATIO, solved, ratio);
+    haze->flags =
+        swl_flag_if((outside & (fixed < 0.5f)) | (total < 0.0f) | (lowest > SWL_AOT_NODE((float)(SWL_AOT_NODES - 1))),
+                    SWL_AEROSOL_OUTSIDE_MODELS) |
+        swl_flag_if(fixed >= 0.5f, SWL_AEROSOL_FIXED_MODEL) |
+        swl_flag_if(swl_not(sea->water_known), SWL_AEROSOL_WATER_NOT_REMOVED) |
+        swl_flag_if(sea->water[SWL_SHORT] > SWL_BRIGHT_WATER_SHARE * swl_max(aerosol[SWL_SHORT], 0.005f),
+                    SWL_AEROSOL_BRIGHT_WATER);
+}

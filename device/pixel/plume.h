@@ -1,0 +1,227 @@
+/* The height of an aerosol layer over water, from the depth of the O2 band (Dubuisson et al. 2009). */
+#pragma once
+#include "aerosol_thickness.h"
+#include "atmosphere.h"
+#include "cloud_model.h"
+#include "o2_errors.h"
+
+enum { SWL_PLUME_PARTS = SWL_PART_SEA + 1, SWL_PLUME_STATE_SIZE = SWL_LN_COT + 1, SWL_PLUME_ITERATIONS = 4 };
+#define SWL_THIN_PLUME_AOT 0.3f
+#define SWL_CIRRUS_HEIGHT_M 6000.0f
+/* One standard deviation each: the calibration between bands, the light from the surface and from its glint, as
+ * shares of themselves, and the optical thickness that another aerosol would need for the same brightness. */
+#define SWL_INTERBAND_SIGMA 0.005f
+#define SWL_SURFACE_LIGHT_SIGMA 0.25f
+#define SWL_GLINT_SIGMA 0.4f
+#define SWL_PLUME_LN_AOT_SIGMA 0.1f
+/* Matters only where the aerosol is too thin to be seen. */
+#define SWL_PLUME_PRIOR_PRESSURE 0.8f
+#define SWL_PLUME_PRIOR_SIGMA 0.4f
+
+typedef struct swl_plume_setting {
+    swl_o2_column column;
+    swl_cursor parts[SWL_PLUME_PARTS], phase;
+    swl_real ln_factor[SWL_PLUME_PARTS], ln_glint, air_mass, cosine_sum, beam_share;
+    swl_int model;
+} swl_plume_setting;
+
+SWL_PIXEL void swl_plume_locate(const swl_pixels *px, const swl_angles *angles, const swl_sea_surface *sea,
+                                swl_plume_setting *setting) {
+    const swl_real sun = angles->sun_deg * (1.0f / SWL_ZENITH_STEP_DEG),
+                   view = angles->view_deg * (1.0f / SWL_ZENITH_STEP_DEG);
+    const swl_real albedo = swl_max(sea->foam + sea->water[SWL_SHORT], 1e-6f);
+    swl_locate_along(px, SWL_GRID_PLUME_PHASE, angles->scattering_deg * (1.0f / SWL_PHASE_STEP_DEG), &setting->phase);
+    swl_locate(px, SWL_GRID_PLUME_MULTIPLE, angles->azimuth_deg * (1.0f / SWL_AZIMUTH_STEP_DEG), sun, view,
+               &setting->parts[SWL_PART_MULTIPLE]);
+    swl_locate_along(px, SWL_GRID_PLUME_SINGLE, swl_air_mass_coordinate(px), &setting->parts[SWL_PART_SINGLE]);
+    swl_locate(px, SWL_GRID_PLUME_SURFACE, albedo * (1.0f / SWL_PLUME_ALBEDO_STEP), sun, view,
+               &setting->parts[SWL_PART_SURFACE]);
+    swl_locate(px, SWL_GRID_PLUME_SEA, swl_sea_azimuth_coordinate(angles), sun, view, &setting->parts[SWL_PART_SEA]);
+    setting->ln_factor[SWL_PART_MULTIPLE] = swl_all(0.0f);
+    setting->ln_factor[SWL_PART_SURFACE] = swl_ln(albedo);
+    setting->ln_factor[SWL_PART_SEA] = swl_select(sea->is_lambertian, -15.0f, 0.0f);
+    setting->air_mass = swl_work(px, SWL_AIR_MASS);
+    setting->ln_glint =
+        swl_ln(swl_max(sea->glint, 1e-9f)) - setting->air_mass * swl_rayleigh_thickness(SWL_CLOUD_WAVELENGTH_NM);
+    setting->cosine_sum = swl_work(px, SWL_COS_SUN) + swl_work(px, SWL_COS_VIEW);
+    setting->column.surface_share = swl_work(px, SWL_SURFACE_HPA) * (1.0f / SWL_STANDARD_HPA_F);
+}
+
+SWL_PIXEL void swl_plume_choose_model(swl_plume_setting *setting, swl_int model) {
+    swl_real texel[4];
+    swl_fetch(&setting->phase, 1, model, texel);
+    setting->model = model;
+    setting->ln_factor[SWL_PART_SINGLE] = swl_ln(texel[0] / setting->cosine_sum);
+    setting->beam_share = texel[1];
+}
+
+SWL_PIXEL swl_real swl_plume_aot_coordinate(swl_real ln_aot) {
+    return (ln_aot - SWL_PLUME_LN_AOT_FIRST) * (1.0f / SWL_PLUME_LN_AOT_STEP);
+}
+
+SWL_PIXEL swl_real swl_clamp_plume_ln_aot(swl_real ln_aot) {
+    return swl_clamp(ln_aot, SWL_PLUME_LN_AOT_FIRST,
+                     SWL_PLUME_LN_AOT_FIRST + SWL_PLUME_LN_AOT_STEP * (float)(SWL_PLUME_AOT_NODES - 1));
+}
+
+/* The continuum alone, which hardly depends on height, and the slope of its logarithm along ln(aot). */
+SWL_PIXEL swl_real swl_plume_continuum(const swl_plume_setting *setting, swl_real ln_aot, swl_real *slope) {
+    const swl_real aot = swl_plume_aot_coordinate(ln_aot),
+                   through_plume = -setting->air_mass * setting->beam_share * swl_exp(ln_aot);
+    const swl_int cell = swl_cell_of(aot, SWL_PLUME_AOT_NODES),
+                  slab = (setting->model * (int)SWL_PLUME_HEIGHT_NODES + (SWL_PLUME_HEIGHT_NODES - 3)) *
+                             (int)SWL_PLUME_AOT_NODES +
+                         cell;
+    swl_real sum = swl_exp(swl_max(setting->ln_glint + through_plume, -40.0f)), rise = sum * through_plume;
+    SWL_EACH(kind, SWL_PLUME_PARTS) {
+        swl_real pair[1][2][4];
+        swl_fetch_pairs(&setting->parts[kind], kind == SWL_PART_SINGLE ? 1 : 3, slab, 1, 0, 0, pair);
+        const swl_real part =
+            swl_exp(setting->ln_factor[kind] + swl_blend(pair[0][0][0], pair[0][1][0], aot - swl_to_real(cell)));
+        sum += part;
+        rise = swl_fma(part, (pair[0][1][0] - pair[0][0][0]) * (1.0f / SWL_PLUME_LN_AOT_STEP), rise);
+    }
+    *slope = rise / sum;
+    return sum;
+}
+
+/* Chooses the model that at this optical thickness is nearest to the measured brightness, and returns the ln(aot) at
+ * which it would match. */
+SWL_PIXEL swl_real swl_choose_plume_model(swl_plume_setting *setting, swl_real ln_aot, swl_real continuum) {
+    swl_real least_miss = swl_all(1e9f), step = swl_all(0.0f), slope;
+    swl_int best = swl_all_int(0);
+    for (int model = 0; model < SWL_PLUME_MODELS; model++) {
+        swl_plume_choose_model(setting, swl_all_int(model));
+        const swl_real miss = swl_ln(continuum / swl_plume_continuum(setting, ln_aot, &slope));
+        const swl_mask nearer = swl_abs(miss) < least_miss;
+        least_miss = swl_select(nearer, swl_abs(miss), least_miss);
+        best = swl_select_int(nearer, model, best);
+        step = swl_select(nearer, miss / swl_max(slope, 0.2f), step);
+    }
+    swl_plume_choose_model(setting, best);
+    return swl_clamp_plume_ln_aot(ln_aot + step);
+}
+
+/* Extrapolates from the lowest node down to the surface. `glint_share` is of the light from the surface. */
+SWL_LARGE void swl_plume_forward(const swl_plume_setting *setting, const swl_real state[SWL_PLUME_STATE_SIZE],
+                                 swl_modelled *signal, swl_real *glint_share) {
+    const swl_real height = (state[SWL_TOP] - SWL_PLUME_PRESSURE_FIRST) * (1.0f / SWL_PLUME_PRESSURE_STEP),
+                   aot = swl_plume_aot_coordinate(state[SWL_LN_COT]);
+    const swl_int height_cell = swl_cell_of(height, SWL_PLUME_HEIGHT_NODES),
+                  aot_cell = swl_cell_of(aot, SWL_PLUME_AOT_NODES);
+    const swl_int slab =
+        (setting->model * (int)SWL_PLUME_HEIGHT_NODES + height_cell) * (int)SWL_PLUME_AOT_NODES + aot_cell;
+    const swl_real height_weight = height - swl_to_real(height_cell), aot_weight = aot - swl_to_real(aot_cell);
+    const swl_real cells_by_state[SWL_PLUME_STATE_SIZE] = {swl_all(1.0f / SWL_PLUME_PRESSURE_STEP),
+                                                           swl_all(1.0f / SWL_PLUME_LN_AOT_STEP)};
+    swl_part part;
+    swl_start_signal(signal);
+    /* The glint goes straight down to the surface and back. */
+    const swl_real through_plume = -setting->air_mass * setting->beam_share * swl_exp(state[SWL_LN_COT]);
+    SWL_EACH(c, SWL_CHANNELS) {
+        part.texel[c] = c ? swl_all(1.0f) : through_plume;
+        part.slopes[SWL_TOP][c] = swl_all(0.0f);
+        part.slopes[SWL_LN_COT][c] = c ? swl_all(0.0f) : through_plume * SWL_PLUME_LN_AOT_STEP;
+    }
+    swl_add_part(&setting->column, SWL_PART_SEA, SWL_PLUME_STATE_SIZE, setting->ln_glint, &part, signal);
+    const swl_real glint = signal->value[0];
+    SWL_EACH(kind, SWL_PLUME_PARTS) {
+        swl_real pairs[2][2][SWL_CHANNELS];
+        swl_fetch_pairs(&setting->parts[kind], kind == SWL_PART_SINGLE ? 1 : 3, slab, 2, SWL_PLUME_AOT_NODES, 0, pairs);
+        SWL_EACH(c, SWL_CHANNELS) {
+            const swl_real high = swl_blend(pairs[0][0][c], pairs[0][1][c], aot_weight),
+                           low = swl_blend(pairs[1][0][c], pairs[1][1][c], aot_weight);
+            part.texel[c] = swl_blend(high, low, height_weight);
+            part.slopes[SWL_TOP][c] = low - high;
+            part.slopes[SWL_LN_COT][c] =
+                swl_blend(pairs[0][1][c] - pairs[0][0][c], pairs[1][1][c] - pairs[1][0][c], height_weight);
+        }
+        swl_add_part(&setting->column, kind, SWL_PLUME_STATE_SIZE, setting->ln_factor[kind], &part, signal);
+    }
+    *glint_share = glint / signal->by_ln_surface[0];
+    swl_finish_signal(SWL_PLUME_STATE_SIZE, cells_by_state, signal);
+}
+
+SWL_PIXEL void swl_add_plume_errors(const swl_modelled *signal, swl_real glint_share, swl_measurement *measured) {
+    swl_real effect[SWL_CHANNELS];
+    swl_add_error(measured, signal->by_ln_surface,
+                  swl_blend(swl_all(SWL_SURFACE_LIGHT_SIGMA), swl_all(SWL_GLINT_SIGMA), glint_share));
+    SWL_EACH(c, SWL_CHANNELS) effect[c] = swl_all(c ? 1.0f : 0.0f);
+    swl_add_error(measured, effect, swl_all(SWL_INTERBAND_SIGMA));
+    SWL_EACH(c, SWL_CHANNELS) effect[c] = c ? signal->by_state[SWL_LN_COT][c] : swl_all(0.0f);
+    swl_add_error(measured, effect, swl_all(SWL_PLUME_LN_AOT_SIGMA));
+}
+
+/* Gauss-Newton for pressure and for the optical thickness that matches the brightness. Returns the variance of the
+ * first. */
+SWL_PIXEL swl_real swl_plume_solve(const swl_plume_setting *setting, swl_mask running, swl_measurement *measured,
+                                   swl_real state[SWL_PLUME_STATE_SIZE]) {
+    const float prior_weight = 1.0f / (SWL_PLUME_PRIOR_SIGMA * SWL_PLUME_PRIOR_SIGMA);
+    swl_real variance = swl_all(0.0f);
+    for (int iteration = 0; iteration < SWL_PLUME_ITERATIONS && swl_any(running); iteration++) {
+        swl_modelled signal;
+        swl_real glint_share, miss[SWL_CHANNELS], by_pressure[SWL_CHANNELS], by_aot[SWL_CHANNELS];
+        swl_plume_forward(setting, state, &signal, &glint_share);
+        if (iteration == 0)
+            swl_add_plume_errors(&signal, glint_share, measured);
+        SWL_EACH(c, SWL_CHANNELS) miss[c] = measured->value[c] - signal.value[c];
+        swl_weigh(measured, signal.by_state[SWL_TOP], by_pressure);
+        swl_weigh(measured, signal.by_state[SWL_LN_COT], by_aot);
+        const swl_real a = swl_dot(by_pressure, signal.by_state[SWL_TOP], SWL_CHANNELS) + prior_weight,
+                       b = swl_dot(by_aot, signal.by_state[SWL_TOP], SWL_CHANNELS);
+        const swl_real d = swl_dot(by_aot, signal.by_state[SWL_LN_COT], SWL_CHANNELS) + 4.0f,
+                       per_determinant = 1.0f / (a * d - b * b);
+        const swl_real u = swl_dot(by_pressure, miss, SWL_CHANNELS) +
+                           prior_weight * (SWL_PLUME_PRIOR_PRESSURE - state[SWL_TOP]),
+                       v = swl_dot(by_aot, miss, SWL_CHANNELS);
+        const swl_real pressure =
+            swl_clamp(state[SWL_TOP] + (d * u - b * v) * per_determinant, SWL_PLUME_PRESSURE_FIRST, 1.0f);
+        const swl_real moved = pressure - state[SWL_TOP],
+                       ln_aot = swl_clamp_plume_ln_aot(state[SWL_LN_COT] + swl_clamp((v - b * moved) / d, -0.7f, 0.7f));
+        const swl_mask settled = (swl_abs(moved) < 0.04f) & (swl_abs(ln_aot - state[SWL_LN_COT]) < 0.15f);
+        variance = swl_select(running, d * per_determinant, variance);
+        state[SWL_TOP] = swl_select(running, pressure, state[SWL_TOP]);
+        state[SWL_LN_COT] = swl_select(running, ln_aot, state[SWL_LN_COT]);
+        running &= swl_not(settled);
+    }
+    return variance;
+}
+
+/* Returns the flags of the height. */
+SWL_LARGE swl_int swl_retrieve_height(const swl_pixels *px, swl_mask wanted, const swl_angles *angles,
+                                      const swl_sea_surface *sea, const swl_haze *haze) {
+    const int bands = px->scene->roles.o2_count;
+    swl_o2_signal signal;
+    swl_profile profile;
+    swl_o2_curves curves;
+    swl_measurement measured;
+    swl_plume_setting setting;
+    const swl_mask solved = wanted & swl_o2_signal_of(px, bands, &signal);
+    swl_profile_of(px, &profile);
+    swl_o2_curves_of(px, bands, &curves);
+    const swl_real apparent_hpa = swl_apparent_hpa(&curves.standard[0], signal.transmittance[0]),
+                   surface_hpa = swl_work(px, SWL_SURFACE_HPA);
+    swl_o2_warm(&curves, swl_warming_above(&profile, apparent_hpa), setting.column.curves);
+    swl_measure(px, &curves, &signal, apparent_hpa, &measured);
+    swl_plume_locate(px, angles, sea, &setting);
+    swl_real state[SWL_PLUME_STATE_SIZE] = {
+        swl_clamp(apparent_hpa / surface_hpa, 0.3f, 0.95f),
+        swl_choose_plume_model(&setting, swl_clamp_plume_ln_aot(swl_ln(haze->aot_765)), signal.continuum)};
+    const swl_real variance = swl_plume_solve(&setting, solved, &measured, state), hpa = state[SWL_TOP] * surface_hpa;
+    const swl_real height_m = swl_altitude_m(px, &profile, hpa);
+    const swl_real sigma_m =
+        swl_sqrt(variance) / state[SWL_TOP] * SWL_SCALE_HEIGHT_M_PER_K * swl_kelvin_at(&profile, hpa);
+    swl_store(px, SWL_AEROSOL_HEIGHT, solved, height_m);
+    swl_store(px, SWL_AEROSOL_HEIGHT_UNCERTAINTY, solved, sigma_m);
+    swl_store_int(px, SWL_PLUME_MODEL, solved, setting.model + 1);
+    const swl_int flags =
+        swl_flag_if(haze->aot_765 < SWL_THIN_PLUME_AOT, SWL_AEROSOL_THIN_FOR_HEIGHT) |
+        swl_flag_if((state[SWL_TOP] <= SWL_PLUME_PRESSURE_FIRST) | (state[SWL_TOP] >= 1.0f),
+                    SWL_AEROSOL_HEIGHT_AT_LIMIT) |
+        /* High up and grey. */
+        swl_flag_if((height_m - sigma_m > SWL_CIRRUS_HEIGHT_M) & swl_not(haze->angstrom > 0.8f),
+                    SWL_AEROSOL_CIRRUS_SUSPECTED) |
+        swl_flag_if(sea->foam + sea->water[SWL_SHORT] > SWL_PLUME_ALBEDO_STEP, SWL_AEROSOL_BRIGHT_WATER) |
+        swl_flag_if(swl_is_o2_doubtful(px, &signal), SWL_AEROSOL_DOUBTFUL_INPUT);
+    return swl_select_int(solved, flags, (int)SWL_AEROSOL_NO_HEIGHT);
+}

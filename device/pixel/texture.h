@@ -1,0 +1,57 @@
+/* The texture of the 5 x 5 pixels around a cloud, from the histogram of grey-level differences between neighbours. */
+#pragma once
+#include "access.h"
+
+#define SWL_GREY_STEP 0.02f /* in reflectance */
+enum { SWL_DIFFERENCE_BINS = 8, SWL_TEXTURE_SIDE = 2 * SWL_TEXTURE_REACH + 1 };
+
+typedef struct swl_texture {
+    swl_real mean, homogeneity, entropy;
+} swl_texture;
+
+/* Two words of four counts of 7 bits; the last bin takes all larger differences. A missing pixel is NaN. */
+SWL_PIXEL void swl_count_difference(swl_real grey, swl_real other, swl_int histogram[2]) {
+    const swl_real difference = swl_abs(grey - other);
+    const swl_int one = 1 << 7 * (swl_to_int(swl_min(difference, 7.0f)) & 3);
+    histogram[0] += swl_select_int(difference < 4.0f, one, 0);
+    histogram[1] += swl_select_int(difference >= 4.0f, one, 0);
+}
+
+/* NaN in a pixel table, and where no two neighbours have data. */
+SWL_LARGE void swl_texture_of(const swl_pixels *px, swl_texture *texture) {
+    const swl_scene *scene = px->scene;
+    texture->mean = texture->homogeneity = texture->entropy = swl_all(SWL_NAN);
+    if (!scene->shape.has_neighbours)
+        return;
+    const int border = 2 * SWL_TEXTURE_REACH, stride = scene->shape.columns + border;
+    const swl_places corner =
+        swl_places_at(px->at.index + px->span->first_pixel + border * swl_to_int(swl_work(px, SWL_ROW)));
+    const swl_real per_count =
+        SWL_PI_F * SWL_NEIGHBOUR_RADIANCE_STEP /
+        (swl_detector_value(px, SWL_DETECTOR_FLUX, scene->roles.window_below) * swl_work(px, SWL_COS_SUN));
+    const swl_real greys_per_count = swl_within_or(per_count * (1.0f / SWL_GREY_STEP), 0.0f, 1000.0f, 0.0f);
+    swl_int histogram[2] = {swl_all_int(0), swl_all_int(0)};
+    swl_real above[SWL_TEXTURE_SIDE], sum = swl_all(0.0f), present = sum, pairs = sum, homogeneity = sum, entropy = sum;
+    SWL_EACH(column, SWL_TEXTURE_SIDE) above[column] = swl_all(SWL_NAN);
+    for (int row = 0; row < SWL_TEXTURE_SIDE; row++)
+        SWL_EACH(column, SWL_TEXTURE_SIDE) {
+            const swl_real count =
+                swl_to_real(swl_load_count(px->span->tile.neighbours + (ptrdiff_t)row * stride + column, &corner));
+            const swl_real grey = swl_select(count > 0.0f, swl_to_real(swl_to_int(count * greys_per_count)), SWL_NAN);
+            sum += count;
+            present += swl_min(count, 1.0f);
+            swl_count_difference(grey, above[column], histogram);
+            if (column > 0)
+                swl_count_difference(grey, above[column - 1], histogram);
+            above[column] = grey;
+        }
+    SWL_EACH(bin, SWL_DIFFERENCE_BINS) {
+        const swl_real count = swl_to_real(histogram[bin / 4] >> 7 * (bin % 4) & 127);
+        pairs += count;
+        homogeneity = swl_fma(count, 1.0f / (float)(1 + bin * bin), homogeneity);
+        entropy = swl_fma(count, swl_ln(swl_max(count, 1.0f)), entropy);
+    }
+    texture->mean = swl_select(pairs > 0.0f, per_count * sum / present, SWL_NAN);
+    texture->homogeneity = homogeneity / pairs;
+    texture->entropy = swl_max(0.0f, swl_ln(pairs) - entropy / pairs);
+}

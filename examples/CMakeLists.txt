@@ -1,0 +1,5 @@
+cmake_minimum_required(VERSION 3.20)
+project(example C)
+find_package(swathlight REQUIRED)
+add_executable(one_cloud one_cloud.c)
+target_link_libraries(one_cloud PRIVATE swathlight::swathlight)

@@ -1,0 +1,15 @@
+/* Text that a tool writes for a person, and hands to its caller. */
+#pragma once
+#include "status.h"
+
+#include <stdio.h>
+
+typedef struct swl_text {
+    FILE *stream;
+    char *bytes;
+    size_t size;
+} swl_text;
+
+swl_status swl_text_begin(swl_text *text, swl_error *error);
+/* Passes on `status`. On success *delivered, unless that is NULL, gets the text to free. */
+swl_status swl_text_end(swl_text *text, swl_status status, char **delivered, swl_error *error);

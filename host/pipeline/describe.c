@@ -1,0 +1,66 @@
+#include "footprint.h"
+#include "parasol.h"
+#include "product_choice.h"
+#include "text.h"
+#include "timestamp.h"
+
+#include <math.h>
+
+static void describe_source(const swl_source *source, FILE *out) {
+    fprintf(out, "name        %s\nsensor      %s (%s on %s)\nsize        %d columns, %d rows\n", source->name.text,
+            source->satellite_unknown ? "olci-a or olci-b" : source->sensor->name, source->sensor->instrument->label,
+            source->satellite_unknown ? "Sentinel-3" : source->sensor->platform, source->columns, source->rows);
+    if (isfinite(source->start_unix_s) && isfinite(source->stop_unix_s))
+        fprintf(out, "time        %s to %s\n", swl_format_time(source->start_unix_s).text,
+                swl_format_time(source->stop_unix_s).text);
+    if (source->collection)
+        fprintf(out, "collection  %03d\n", source->collection);
+}
+
+static swl_status describe_swath(swl_plan *plan, FILE *out, swl_error *error) {
+    const swl_source *source = plan->source;
+    const swl_instrument *instrument = source->sensor->instrument;
+    const swl_band_set to_classify = swl_classification_bands(&instrument->roles) & ~source->bands;
+    swl_box footprint;
+    swl_error reasons[SWL_PRODUCTS];
+    SWL_TRY(swl_footprint_of(source, &footprint, error));
+    SWL_TRY(swl_find_products(plan, reasons, error));
+    describe_source(source, out);
+    fprintf(out, "footprint   %s (south, west, north, east)\nbands       %s\nproducts    %s\n",
+            swl_format_box(footprint).text, swl_list_bands(instrument, source->bands).text,
+            plan->products && !to_classify ? swl_list_products(plan->products).text : "none");
+    if (to_classify)
+        fprintf(out, "impossible  classification needs bands %s\n", swl_list_bands(instrument, to_classify).text);
+    for (int i = 0; i < SWL_PRODUCTS; i++)
+        if (reasons[i].message[0])
+            fprintf(out, "impossible  %s\n", reasons[i].message);
+    return SWL_OK;
+}
+
+static swl_status describe(swl_plan *plan, const char *input, FILE *out, swl_error *error) {
+    if (!swl_is_parasol_file(input)) {
+        SWL_TRY(swl_swath_open(input, plan->options->sensor, &plan->source, error));
+        return describe_swath(plan, out, error);
+    }
+    swl_parasol *file;
+    swl_source about;
+    const swl_status status = swl_parasol_open(input, &file, &about, error);
+    swl_parasol_close(file);
+    SWL_TRY(status);
+    describe_source(&about, out);
+    fputs("products    aerosol\n", out);
+    return SWL_OK;
+}
+
+swl_status swl_describe(const char *input, const swl_options *options, char **text, swl_error *error) {
+    if (!input)
+        return SWL_FAIL(error, SWL_ERROR_USAGE, "swl_describe needs an input");
+    swl_text out;
+    swl_plan plan = {.options = swl_options_or_defaults(options)};
+    SWL_TRY(swl_text_begin(&out, error));
+    const swl_status status = describe(&plan, input, out.stream, error);
+    if (plan.source)
+        plan.source->close(plan.source);
+    swl_arena_free(&plan.arena);
+    return swl_text_end(&out, status, text, error);
+}

@@ -1,0 +1,79 @@
+#include "table_cache.h"
+
+#include "shipped_data.h"
+
+#include <pthread.h>
+#include <stdlib.h>
+#include <string.h>
+
+typedef struct entry {
+    struct entry *older;
+    swl_arena arena;
+    swl_path path;
+    swl_grid *grids;
+    uint32_t identity;
+} entry;
+
+struct swl_table_cache {
+    pthread_mutex_t lock;
+    entry *newest;
+    uint32_t trusted_gpus;
+};
+
+swl_table_cache *swl_table_cache_create(void) {
+    swl_table_cache *cache = malloc(sizeof *cache);
+    if (cache)
+        *cache = (swl_table_cache){PTHREAD_MUTEX_INITIALIZER, NULL, 0};
+    return cache;
+}
+
+void swl_table_cache_destroy(swl_table_cache *cache) {
+    while (cache && cache->newest) {
+        entry *gone = cache->newest;
+        cache->newest = gone->older;
+        swl_arena_free(&gone->arena);
+    }
+    free(cache);
+}
+
+static swl_status load_once(swl_table_cache *cache, swl_grid_file *file, const char *folder, size_t threads,
+                            swl_error *error) {
+    const swl_path path = swl_path_format("%s/%s", folder, file->name);
+    for (const entry *known = cache->newest; known; known = known->older)
+        if (strcmp(known->path.text, path.text) == 0) {
+            memcpy(file->grids, known->grids, file->grid_count * sizeof *file->grids);
+            file->identity = known->identity;
+            return SWL_OK;
+        }
+    swl_arena arena = {0};
+    entry *added = SWL_NEW(&arena, entry, 1);
+    swl_grid *grids = SWL_NEW(&arena, swl_grid, file->grid_count);
+    const swl_status status =
+        added && grids ? swl_grid_file_read(&arena, file, folder, threads, error) : SWL_NO_MEMORY(error);
+    if (status != SWL_OK) {
+        swl_arena_free(&arena);
+        return status;
+    }
+    *added = (entry){cache->newest, arena, path, memcpy(grids, file->grids, file->grid_count * sizeof *grids),
+                     file->identity};
+    cache->newest = added;
+    return SWL_OK;
+}
+
+swl_status swl_load_tables(swl_table_cache *cache, swl_arena *arena, swl_grid_file *files, size_t count, size_t threads,
+                           swl_error *error) {
+    swl_path folder;
+    swl_status status = swl_shipped_folder("luts", &folder, error);
+    if (cache)
+        pthread_mutex_lock(&cache->lock);
+    for (size_t i = 0; i < count && status == SWL_OK; i++)
+        status = cache ? load_once(cache, &files[i], folder.text, threads, error)
+                       : swl_grid_file_read(arena, &files[i], folder.text, threads, error);
+    if (cache)
+        pthread_mutex_unlock(&cache->lock);
+    return status;
+}
+
+uint32_t swl_trusted_gpus(swl_table_cache *cache, uint32_t more) {
+    return cache ? __atomic_or_fetch(&cache->trusted_gpus, more, __ATOMIC_RELAXED) : 0;
+}

@@ -1,0 +1,30 @@
+#include "paper_tables.h"
+
+#include "adding.h"
+#include "numbers.h"
+#include "options.h"
+#include "text.h"
+
+#include <string.h>
+
+void swl_print_cell(FILE *out, double ours, int decimals, const char **printed) {
+    const int length = (int)strcspn(*printed, " ");
+    fprintf(out, "%8s %-9s", swl_format_fixed(ours, decimals).text, swl_path_format("[%.*s]", length, *printed).text);
+    *printed += length + ((*printed)[length] == ' ');
+}
+
+swl_status swl_paper_tables(const char *input_folder, const swl_options *options, char **text, swl_error *error) {
+    if (!input_folder)
+        return SWL_FAIL(error, SWL_ERROR_USAGE, "swl_paper_tables needs an input folder");
+    swl_text out;
+    swl_build build = {.inputs.folder = input_folder, .workers = swl_options_workers(swl_options_or_defaults(options))};
+    SWL_TRY(swl_text_begin(&out, error));
+    const int blas_threads = swl_blas_set_threads(1);
+    fputs("Ours, with the printed value in brackets.\n", out.stream);
+    swl_status status = swl_santer_tables(&build, out.stream, error);
+    if (status == SWL_OK)
+        status = swl_dubuisson_tables(&build, out.stream, error);
+    swl_blas_set_threads(blas_threads);
+    swl_arena_free(&build.arena);
+    return swl_text_end(&out, status, text, error);
+}

@@ -1,0 +1,10 @@
+/* A table with one pixel in each row, read as an image whose last row is padded with invalid pixels. */
+#pragma once
+#include "source.h"
+#include "table.h"
+
+/* The table must outlive the source. */
+swl_status swl_pixel_source_open(const swl_table *pixels, const swl_sensor *sensor, swl_source **source,
+                                 swl_error *error);
+/* Whether a column of this name would be read. */
+bool swl_is_pixel_column(const char *name);

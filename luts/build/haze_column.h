@@ -1,0 +1,19 @@
+/* The clear atmosphere of the aerosol tables, at one of their wavelengths. */
+#pragma once
+#include "aerosol_models.h"
+
+enum { SWL_HAZE_STREAMS = 24, SWL_HAZE_LAYERS = 4, SWL_SPECTRUM_WAVELENGTHS = SWL_AT_865 + 1 };
+enum { SWL_HAZE_AIR, SWL_HAZE_LOWEST, SWL_HAZE_UPPER, SWL_HAZE_SCATTERERS = SWL_HAZE_UPPER + SWL_UPPER_LAYERS };
+
+typedef struct swl_haze_spectrum {
+    swl_scatterer scatterers[SWL_SPECTRUM_WAVELENGTHS];
+    double thickness[SWL_SPECTRUM_WAVELENGTHS];
+} swl_haze_spectrum;
+
+/* Scaled to a thickness at one wavelength. */
+swl_status swl_haze_spectrum_of(swl_arena *arena, const swl_particle_tables *tables, const swl_mixture *mixture,
+                                swl_spectrum_lane at, double thickness, swl_haze_spectrum *spectrum, swl_error *error);
+
+/* With `upper`, the three uniform layers of Santer (2008). With NULL, one aerosol with a scale height of 2 km. */
+void swl_haze_column(swl_spectrum_lane at, double lowest_thickness, const swl_haze_spectrum *upper,
+                     swl_rt_layer layers[SWL_HAZE_LAYERS]);
