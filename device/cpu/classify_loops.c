@@ -29,7 +29,8 @@ static inline void append(swl_pixel_list *list, swl_int index, unsigned lanes) {
 void SWL_LOOP(swl_classify)(const swl_scene *scene, const swl_span *span, int pixels, swl_pixel_list lists[SWL_LISTS]) {
     const int columns = scene->shape.columns;
     blank_results(scene, span, pixels);
-    SWL_EACH(list, SWL_LISTS) lists[list].count = 0;
+    SWL_EACH (list, SWL_LISTS)
+        lists[list].count = 0;
     for (int first = 0; first < pixels; first += SWL_PACK) {
         /* Lanes beyond the end repeat the last pixel. */
         const swl_mask within = swl_lane_numbers() < pixels - first;
@@ -45,7 +46,8 @@ void SWL_LOOP(swl_classify)(const swl_scene *scene, const swl_span *span, int pi
         swl_mask listed[SWL_LISTS];
         swl_prepare(&px);
         swl_classify(&px, listed);
-        SWL_EACH(list, SWL_LISTS) append(&lists[list], px.at.index, swl_mask_bits(listed[list] & within));
+        SWL_EACH (list, SWL_LISTS)
+            append(&lists[list], px.at.index, swl_mask_bits(listed[list] & within));
     }
     for (swl_pixel_list *list = lists; list < lists + SWL_LISTS; list++)
         for (int i = list->count; i % SWL_WATER_BLOCK; i++)

@@ -44,7 +44,7 @@ swl_probe_signal swl_probe_cloud(const swl_grid *grids, const swl_instrument *in
     if (probe->optical_thickness > 0) {
         swl_cloud_choose_model(&setting, probe->model);
         swl_cloud_forward(
-            &setting, probe->model,
+            &setting,
             (float[]){probe->top_hpa / probe->surface_hpa, logf(probe->optical_thickness), logf(probe->depth)},
             &signal);
     } else {

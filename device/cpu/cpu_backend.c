@@ -8,7 +8,7 @@
 
 /* Pixels taken through all stages together, so that their reflectances stay in the second-level cache.
  * The stride is one line longer, which keeps the planes out of each other's cache sets. */
-enum { SPAN_PIXELS = 4096, WORK_STRIDE = SPAN_PIXELS + 16 };
+enum { SPAN_PIXELS = 2048, WORK_STRIDE = SPAN_PIXELS + 16 };
 
 typedef struct loops {
     const char *name;

@@ -111,7 +111,8 @@ SWL_PIXEL swl_real swl_abs(swl_real x) {
 /* Horner's scheme, from the highest power. */
 SWL_PIXEL swl_real swl_polynomial(swl_real x, const float *coefficients, int count) {
     swl_real sum = swl_all(coefficients[0]);
-    SWL_EACH(i, count - 1) sum = swl_multiply_add(sum, x, swl_all(coefficients[i + 1]));
+    SWL_EACH (i, count - 1)
+        sum = swl_multiply_add(sum, x, swl_all(coefficients[i + 1]));
     return sum;
 }
 
@@ -153,16 +154,58 @@ SWL_PIXEL swl_real swl_atan2(swl_real y, swl_real x) {
     return swl_select_real(y < 0.0f, -angle, angle);
 }
 
-/* Where a pack's pixels lie in a plane. Mostly they are in a row, or share one element, and need no gather. */
+/* Where a pack's pixels lie in a plane. Mostly they are in a row or close together, and need no gather. */
 typedef struct swl_places {
-    swl_int index;
-    int first;
-    bool in_a_row, all_one;
+    swl_int index, beyond_first;
+    int first, reach; /* the first and last lanes enclose the others, if they are close */
+    int ahead;        /* where the pack after the next is likely to be */
+    bool in_a_row, are_close;
 } swl_places;
 
+#if defined(__AVX512F__)
+enum { SWL_CLOSE = 2 * SWL_PACK };
+#elif defined(__AVX2__)
+enum { SWL_CLOSE = SWL_PACK };
+#else
+enum { SWL_CLOSE = 1 };
+#endif
+
 SWL_PIXEL swl_places swl_places_at(swl_int index) {
-    const swl_int beyond_first = index - index[0];
-    return (swl_places){index, index[0], !swl_any(beyond_first != swl_lane_numbers()), !swl_any(beyond_first != 0)};
+    const int one_end = index[0], other_end = index[SWL_PACK - 1], first = one_end < other_end ? one_end : other_end;
+    const int reach = one_end + other_end - 2 * first;
+    const swl_int beyond = index - first;
+    return (swl_places){index,
+                        beyond,
+                        first,
+                        reach,
+                        one_end <= other_end ? first + 32 : first - 16,
+                        !swl_any(beyond != swl_lane_numbers()),
+                        reach < SWL_CLOSE && !swl_any((beyond < 0) | (beyond > reach))};
+}
+
+/* A pixel reads from more planes than the processor's own prefetcher can follow. */
+SWL_PIXEL void swl_prefetch(const void *plane, const swl_places *at, ptrdiff_t element_bytes) {
+    __builtin_prefetch((const char *)plane + at->ahead * element_bytes);
+}
+
+/* Reads nothing beyond the last of the places. */
+SWL_PIXEL swl_int swl_load_close(const int32_t *first, const swl_places *at) {
+#if defined(__AVX512F__)
+    const unsigned wanted = (2U << at->reach) - 1;
+    if (at->reach < SWL_PACK)
+        return (swl_int)_mm512_permutexvar_epi32((__m512i)at->beyond_first,
+                                                 _mm512_maskz_loadu_epi32((__mmask16)wanted, first));
+    return (swl_int)_mm512_permutex2var_epi32(_mm512_maskz_loadu_epi32((__mmask16)wanted, first),
+                                              (__m512i)at->beyond_first,
+                                              _mm512_maskz_loadu_epi32((__mmask16)(wanted >> 16), first + SWL_PACK));
+#elif defined(__AVX2__)
+    return (swl_int)_mm256_permutevar8x32_epi32(
+        _mm256_maskload_epi32(first, (__m256i)(swl_lane_numbers() <= at->reach)), (__m256i)at->beyond_first);
+#else
+    int32_t one;
+    memcpy(&one, first + at->reach, sizeof one);
+    return swl_all_int(one);
+#endif
 }
 
 SWL_LARGE swl_int swl_gather(const void *plane, swl_int index) {
@@ -180,15 +223,11 @@ SWL_LARGE swl_int swl_gather(const void *plane, swl_int index) {
 
 SWL_PIXEL swl_int swl_load_int(const void *plane, const swl_places *at) {
     swl_int values;
-    int32_t one;
-    if (at->in_a_row) {
-        memcpy(&values, (const int32_t *)plane + at->first, sizeof values);
-        return values;
-    }
-    if (!at->all_one)
-        return swl_gather(plane, at->index);
-    memcpy(&one, (const int32_t *)plane + at->first, sizeof one);
-    return swl_all_int(one);
+    swl_prefetch(plane, at, 4);
+    if (!at->in_a_row)
+        return at->are_close ? swl_load_close((const int32_t *)plane + at->first, at) : swl_gather(plane, at->index);
+    memcpy(&values, (const int32_t *)plane + at->first, sizeof values);
+    return values;
 }
 
 SWL_PIXEL swl_real swl_load(const float *plane, const swl_places *at) {
@@ -202,6 +241,12 @@ SWL_LARGE swl_int swl_gather_counts(const uint16_t *plane, swl_int index) {
 
 SWL_PIXEL swl_int swl_load_count(const uint16_t *plane, const swl_places *at) {
     swl_counts counts;
+    swl_prefetch(plane, at, 2);
+#if defined(__AVX512F__)
+    if (!at->in_a_row && at->are_close)
+        return (swl_int)_mm512_maskz_permutexvar_epi16(
+            0x55555555, (__m512i)at->beyond_first, _mm512_maskz_loadu_epi16((2U << at->reach) - 1, plane + at->first));
+#endif
     if (!at->in_a_row)
         return swl_gather_counts(plane, at->index);
     memcpy(&counts, plane + at->first, sizeof counts);

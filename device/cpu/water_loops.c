@@ -10,7 +10,8 @@ typedef swl_real block_row[PACKS];
 static void compute(const swl_instruction *step, const swl_real *a, const swl_real *b, swl_real *out) {
 #define COMPUTE(name)                                                                                                  \
     case SWL_OP_##name:                                                                                                \
-        SWL_EACH(i, PACKS) out[i] = swl_water_arithmetic(SWL_OP_##name, a[i], b[i], step);                             \
+        SWL_EACH (i, PACKS)                                                                                            \
+            out[i] = swl_water_arithmetic(SWL_OP_##name, a[i], b[i], step);                                            \
         break;
     switch (step->opcode) {
         SWL_ARITHMETIC(COMPUTE)
@@ -22,7 +23,8 @@ static void compute(const swl_instruction *step, const swl_real *a, const swl_re
 static const swl_real *operand(block_row *rows, int row, float constant, swl_real *spare) {
     if (row != SWL_CONSTANT_OPERAND)
         return rows[row];
-    SWL_EACH(i, PACKS) spare[i] = swl_all(constant);
+    SWL_EACH (i, PACKS)
+        spare[i] = swl_all(constant);
     return spare;
 }
 

@@ -53,9 +53,9 @@ SWL_PIXEL void swl_sea_surface_of(const swl_pixels *px, swl_sea_surface *sea) {
     sea->glint = swl_select(sea->is_lambertian, 0.0f, swl_glint(px, wind, wind));
     /* As swl_whitecap_reflectance, held at 12 m/s, beyond which that law gives far more foam than is seen. */
     sea->foam = swl_select(sea->is_lambertian, given, 0.22f * 2.95e-6f * swl_pow(swl_clamp(wind, 0.1f, 12.0f), 3.52f));
-    SWL_EACH(i, SWL_AEROSOL_BANDS)
-    sea->water[i] = swl_select(sea->is_lambertian, 0.0f,
-                               swl_water_leaving(px, i == SWL_SHORT ? roles->window_above : roles->near_infrared));
+    SWL_EACH (i, SWL_AEROSOL_BANDS)
+        sea->water[i] = swl_select(sea->is_lambertian, 0.0f,
+                                   swl_water_leaving(px, i == SWL_SHORT ? roles->window_above : roles->near_infrared));
 }
 
 SWL_PIXEL void swl_haze_locate(const swl_pixels *px, const swl_angles *angles, swl_real wind_m_per_s,
@@ -80,10 +80,10 @@ SWL_PIXEL void swl_rayleigh_over_sea(const swl_pixels *px, const swl_haze_settin
                    weight = (hpa - SWL_RAYLEIGH_LOW_HPA) * (1.0f / (SWL_STANDARD_HPA_F - SWL_RAYLEIGH_LOW_HPA));
     swl_real pairs[2][2][4];
     swl_fetch_pairs(&setting->air, 3, 2 * setting->wind_cell, 2, 2, 0, pairs);
-    SWL_EACH(i, 3)
-    rayleigh[i] = swl_blend(swl_blend(pairs[0][0][i], pairs[0][1][i], weight),
-                            swl_blend(pairs[1][0][i], pairs[1][1][i], weight), setting->wind_weight) *
-                  setting->per_cosines * hpa * (1.0f / SWL_STANDARD_HPA_F);
+    SWL_EACH (i, 3)
+        rayleigh[i] = swl_blend(swl_blend(pairs[0][0][i], pairs[0][1][i], weight),
+                                swl_blend(pairs[1][0][i], pairs[1][1][i], weight), setting->wind_weight) *
+                      setting->per_cosines * hpa * (1.0f / SWL_STANDARD_HPA_F);
 }
 
 /* Walks from fit->cell to the cell that holds the reflectance, and extrapolates beyond the table. */
@@ -96,10 +96,11 @@ SWL_LARGE void swl_fit_haze(const swl_haze_setting *setting, int model, swl_real
     do {
         swl_real pairs[2][2][4];
         swl_fetch_pairs(&setting->angles, 3, first + fit->cell, 2, SWL_AOT_NODES, 0, pairs);
-        SWL_EACH(end, 2)
-        SWL_EACH(i, SWL_AEROSOL_BANDS) ends[end][i] =
-            swl_blend(swl_fma(phase[i], pairs[0][end][2 + i], pairs[0][end][i]),
-                      swl_fma(phase[i], pairs[1][end][2 + i], pairs[1][end][i]), setting->wind_weight);
+        SWL_EACH (end, 2)
+            SWL_EACH (i, SWL_AEROSOL_BANDS)
+                ends[end][i] =
+                    swl_blend(swl_fma(phase[i], pairs[0][end][2 + i], pairs[0][end][i]),
+                              swl_fma(phase[i], pairs[1][end][2 + i], pairs[1][end][i]), setting->wind_weight);
         may_rise &= (target > ends[1][SWL_LONG]) & (fit->cell < SWL_AOT_NODES - 2);
         may_fall &= (target < ends[0][SWL_LONG]) & (fit->cell > 0) & swl_not(may_rise);
         fit->cell += swl_flag_if(may_rise, 1) - swl_flag_if(may_fall, 1);
@@ -169,7 +170,8 @@ SWL_PIXEL void swl_add_spectrum(const swl_cursor *spectra, swl_int entry, swl_re
                                 swl_real column[SWL_AT_865 + 1]) {
     swl_real pair[1][2][4];
     swl_fetch_pairs(spectra, 1, 2 * entry, 1, 0, 0, pair);
-    SWL_EACH(i, SWL_AT_865 + 1) column[i] = swl_fma(thickness, pair[0][i / 4][i % 4], column[i]);
+    SWL_EACH (i, SWL_AT_865 + 1)
+        column[i] = swl_fma(thickness, pair[0][i / 4][i % 4], column[i]);
 }
 
 /* For the check of the calibration. The polynomial for water vapour is that of nets/data/descriptions. */
@@ -203,7 +205,7 @@ SWL_PIXEL void swl_isolate_aerosol(const swl_pixels *px, swl_mask solved, const 
     swl_rayleigh_over_sea(px, setting, rayleigh);
     swl_fetch_constants(&scene->grids[SWL_GRID_HAZE_SPECTRA], 2 * scene->aerosol_family.maritime + 1, constants);
     const swl_real beam_share = constants[SWL_BEAM_SHARE % 4];
-    SWL_EACH(i, SWL_AEROSOL_BANDS) {
+    SWL_EACH (i, SWL_AEROSOL_BANDS) {
         swl_real seen = scene->water_gain[bands[i]] * swl_without_ozone(px, bands[i], ozone);
         if (i == SWL_SHORT && scene->roles.o2_share_of_window > 0.0f)
             seen = swl_window_without_o2(px, swl_without_ozone(px, scene->roles.window_below, ozone), seen);
@@ -216,16 +218,16 @@ SWL_PIXEL void swl_isolate_aerosol(const swl_pixels *px, swl_mask solved, const 
     maritime->cell = swl_all_int(1);
     maritime->aot = swl_all(0.1f);
     for (int round = 0; round < 2; round++) {
-        SWL_EACH(i, SWL_AEROSOL_BANDS)
-        aerosol[i] = excess[i] - swl_from_the_surface(px, sea, sea->water[i], table_nm[i], swl_max(maritime->aot, 0.0f),
-                                                      beam_share);
+        SWL_EACH (i, SWL_AEROSOL_BANDS)
+            aerosol[i] = excess[i] - swl_from_the_surface(px, sea, sea->water[i], table_nm[i],
+                                                          swl_max(maritime->aot, 0.0f), beam_share);
         swl_fit_haze(setting, scene->aerosol_family.maritime, aerosol[SWL_LONG], maritime);
     }
     swl_store_red_edge(px, solved, sea, rayleigh[0], swl_max(maritime->aot, 0.0f), beam_share);
     /* The smile, along the measured slope. */
     const swl_real slope =
         swl_clamp(swl_ln(aerosol[SWL_SHORT] / aerosol[SWL_LONG]) / swl_ln(nm[SWL_LONG] / nm[SWL_SHORT]), -1.0f, 3.0f);
-    SWL_EACH(i, SWL_AEROSOL_BANDS) {
+    SWL_EACH (i, SWL_AEROSOL_BANDS) {
         swl_store(px, SWL_RHOAER + bands[i], solved, aerosol[i]);
         aerosol[i] *= swl_exp(slope * swl_ln(nm[i] / table_nm[i]));
     }
@@ -251,26 +253,29 @@ SWL_LARGE void swl_retrieve_thickness(const swl_pixels *px, swl_mask solved, con
     pair[0] = pair[1] = maritime;
     if (swl_any(fixed < 1.0f))
         ratio = swl_bracket(px, &setting, aerosol, maritime, pair, &outside);
-    SWL_EACH(i, 2) swl_keep_haze_fit(fixed == 1.0f, &maritime, &pair[i]);
+    SWL_EACH (i, 2)
+        swl_keep_haze_fit(fixed == 1.0f, &maritime, &pair[i]);
     ratio = swl_select(fixed == 1.0f, 0.0f, ratio);
 
     swl_cursor spectra;
     swl_locate_along(px, SWL_GRID_HAZE_SPECTRA, swl_all(0.0f), &spectra);
-    SWL_EACH(i, SWL_AT_865 + 1) column[i] = swl_all(0.0f);
-    SWL_EACH(layer, SWL_UPPER_LAYERS) {
+    SWL_EACH (i, SWL_AT_865 + 1)
+        column[i] = swl_all(0.0f);
+    SWL_EACH (layer, SWL_UPPER_LAYERS) {
         swl_real upper[2][4];
-        SWL_EACH(half, 2)
-        swl_fetch_constants(&px->scene->grids[SWL_GRID_HAZE_SPECTRA],
-                            2 * (px->scene->aerosol_family.stored + layer) + half, upper[half]);
-        SWL_EACH(i, SWL_AT_865 + 1) column[i] += upper[i / 4][i % 4];
+        SWL_EACH (half, 2)
+            swl_fetch_constants(&px->scene->grids[SWL_GRID_HAZE_SPECTRA],
+                                2 * (px->scene->aerosol_family.stored + layer) + half, upper[half]);
+        SWL_EACH (i, SWL_AT_865 + 1)
+            column[i] += upper[i / 4][i % 4];
     }
     /* Air that is cleaner than the upper layers alone keeps their spectrum, or has that of the maritime model. */
     const swl_real lowest = fixed * maritime.aot + (1.0f - fixed) * swl_blend(pair[0].aot, pair[1].aot, ratio),
                    total = column[SWL_AT_865] + lowest;
     swl_add_spectrum(&spectra, maritime.model, fixed * swl_max(maritime.aot, 1e-5f), column);
-    SWL_EACH(i, 2)
-    swl_add_spectrum(&spectra, pair[i].model, (1.0f - fixed) * (i ? ratio : 1.0f - ratio) * swl_max(pair[i].aot, 1e-5f),
-                     column);
+    SWL_EACH (i, 2)
+        swl_add_spectrum(&spectra, pair[i].model,
+                         (1.0f - fixed) * (i ? ratio : 1.0f - ratio) * swl_max(pair[i].aot, 1e-5f), column);
     const swl_real scale = swl_max(total, 0.0f) / column[SWL_AT_865];
     haze->angstrom = swl_ln(column[SWL_AT_779] / column[SWL_AT_865]) * (1.0f / 0.105039f); /* ln(865 / 778.75) */
     haze->aot_765 = scale * column[SWL_AT_779] * swl_exp(0.017814f * haze->angstrom);      /* ln(778.75 / 765) */

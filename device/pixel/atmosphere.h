@@ -17,16 +17,17 @@ typedef struct swl_profile {
 } swl_profile;
 
 SWL_LARGE void swl_profile_of(const swl_pixels *px, swl_profile *profile) {
-    SWL_EACH(level, SWL_LEVELS) profile->warming[level] = swl_tie_value(px, SWL_TIE_WARMING_KELVIN + level);
+    SWL_EACH (level, SWL_LEVELS)
+        profile->warming[level] = swl_tie_value(px, SWL_TIE_WARMING_KELVIN + level);
 }
 
 /* The mean over the air above a reflector. Weights grow with pressure, as absorption in the wings of lines does. */
 SWL_PIXEL swl_real swl_warming_above(const swl_profile *profile, swl_real hpa) {
     const float levels[SWL_LEVELS] = SWL_LEVEL_HPA;
     swl_real sum = hpa * hpa * profile->warming[0];
-    SWL_EACH(i, SWL_LEVELS - 1)
-    sum = swl_fma(swl_square(swl_min(hpa, 0.5f * (levels[i] + levels[i + 1]))),
-                  profile->warming[i + 1] - profile->warming[i], sum);
+    SWL_EACH (i, SWL_LEVELS - 1)
+        sum = swl_fma(swl_square(swl_min(hpa, 0.5f * (levels[i] + levels[i + 1]))),
+                      profile->warming[i + 1] - profile->warming[i], sum);
     return sum / (hpa * hpa);
 }
 
@@ -35,7 +36,7 @@ SWL_PIXEL swl_real swl_kelvin_at(const swl_profile *profile, swl_real hpa) {
     const float ln_levels[SWL_LEVELS] = SWL_LEVEL_LN_HPA, standard[SWL_LEVELS] = SWL_LEVEL_STANDARD_KELVIN;
     const swl_real ln_hpa = swl_ln(hpa);
     swl_real kelvin = standard[0] + profile->warming[0];
-    SWL_EACH(i, SWL_LEVELS - 1) {
+    SWL_EACH (i, SWL_LEVELS - 1) {
         const swl_real share = (ln_hpa - ln_levels[i]) * (1.0f / (ln_levels[i + 1] - ln_levels[i]));
         kelvin = swl_fma(swl_clamp(share, i == 0 ? -2.0f : 0.0f, 1.0f),
                          standard[i + 1] - standard[i] + profile->warming[i + 1] - profile->warming[i], kelvin);
@@ -49,7 +50,7 @@ SWL_LARGE swl_real swl_height_m(const swl_profile *profile, swl_real hpa) {
     const swl_real ln_hpa = swl_ln(hpa);
     swl_real sum = swl_max(ln_levels[SWL_LEVELS - 1] - ln_hpa, 0.0f) *
                    (standard[SWL_LEVELS - 1] + profile->warming[SWL_LEVELS - 1]);
-    SWL_EACH(i, SWL_LEVELS - 1) {
+    SWL_EACH (i, SWL_LEVELS - 1) {
         const float whole = ln_levels[i] - ln_levels[i + 1];
         const swl_real below = standard[i] + profile->warming[i],
                        risen = swl_clamp(ln_levels[i] - ln_hpa, i == 0 ? -1.0f : 0.0f, whole);

@@ -56,8 +56,8 @@ SWL_PIXEL swl_mask swl_is_multilayer(const swl_cloud_fit *fit, const swl_depth_p
 
 SWL_PIXEL swl_int swl_fit_flags(const swl_cloud_setting *setting, const swl_cloud_fit *fit) {
     swl_mask at_edge = swl_when(false);
-    SWL_EACH(i, SWL_LN_DEPTH)
-    at_edge |= (fit->state[i] <= swl_state_floor(i)) | (fit->state[i] >= swl_state_ceiling(i));
+    SWL_EACH (i, SWL_LN_DEPTH)
+        at_edge |= (fit->state[i] <= swl_state_floor(i)) | (fit->state[i] >= swl_state_ceiling(i));
     return swl_flag_if(at_edge, SWL_CLOUD_TABLE_EDGE) |
            swl_flag_if(swl_not(fit->cost < SWL_POOR_FIT_COST), SWL_CLOUD_POOR_FIT) |
            swl_flag_if((setting->surface.albedo > SWL_BRIGHT_ALBEDO) & (fit->surface_share_of_light > 0.5f),
@@ -67,8 +67,8 @@ SWL_PIXEL swl_int swl_fit_flags(const swl_cloud_setting *setting, const swl_clou
 
 SWL_PIXEL void swl_store_cloud_inputs(const swl_pixels *px, swl_mask solved, const swl_o2_signal *signal,
                                       const swl_surface *surface, const swl_texture *texture) {
-    SWL_EACH(k, SWL_MAX_O2_BANDS)
-    swl_store(px, SWL_O2_TRANSMITTANCE + px->scene->roles.first_o2 + k, solved, signal->transmittance[k]);
+    SWL_EACH (k, SWL_MAX_O2_BANDS)
+        swl_store(px, SWL_O2_TRANSMITTANCE + px->scene->roles.first_o2 + k, solved, signal->transmittance[k]);
     swl_store(px, SWL_SURFACE_ALBEDO, solved, surface->albedo);
     swl_store(px, SWL_SURFACE_ALBEDO_UNCERTAINTY, solved, surface->albedo_sigma);
     swl_store(px, SWL_TEXTURE_MEAN, solved, texture->mean);

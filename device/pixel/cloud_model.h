@@ -79,13 +79,13 @@ SWL_PIXEL swl_state_cell swl_state_cell_of(swl_int model, const swl_real state[S
 SWL_PIXEL void swl_blend_cell(const swl_cursor *cursor, int axes, const swl_state_cell *cell, swl_part *part) {
     swl_real pairs[4][2][SWL_CHANNELS]; /* [2 * cot + top][depth] */
     swl_fetch_pairs(cursor, axes, cell->slab, 4, SWL_DEPTH_NODES, SWL_TOP_NODES * SWL_DEPTH_NODES, pairs);
-    SWL_EACH(c, SWL_CHANNELS) {
+    SWL_EACH (c, SWL_CHANNELS) {
         swl_real edge[4], edge_by_depth[4], value[2], by_top[2], by_depth[2];
-        SWL_EACH(i, 4) {
+        SWL_EACH (i, 4) {
             edge_by_depth[i] = pairs[i][1][c] - pairs[i][0][c];
             edge[i] = swl_fma(cell->weight[SWL_LN_DEPTH], edge_by_depth[i], pairs[i][0][c]);
         }
-        SWL_EACH(cot, 2) {
+        SWL_EACH (cot, 2) {
             const int low = 2 * cot;
             by_top[cot] = edge[low + 1] - edge[low];
             value[cot] = swl_fma(cell->weight[SWL_TOP], by_top[cot], edge[low]);
@@ -98,25 +98,34 @@ SWL_PIXEL void swl_blend_cell(const swl_cursor *cursor, int axes, const swl_stat
     }
 }
 
-SWL_LARGE void swl_cloud_forward(const swl_cloud_setting *setting, swl_int model, const swl_real state[SWL_STATE_SIZE],
-                                 swl_modelled *signal) {
+/* With the first `states` slopes. */
+SWL_PIXEL void swl_cloud_signal(const swl_cloud_setting *setting, swl_int model, const swl_real state[SWL_STATE_SIZE],
+                                int states, swl_modelled *signal) {
     const swl_state_cell cell = swl_state_cell_of(model, state);
     swl_start_signal(signal);
-    SWL_EACH(kind, SWL_CLOUD_PARTS) {
+    SWL_EACH (kind, SWL_CLOUD_PARTS) {
         swl_part part;
         swl_blend_cell(&setting->parts[kind], kind == SWL_PART_SINGLE ? 1 : 3, &cell, &part);
-        swl_add_part(&setting->column, kind, SWL_STATE_SIZE, setting->ln_factor[kind], &part, signal);
+        swl_add_part(&setting->column, kind, states, setting->ln_factor[kind], &part, signal);
     }
-    swl_finish_signal(SWL_STATE_SIZE, cell.cells_by_state, signal);
+    swl_finish_signal(states, cell.cells_by_state, signal);
+}
+
+SWL_LARGE void swl_cloud_forward(const swl_cloud_setting *setting, const swl_real state[SWL_STATE_SIZE],
+                                 swl_modelled *signal) {
+    swl_modelled sums; /* a local, which can stay in registers */
+    swl_cloud_signal(setting, setting->model, state, SWL_STATE_SIZE, &sums);
+    *signal = sums;
 }
 
 /* Air and haze alone. */
 SWL_PIXEL void swl_clear_forward(const swl_cloud_setting *setting, swl_modelled *signal) {
     swl_start_signal(signal);
-    SWL_EACH(kind, SWL_CLOUD_PARTS) if (kind != SWL_PART_SINGLE) {
-        swl_part part;
-        swl_fetch(&setting->parts[kind], 3, swl_all_int((int)SWL_CLEAR_SLAB), part.texel);
-        swl_add_part(&setting->column, kind, 0, setting->ln_factor[kind], &part, signal);
-    }
+    SWL_EACH (kind, SWL_CLOUD_PARTS)
+        if (kind != SWL_PART_SINGLE) {
+            swl_part part;
+            swl_fetch(&setting->parts[kind], 3, swl_all_int((int)SWL_CLEAR_SLAB), part.texel);
+            swl_add_part(&setting->column, kind, 0, setting->ln_factor[kind], &part, signal);
+        }
     swl_finish_signal(0, NULL, signal);
 }

@@ -22,7 +22,7 @@ SWL_PIXEL void swl_cloud_first_guess(const swl_cloud_setting *setting, swl_real 
 /* A trait that is not known meets no limit. */
 SWL_PIXEL swl_mask swl_meets_limits(const swl_cloud_type *type, const swl_real traits[SWL_CLOUD_TRAITS]) {
     swl_mask fits = swl_when(true);
-    SWL_EACH(i, SWL_CLOUD_TRAITS) {
+    SWL_EACH (i, SWL_CLOUD_TRAITS) {
         if (type->least[i] > -3e38f)
             fits &= traits[i] >= type->least[i];
         if (type->most[i] < 3e38f)

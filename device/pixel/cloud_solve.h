@@ -61,16 +61,18 @@ SWL_PIXEL void swl_add_cloud_errors(const swl_cloud_setting *setting, const swl_
                   surface->albedo_sigma / (surface->albedo * (1.0f - surface->albedo * cloud_albedo)));
     swl_real effect[SWL_CHANNELS];
     /* The ground moves, and the top stays. */
-    SWL_EACH(c, SWL_CHANNELS) effect[c] = signal->by_ln_pressure[c] - signal->by_state[SWL_TOP][c] * state[SWL_TOP];
+    SWL_EACH (c, SWL_CHANNELS)
+        effect[c] = signal->by_ln_pressure[c] - signal->by_state[SWL_TOP][c] * state[SWL_TOP];
     swl_add_error(measured, effect, surface->ln_pressure_sigma);
     /* Other particles have another phase function, and by similarity act as another optical thickness. */
-    SWL_EACH(c, SWL_CHANNELS)
-    effect[c] =
-        signal->by_ln_single[c] * setting->particles[1] + signal->by_state[SWL_LN_COT][c] * setting->particles[2];
+    SWL_EACH (c, SWL_CHANNELS)
+        effect[c] =
+            signal->by_ln_single[c] * setting->particles[1] + signal->by_state[SWL_LN_COT][c] * setting->particles[2];
     swl_add_error(measured, effect, swl_all(1.0f));
     swl_modelled other_profile;
-    swl_cloud_forward(setting, setting->model ^ 1, state, &other_profile);
-    SWL_EACH(c, SWL_CHANNELS) effect[c] = other_profile.value[c] - signal->value[c];
+    swl_cloud_signal(setting, setting->model ^ 1, state, 0, &other_profile);
+    SWL_EACH (c, SWL_CHANNELS)
+        effect[c] = other_profile.value[c] - signal->value[c];
     swl_add_error(measured, effect, swl_all(1.0f));
 }
 
@@ -78,7 +80,8 @@ SWL_PIXEL void swl_add_cloud_errors(const swl_cloud_setting *setting, const swl_
 SWL_PIXEL void swl_cloud_linearise(const swl_depth_prior *prior, const swl_measurement *measured,
                                    const swl_modelled *signal, swl_cloud_fit *fit) {
     swl_real miss[SWL_CHANNELS], weighted[SWL_CHANNELS];
-    SWL_EACH(c, SWL_CHANNELS) miss[c] = measured->value[c] - signal->value[c];
+    SWL_EACH (c, SWL_CHANNELS)
+        miss[c] = measured->value[c] - signal->value[c];
     swl_weigh(measured, miss, weighted);
     fit->cost = swl_dot(weighted, miss, SWL_CHANNELS);
     fit->sinking = signal->by_state[SWL_LN_DEPTH][1] / signal->by_state[SWL_TOP][1];
@@ -90,20 +93,21 @@ SWL_PIXEL void swl_cloud_linearise(const swl_depth_prior *prior, const swl_measu
                                                    swl_all(1.0f / (SWL_PRIOR_LN_COT_SIGMA * SWL_PRIOR_LN_COT_SIGMA)),
                                                    prior->per_variance};
     swl_real pull[SWL_STATE_SIZE];
-    SWL_EACH(i, SWL_STATE_SIZE) {
+    SWL_EACH (i, SWL_STATE_SIZE) {
         pull[i] = per_variance[i] * (prior_state[i] - fit->state[i]);
         fit->cost = swl_fma(pull[i], prior_state[i] - fit->state[i], fit->cost);
         swl_weigh(measured, signal->by_state[i], weighted);
         fit->descent[i] = swl_dot(weighted, miss, SWL_CHANNELS) + pull[i];
-        SWL_EACH(j, i + 1) fit->curvature[i][j] = swl_dot(weighted, signal->by_state[j], SWL_CHANNELS);
+        SWL_EACH (j, i + 1)
+            fit->curvature[i][j] = swl_dot(weighted, signal->by_state[j], SWL_CHANNELS);
         fit->curvature[i][i] += per_variance[i];
     }
     /* The prior of the depth moves with the other two. */
-    SWL_EACH(i, SWL_LN_DEPTH) {
+    SWL_EACH (i, SWL_LN_DEPTH) {
         fit->descent[i] -= slopes[i] * pull[SWL_LN_DEPTH];
         fit->curvature[SWL_LN_DEPTH][i] -= slopes[i] * prior->per_variance;
-        SWL_EACH(j, i + 1)
-        fit->curvature[i][j] = swl_fma(slopes[i] * slopes[j], prior->per_variance, fit->curvature[i][j]);
+        SWL_EACH (j, i + 1)
+            fit->curvature[i][j] = swl_fma(slopes[i] * slopes[j], prior->per_variance, fit->curvature[i][j]);
     }
 }
 
@@ -133,7 +137,7 @@ SWL_PIXEL swl_real swl_cloud_step(const swl_cloud_fit *fit, swl_real step[SWL_ST
     do {
         changed = swl_when(false);
         swl_solve_normal(fit, free, fit->descent, step);
-        SWL_EACH(i, SWL_STATE_SIZE) {
+        SWL_EACH (i, SWL_STATE_SIZE) {
             const swl_mask held = (free[i] > 0.0f) & (((fit->state[i] <= swl_state_floor(i)) & (step[i] < 0.0f)) |
                                                       ((fit->state[i] >= swl_state_ceiling(i)) & (step[i] > 0.0f)));
             free[i] = swl_select(held, 0.0f, free[i]);
@@ -144,18 +148,19 @@ SWL_PIXEL swl_real swl_cloud_step(const swl_cloud_fit *fit, swl_real step[SWL_ST
 }
 
 SWL_PIXEL void swl_move_state(const swl_real *from, const swl_real *step, swl_real length, swl_real *to) {
-    SWL_EACH(i, SWL_STATE_SIZE)
-    to[i] = swl_clamp(swl_fma(length, step[i], from[i]), swl_state_floor(i), swl_state_ceiling(i));
+    SWL_EACH (i, SWL_STATE_SIZE)
+        to[i] = swl_clamp(swl_fma(length, step[i], from[i]), swl_state_floor(i), swl_state_ceiling(i));
 }
 
 SWL_PIXEL void swl_keep_fit(swl_mask better, const swl_cloud_fit *trial, swl_cloud_fit *best) {
     best->cost = swl_select(better, trial->cost, best->cost);
     best->sinking = swl_select(better, trial->sinking, best->sinking);
     best->surface_share_of_light = swl_select(better, trial->surface_share_of_light, best->surface_share_of_light);
-    SWL_EACH(i, SWL_STATE_SIZE) {
+    SWL_EACH (i, SWL_STATE_SIZE) {
         best->state[i] = swl_select(better, trial->state[i], best->state[i]);
         best->descent[i] = swl_select(better, trial->descent[i], best->descent[i]);
-        SWL_EACH(j, i + 1) best->curvature[i][j] = swl_select(better, trial->curvature[i][j], best->curvature[i][j]);
+        SWL_EACH (j, i + 1)
+            best->curvature[i][j] = swl_select(better, trial->curvature[i][j], best->curvature[i][j]);
     }
 }
 
@@ -166,11 +171,12 @@ SWL_PIXEL swl_mask swl_cloud_solve(const swl_cloud_setting *setting, const swl_d
                                    swl_int *iterations) {
     swl_cloud_fit trial;
     swl_real step[SWL_STATE_SIZE], length = swl_all(1.0f);
-    SWL_EACH(i, SWL_STATE_SIZE) trial.state[i] = best->state[i];
+    SWL_EACH (i, SWL_STATE_SIZE)
+        trial.state[i] = best->state[i];
     int iteration = 0;
     do {
         swl_modelled signal;
-        swl_cloud_forward(setting, setting->model, trial.state, &signal);
+        swl_cloud_forward(setting, trial.state, &signal);
         if (iteration == 0 && !rough)
             swl_add_cloud_errors(setting, trial.state, &signal, measured);
         swl_cloud_linearise(prior, measured, &signal, &trial);
@@ -191,7 +197,8 @@ SWL_PIXEL swl_mask swl_cloud_solve(const swl_cloud_setting *setting, const swl_d
 
 SWL_PIXEL swl_real swl_state_variance(const swl_cloud_fit *fit, int element) {
     swl_real unit[SWL_STATE_SIZE], covariance[SWL_STATE_SIZE];
-    SWL_EACH(i, SWL_STATE_SIZE) unit[i] = swl_all(i == element ? 1.0f : 0.0f);
+    SWL_EACH (i, SWL_STATE_SIZE)
+        unit[i] = swl_all(i == element ? 1.0f : 0.0f);
     swl_solve_unbounded(fit, unit, covariance);
     return covariance[element];
 }

@@ -22,9 +22,10 @@ SWL_PIXEL swl_real swl_air_mass_coordinate(const swl_pixels *px) {
 SWL_LARGE void swl_o2_curves_of(const swl_pixels *px, int bands, swl_o2_curves *curves) {
     const swl_scene *scene = px->scene;
     const swl_real air_mass = swl_air_mass_coordinate(px);
-    SWL_EACH(k, SWL_MAX_O2_BANDS) {
+    SWL_EACH (k, SWL_MAX_O2_BANDS) {
         swl_real pair[1][2][4], scale = swl_all(1.0f);
-        SWL_EACH(power, 4) pair[0][0][power] = pair[0][1][power] = swl_all(0.0f);
+        SWL_EACH (power, 4)
+            pair[0][0][power] = pair[0][1][power] = swl_all(0.0f);
         if (k < bands) {
             const int band = scene->roles.first_o2 + k;
             const swl_real shift_nm = swl_wavelength_nm(px, band) - scene->mean_wavelength_nm[band];
@@ -35,7 +36,7 @@ SWL_LARGE void swl_o2_curves_of(const swl_pixels *px, int bands, swl_o2_curves *
                        air_mass, (stretch - SWL_WIDTH_FIRST) * (1.0f / SWL_WIDTH_STEP), &at);
             swl_fetch_pairs(&at, 3, swl_all_int(2 * k), 1, 0, 0, pair);
         }
-        SWL_EACH(power, 4) {
+        SWL_EACH (power, 4) {
             curves->standard[k].coefficients[power] = scale * pair[0][0][power];
             curves->per_kelvin[k].coefficients[power] = scale * pair[0][1][power];
         }
@@ -44,9 +45,10 @@ SWL_LARGE void swl_o2_curves_of(const swl_pixels *px, int bands, swl_o2_curves *
 
 SWL_PIXEL void swl_o2_warm(const swl_o2_curves *curves, swl_real warming_kelvin,
                            swl_o2_curve warmed[SWL_MAX_O2_BANDS]) {
-    SWL_EACH(k, SWL_MAX_O2_BANDS)
-    SWL_EACH(power, 4) warmed[k].coefficients[power] =
-        swl_fma(warming_kelvin, curves->per_kelvin[k].coefficients[power], curves->standard[k].coefficients[power]);
+    SWL_EACH (k, SWL_MAX_O2_BANDS)
+        SWL_EACH (power, 4)
+            warmed[k].coefficients[power] = swl_fma(warming_kelvin, curves->per_kelvin[k].coefficients[power],
+                                                    curves->standard[k].coefficients[power]);
 }
 
 /* Pressures are shares of 1013.25 hPa, and so is the unit of `slope`. */
@@ -100,7 +102,7 @@ SWL_LARGE swl_mask swl_o2_signal_of(const swl_pixels *px, int bands, swl_o2_sign
             : swl_select(has_above, (above - low) / (swl_wavelength_nm(px, roles->window_above) - low_nm), 0.0f);
     signal->continuum = low + per_nm * (SWL_CLOUD_WAVELENGTH_NM - low_nm);
     signal->one_window = has_below != has_above;
-    SWL_EACH(k, SWL_MAX_O2_BANDS) {
+    SWL_EACH (k, SWL_MAX_O2_BANDS) {
         const int band = roles->first_o2 + k;
         signal->transmittance[k] = swl_all(SWL_NAN);
         if (k >= bands)
@@ -120,7 +122,8 @@ SWL_PIXEL swl_mask swl_is_o2_doubtful(const swl_pixels *px, const swl_o2_signal 
     swl_mask doubtful =
         signal->one_window |
         (swl_abs(swl_wavelength_nm(px, band) - px->scene->mean_wavelength_nm[band]) > -SWL_POSITION_FIRST_NM);
-    SWL_EACH(k, SWL_MAX_O2_BANDS)
-    if (k < px->scene->roles.o2_count) doubtful |= swl_not(swl_is_finite(signal->transmittance[k]));
+    SWL_EACH (k, SWL_MAX_O2_BANDS)
+        if (k < px->scene->roles.o2_count)
+            doubtful |= swl_not(swl_is_finite(signal->transmittance[k]));
     return doubtful;
 }

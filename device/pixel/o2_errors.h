@@ -18,7 +18,8 @@ typedef struct swl_measurement {
 
 SWL_PIXEL void swl_weigh(const swl_measurement *measured, const swl_real x[SWL_CHANNELS],
                          swl_real weighted[SWL_CHANNELS]) {
-    SWL_EACH(c, SWL_CHANNELS) weighted[c] = swl_dot(measured->weight[c], x, SWL_CHANNELS);
+    SWL_EACH (c, SWL_CHANNELS)
+        weighted[c] = swl_dot(measured->weight[c], x, SWL_CHANNELS);
 }
 
 /* Adds an error that changes the signal by `slope` times `sigma` (the formula of Sherman and Morrison). */
@@ -27,9 +28,10 @@ SWL_LARGE void swl_add_error(swl_measurement *measured, const swl_real slope[SWL
     swl_weigh(measured, slope, pull);
     const swl_real variance = sigma * sigma,
                    share = -variance / swl_fma(variance, swl_dot(pull, slope, SWL_CHANNELS), 1.0f);
-    SWL_EACH(row, SWL_CHANNELS)
-    SWL_EACH(c, row + 1) measured->weight[c][row] = measured->weight[row][c] =
-        swl_fma(share * pull[row], pull[c], measured->weight[row][c]);
+    SWL_EACH (row, SWL_CHANNELS)
+        SWL_EACH (c, row + 1)
+            measured->weight[c][row] = measured->weight[row][c] =
+                swl_fma(share * pull[row], pull[c], measured->weight[row][c]);
 }
 
 /* With the errors that do not depend on what is retrieved: noise, residual and temperature. */
@@ -40,10 +42,12 @@ SWL_LARGE void swl_measure(const swl_pixels *px, const swl_o2_curves *curves, co
     const swl_real noise2 =
         swl_square(swl_select(signal->one_window, 10.0f * SWL_RATIO_NOISE, SWL_RATIO_NOISE)) * 0.4f / signal->continuum;
     swl_real by_kelvin[SWL_CHANNELS] = {swl_all(0.0f)}, slope;
-    SWL_EACH(row, SWL_CHANNELS) SWL_EACH(c, SWL_CHANNELS) measured->weight[row][c] = swl_all(0.0f);
+    SWL_EACH (row, SWL_CHANNELS)
+        SWL_EACH (c, SWL_CHANNELS)
+            measured->weight[row][c] = swl_all(0.0f);
     measured->value[0] = swl_ln(signal->continuum);
     measured->weight[0][0] = swl_all(1.0f / (SWL_CONTINUUM_SIGMA * SWL_CONTINUUM_SIGMA));
-    SWL_EACH(k, SWL_MAX_O2_BANDS) {
+    SWL_EACH (k, SWL_MAX_O2_BANDS) {
         const swl_real ratio = signal->transmittance[k];
         by_kelvin[1 + k] = swl_o2_absorption(&curves->per_kelvin[k], pressure, &slope);
         swl_o2_absorption(&curves->standard[k], pressure, &slope);

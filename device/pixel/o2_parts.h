@@ -27,16 +27,17 @@ typedef struct swl_part {
 } swl_part;
 
 SWL_PIXEL void swl_start_signal(swl_modelled *sums) {
-    SWL_EACH(c, SWL_CHANNELS) {
+    SWL_EACH (c, SWL_CHANNELS) {
         sums->value[c] = sums->by_ln_pressure[c] = sums->by_ln_single[c] = sums->by_ln_surface[c] = swl_all(0.0f);
-        SWL_EACH(i, SWL_STATE_SIZE) sums->by_state[i][c] = swl_all(0.0f);
+        SWL_EACH (i, SWL_STATE_SIZE)
+            sums->by_state[i][c] = swl_all(0.0f);
     }
 }
 
 /* Until swl_finish_signal, `sums` holds reflectances and their slopes. `states` is how many of the slopes count. */
 SWL_PIXEL void swl_add_part(const swl_o2_column *column, int kind, int states, swl_real ln_factor, const swl_part *part,
                             swl_modelled *sums) {
-    SWL_EACH(c, SWL_CHANNELS) {
+    SWL_EACH (c, SWL_CHANNELS) {
         swl_real slope = swl_all(0.0f), exponent = part->texel[0] + ln_factor;
         if (c > 0)
             exponent -= swl_o2_absorption(&column->curves[c - 1], part->texel[c] * column->surface_share, &slope);
@@ -44,8 +45,11 @@ SWL_PIXEL void swl_add_part(const swl_o2_column *column, int kind, int states, s
         const swl_real reflectance = swl_exp(swl_max(exponent, -40.0f)),
                        loss = -reflectance * slope * column->surface_share;
         sums->value[c] += reflectance;
-        SWL_EACH(i, states) sums->by_state[i][c] = swl_fma(reflectance, part->slopes[i][0], sums->by_state[i][c]);
-        SWL_EACH(i, states) if (c > 0) sums->by_state[i][c] = swl_fma(loss, part->slopes[i][c], sums->by_state[i][c]);
+        SWL_EACH (i, states)
+            sums->by_state[i][c] = swl_fma(reflectance, part->slopes[i][0], sums->by_state[i][c]);
+        SWL_EACH (i, states)
+            if (c > 0)
+                sums->by_state[i][c] = swl_fma(loss, part->slopes[i][c], sums->by_state[i][c]);
         if (c > 0)
             sums->by_ln_pressure[c] = swl_fma(loss, part->texel[c], sums->by_ln_pressure[c]);
         if (kind == SWL_PART_SINGLE)
@@ -56,12 +60,12 @@ SWL_PIXEL void swl_add_part(const swl_o2_column *column, int kind, int states, s
 }
 
 SWL_PIXEL void swl_finish_signal(int states, const swl_real *cells_by_state, swl_modelled *signal) {
-    SWL_EACH(c, SWL_CHANNELS) {
+    SWL_EACH (c, SWL_CHANNELS) {
         const swl_real per_total = 1.0f / signal->value[c], zero = swl_all(0.0f);
         signal->value[c] = swl_ln(signal->value[c]) - (c ? signal->value[0] : zero);
-        SWL_EACH(i, states)
-        signal->by_state[i][c] =
-            signal->by_state[i][c] * per_total * cells_by_state[i] - (c ? signal->by_state[i][0] : zero);
+        SWL_EACH (i, states)
+            signal->by_state[i][c] =
+                signal->by_state[i][c] * per_total * cells_by_state[i] - (c ? signal->by_state[i][0] : zero);
         signal->by_ln_pressure[c] *= per_total;
         signal->by_ln_single[c] = signal->by_ln_single[c] * per_total - (c ? signal->by_ln_single[0] : zero);
         signal->by_ln_surface[c] = signal->by_ln_surface[c] * per_total - (c ? signal->by_ln_surface[0] : zero);

@@ -32,7 +32,8 @@ SWL_PIXEL swl_real swl_blend(swl_real from, swl_real to, swl_real weight) {
 
 SWL_PIXEL swl_real swl_dot(const swl_real *a, const swl_real *b, int count) {
     swl_real sum = a[0] * b[0];
-    SWL_EACH(i, count - 1) sum = swl_fma(a[i + 1], b[i + 1], sum);
+    SWL_EACH (i, count - 1)
+        sum = swl_fma(a[i + 1], b[i + 1], sum);
     return sum;
 }
 

@@ -73,7 +73,7 @@ SWL_PIXEL swl_real swl_plume_continuum(const swl_plume_setting *setting, swl_rea
                              (int)SWL_PLUME_AOT_NODES +
                          cell;
     swl_real sum = swl_exp(swl_max(setting->ln_glint + through_plume, -40.0f)), rise = sum * through_plume;
-    SWL_EACH(kind, SWL_PLUME_PARTS) {
+    SWL_EACH (kind, SWL_PLUME_PARTS) {
         swl_real pair[1][2][4];
         swl_fetch_pairs(&setting->parts[kind], kind == SWL_PART_SINGLE ? 1 : 3, slab, 1, 0, 0, pair);
         const swl_real part =
@@ -118,17 +118,17 @@ SWL_LARGE void swl_plume_forward(const swl_plume_setting *setting, const swl_rea
     swl_start_signal(signal);
     /* The glint goes straight down to the surface and back. */
     const swl_real through_plume = -setting->air_mass * setting->beam_share * swl_exp(state[SWL_LN_COT]);
-    SWL_EACH(c, SWL_CHANNELS) {
+    SWL_EACH (c, SWL_CHANNELS) {
         part.texel[c] = c ? swl_all(1.0f) : through_plume;
         part.slopes[SWL_TOP][c] = swl_all(0.0f);
         part.slopes[SWL_LN_COT][c] = c ? swl_all(0.0f) : through_plume * SWL_PLUME_LN_AOT_STEP;
     }
     swl_add_part(&setting->column, SWL_PART_SEA, SWL_PLUME_STATE_SIZE, setting->ln_glint, &part, signal);
     const swl_real glint = signal->value[0];
-    SWL_EACH(kind, SWL_PLUME_PARTS) {
+    SWL_EACH (kind, SWL_PLUME_PARTS) {
         swl_real pairs[2][2][SWL_CHANNELS];
         swl_fetch_pairs(&setting->parts[kind], kind == SWL_PART_SINGLE ? 1 : 3, slab, 2, SWL_PLUME_AOT_NODES, 0, pairs);
-        SWL_EACH(c, SWL_CHANNELS) {
+        SWL_EACH (c, SWL_CHANNELS) {
             const swl_real high = swl_blend(pairs[0][0][c], pairs[0][1][c], aot_weight),
                            low = swl_blend(pairs[1][0][c], pairs[1][1][c], aot_weight);
             part.texel[c] = swl_blend(high, low, height_weight);
@@ -146,9 +146,11 @@ SWL_PIXEL void swl_add_plume_errors(const swl_modelled *signal, swl_real glint_s
     swl_real effect[SWL_CHANNELS];
     swl_add_error(measured, signal->by_ln_surface,
                   swl_blend(swl_all(SWL_SURFACE_LIGHT_SIGMA), swl_all(SWL_GLINT_SIGMA), glint_share));
-    SWL_EACH(c, SWL_CHANNELS) effect[c] = swl_all(c ? 1.0f : 0.0f);
+    SWL_EACH (c, SWL_CHANNELS)
+        effect[c] = swl_all(c ? 1.0f : 0.0f);
     swl_add_error(measured, effect, swl_all(SWL_INTERBAND_SIGMA));
-    SWL_EACH(c, SWL_CHANNELS) effect[c] = c ? signal->by_state[SWL_LN_COT][c] : swl_all(0.0f);
+    SWL_EACH (c, SWL_CHANNELS)
+        effect[c] = c ? signal->by_state[SWL_LN_COT][c] : swl_all(0.0f);
     swl_add_error(measured, effect, swl_all(SWL_PLUME_LN_AOT_SIGMA));
 }
 
@@ -164,7 +166,8 @@ SWL_PIXEL swl_real swl_plume_solve(const swl_plume_setting *setting, swl_mask ru
         swl_plume_forward(setting, state, &signal, &glint_share);
         if (iteration == 0)
             swl_add_plume_errors(&signal, glint_share, measured);
-        SWL_EACH(c, SWL_CHANNELS) miss[c] = measured->value[c] - signal.value[c];
+        SWL_EACH (c, SWL_CHANNELS)
+            miss[c] = measured->value[c] - signal.value[c];
         swl_weigh(measured, signal.by_state[SWL_TOP], by_pressure);
         swl_weigh(measured, signal.by_state[SWL_LN_COT], by_aot);
         const swl_real a = swl_dot(by_pressure, signal.by_state[SWL_TOP], SWL_CHANNELS) + prior_weight,

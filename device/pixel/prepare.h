@@ -15,7 +15,7 @@ SWL_PIXEL void swl_place_among_ties(const swl_scene *scene, const swl_span *span
 /* Directions are interpolated, not angles: azimuth wraps at 180 degrees and flips at nadir. */
 SWL_PIXEL void swl_prepare_geometry(const swl_pixels *px) {
     swl_real east[2], north[2], flat[2], cosine[2], sine[2];
-    SWL_EACH(view, 2) {
+    SWL_EACH (view, 2) {
         const int field = view ? SWL_TIE_VIEW_EAST : SWL_TIE_SUN_EAST;
         east[view] = swl_tie_value(px, field);
         north[view] = swl_tie_value(px, field + 1);

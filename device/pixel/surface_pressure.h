@@ -31,14 +31,15 @@ SWL_PIXEL void swl_process_clear_ground(const swl_pixels *px) {
         swl_cloud_locate(px, &angles, &setting);
         setting.column.surface_share = share;
         swl_clear_forward(&setting, &model);
-        SWL_EACH(c, SWL_CHANNELS) miss[c] = measured.value[c] - model.value[c];
+        SWL_EACH (c, SWL_CHANNELS)
+            miss[c] = measured.value[c] - model.value[c];
         swl_weigh(&measured, model.by_ln_pressure, pull);
         setting.surface.albedo =
             swl_clamp(setting.surface.albedo * (1.0f + miss[0] / model.by_ln_surface[0]), 0.01f, 0.96f);
-        SWL_EACH(k, SWL_MAX_O2_BANDS)
-        if (round == 2)
-            swl_store(px, SWL_O2_ABSORPTION_RATIO + roles->first_o2 + k,
-                      solved & swl_is_finite(signal.transmittance[k]), measured.value[1 + k] / model.value[1 + k]);
+        SWL_EACH (k, SWL_MAX_O2_BANDS)
+            if (round == 2)
+                swl_store(px, SWL_O2_ABSORPTION_RATIO + roles->first_o2 + k,
+                          solved & swl_is_finite(signal.transmittance[k]), measured.value[1 + k] / model.value[1 + k]);
         if (round >= 2)
             share = swl_clamp(
                 share * (1.0f + swl_dot(pull, miss, SWL_CHANNELS) / swl_dot(pull, model.by_ln_pressure, SWL_CHANNELS)),

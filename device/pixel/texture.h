@@ -32,9 +32,10 @@ SWL_LARGE void swl_texture_of(const swl_pixels *px, swl_texture *texture) {
     const swl_real greys_per_count = swl_within_or(per_count * (1.0f / SWL_GREY_STEP), 0.0f, 1000.0f, 0.0f);
     swl_int histogram[2] = {swl_all_int(0), swl_all_int(0)};
     swl_real above[SWL_TEXTURE_SIDE], sum = swl_all(0.0f), present = sum, pairs = sum, homogeneity = sum, entropy = sum;
-    SWL_EACH(column, SWL_TEXTURE_SIDE) above[column] = swl_all(SWL_NAN);
+    SWL_EACH (column, SWL_TEXTURE_SIDE)
+        above[column] = swl_all(SWL_NAN);
     for (int row = 0; row < SWL_TEXTURE_SIDE; row++)
-        SWL_EACH(column, SWL_TEXTURE_SIDE) {
+        SWL_EACH (column, SWL_TEXTURE_SIDE) {
             const swl_real count =
                 swl_to_real(swl_load_count(px->span->tile.neighbours + (ptrdiff_t)row * stride + column, &corner));
             const swl_real grey = swl_select(count > 0.0f, swl_to_real(swl_to_int(count * greys_per_count)), SWL_NAN);
@@ -45,7 +46,7 @@ SWL_LARGE void swl_texture_of(const swl_pixels *px, swl_texture *texture) {
                 swl_count_difference(grey, above[column - 1], histogram);
             above[column] = grey;
         }
-    SWL_EACH(bin, SWL_DIFFERENCE_BINS) {
+    SWL_EACH (bin, SWL_DIFFERENCE_BINS) {
         const swl_real count = swl_to_real(histogram[bin / 4] >> 7 * (bin % 4) & 127);
         pairs += count;
         homogeneity = swl_fma(count, 1.0f / (float)(1 + bin * bin), homogeneity);

@@ -4,8 +4,16 @@
 #include <stdint.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <sys/mman.h>
 
-enum { ALIGNMENT = 64 };
+enum { ALIGNMENT = 64, HUGE_PAGE = 1 << 21 };
+
+/* Tables are filled in fewer page faults, and fetched from with fewer misses of the TLB. */
+static void ask_for_huge_pages(char *block, size_t bytes) {
+    const size_t before = (HUGE_PAGE - (uintptr_t)block % HUGE_PAGE) % HUGE_PAGE;
+    if (bytes >= before + HUGE_PAGE)
+        madvise(block + before, (bytes - before) / HUGE_PAGE * HUGE_PAGE, MADV_HUGEPAGE);
+}
 
 void *swl_arena_alloc(swl_arena *arena, size_t count, size_t size) {
     size_t bytes = 0;
@@ -17,6 +25,7 @@ void *swl_arena_alloc(swl_arena *arena, size_t count, size_t size) {
         arena->failed = true;
         return NULL;
     }
+    ask_for_huge_pages((char *)block, bytes);
     *block = arena->newest;
     arena->newest = block;
     return (char *)block + (ALIGNMENT - (uintptr_t)block % ALIGNMENT);

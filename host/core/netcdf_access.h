@@ -7,6 +7,8 @@
 
 void swl_netcdf_lock(void);
 void swl_netcdf_unlock(void);
+/* How long the calling thread has held it so far. */
+double swl_netcdf_held_seconds(void);
 
 /* Opens a local file for reading, and never a URL. Call it under the lock. */
 swl_status swl_netcdf_open(const char *path, int *file, swl_error *error);

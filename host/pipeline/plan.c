@@ -11,6 +11,8 @@
 
 /* Large enough to hide the cost of a chunk or a kernel launch; small enough that a granule feeds a hundred threads. */
 enum { TILE_PIXELS = 1 << 17, MOST_TILE_PIXELS = 1 << 24 };
+/* A small window is cut up too, so that threads share the inflating of the chunks around it. */
+enum { LEAST_TILES = 4, LEAST_TILE_PIXELS = 1 << 11 };
 
 static swl_status choose_window(swl_plan *plan, swl_error *error) {
     const swl_source *source = plan->source;
@@ -146,7 +148,9 @@ static swl_status fill_plan(swl_plan *plan, swl_error *error) {
     SWL_TRY(swl_calibrate(source, scene->shape.bands, plan->options->smile ? 0 : scene->water_bands, plan->options,
                           &plan->calibration, error));
     SWL_TRY(swl_water_gains(source, plan->options, plan->job.scene.water_gain, &plan->calibration, error));
-    const int rows = plan->options->tile_rows ? plan->options->tile_rows : TILE_PIXELS / plan->window.columns;
+    const size_t share = SWL_MAX(swl_region_pixels(plan->window) / LEAST_TILES, (size_t)LEAST_TILE_PIXELS);
+    const int rows = plan->options->tile_rows ? plan->options->tile_rows
+                                              : (int)SWL_MIN(share, (size_t)TILE_PIXELS) / plan->window.columns;
     SWL_TRY(swl_plan_tiles(plan, plan->window, rows, &plan->job.scene, error));
     swl_plan_shrink_tiles(plan, scene->shape.rows);
     describe_scene(plan);

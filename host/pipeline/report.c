@@ -6,6 +6,8 @@
 
 swl_status swl_report_deliver(swl_report report, double start_seconds, swl_status status, swl_report **destination) {
     report.seconds = swl_clock_seconds() - start_seconds;
+    swl_stage_add(&report.stages, SWL_STAGE_SETUP, report.seconds - report.tile_seconds,
+                  report.stages.pixels[SWL_STAGE_READ]);
     if (status == SWL_OK && destination && (*destination = malloc(sizeof report)))
         **destination = report;
     return status;
@@ -36,8 +38,8 @@ const char *swl_report_device(const swl_report *report) {
 }
 
 const char *swl_report_stage(const swl_report *report, size_t index, double *seconds, int64_t *pixels) {
-    static const char *const names[SWL_STAGES] = {"read", "classify", "cloud",  "ground",   "water",
-                                                  "nets", "aerosol",  "upload", "download", "write"};
+    static const char *const names[SWL_STAGES] = {"read",    "classify", "cloud",    "ground", "water",  "nets",
+                                                  "aerosol", "upload",   "download", "write",  "locked", "setup"};
     for (size_t stage = 0; stage < SWL_STAGES; stage++)
         if (report->stages.pixels[stage] > 0 && index-- == 0) {
             *seconds = report->stages.seconds[stage];

@@ -5,7 +5,7 @@ enum { SWL_CLASSES = SWL_CLASS_SNOW + 1 };
 
 struct swl_report {
     int64_t pixels[SWL_CLASSES], converged;
-    double seconds;
+    double seconds, tile_seconds; /* on the clock: in all, and from the first tile to the last */
     int threads;
     char device[sizeof((swl_backend *)0)->name];
     swl_stage_totals stages;

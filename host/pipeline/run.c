@@ -1,6 +1,7 @@
 #include "run.h"
 
 #include "albedo_survey.h"
+#include "netcdf_access.h"
 #include "selftest.h"
 
 #include <pthread.h>
@@ -71,6 +72,7 @@ static swl_status run_tile(void *context, size_t index, size_t worker_index, swl
     strip.rows = SWL_MIN(shape->rows, plan->window.row + plan->window.rows - strip.row);
     const size_t pixels = swl_region_pixels(strip);
 
+    const double held_before = swl_netcdf_held_seconds();
     double start = swl_clock_seconds();
     SWL_TRY(plan->source->read(plan->source, strip, shape, &lane->tile,
                                plan->source->is_table ? NULL : &worker->positions, error));
@@ -86,6 +88,7 @@ static swl_status run_tile(void *context, size_t index, size_t worker_index, swl
     SWL_TRY(r->sink->take(r->sink->context, &(swl_finished_tile){strip, lane->results, worker->positions, worker_index},
                           error));
     swl_stage_add(&lane->totals, SWL_STAGE_WRITE, swl_clock_seconds() - start, (int64_t)pixels);
+    swl_stage_add(&lane->totals, SWL_STAGE_LOCKED, swl_netcdf_held_seconds() - held_before, (int64_t)pixels);
     return SWL_OK;
 }
 
@@ -155,8 +158,10 @@ static swl_status run_tiles(runner *r, swl_workers workers, size_t tiles, swl_re
     if (r->plan->job.scene.makes_cloud && !r->plan->source->is_table)
         SWL_TRY(swl_albedo_survey_open(r->plan, workers.threads, &r->survey, error));
     SWL_TRY(r->sink->begin(r->sink->context, r->backend->name, workers.threads, error));
+    const double start = swl_clock_seconds();
     SWL_TRY(swl_parallel_for(&workers, tiles, run_tile, r, error));
     summarise(r, report);
+    report->tile_seconds = swl_clock_seconds() - start;
     return SWL_OK;
 }
 
