@@ -46,5 +46,12 @@ target_link_libraries(swl_cuda PRIVATE swl_cuda_glue CUDA::cudart_static ${CMAKE
 swl_source_flags(swl_cuda)
 set(nvcc_flags "SHELL:-Xcompiler -fno-exceptions,-fno-threadsafe-statics"
                $<$<BOOL:${SWL_WERROR}>:--Werror=all-warnings>)
+# For the tests, nvcc's PTX and the report of ptxas are kept.
+if(SWL_TESTS)
+  set(kept ${PROJECT_BINARY_DIR}/nvcc)
+  file(MAKE_DIRECTORY ${kept})
+  list(APPEND nvcc_flags --keep --keep-dir=${kept} --resource-usage)
+  set_property(TARGET swl_cuda PROPERTY CUDA_COMPILER_LAUNCHER ${PROJECT_SOURCE_DIR}/tests/keep_report.sh ${kept}/report.txt)
+endif()
 target_compile_options(swl_cuda PRIVATE "$<$<COMPILE_LANGUAGE:CUDA>:${nvcc_flags}>")
 set_target_properties(swl_cuda PROPERTIES CUDA_STANDARD 17 CUDA_RUNTIME_LIBRARY None)

@@ -22,6 +22,8 @@ typedef enum swl_stage {
     SWL_STAGE_UPLOAD,
     SWL_STAGE_DOWNLOAD,
     SWL_STAGE_WRITE,
+    SWL_STAGE_LOCKED, /* the part of reading and writing that only one thread at a time can do */
+    SWL_STAGE_SETUP,  /* all before the first tile and after the last */
     SWL_STAGES
 } swl_stage;
 

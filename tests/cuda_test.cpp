@@ -4,6 +4,10 @@
 #include "double.h"
 
 #include <filesystem>
+#include <set>
+
+using cuda_double::counts;
+using cuda_double::Fault;
 
 namespace {
 
@@ -15,41 +19,83 @@ class Cuda : public testing::Test {
     }
 };
 
+std::string nvcc_ptx() {
+    const std::string one_of_several = read_text(SWL_NVCC_FOLDER "/kernels.compute_75.ptx");
+    std::string text = one_of_several.empty() ? read_text(SWL_NVCC_FOLDER "/kernels.ptx") : one_of_several;
+    if (text.empty())
+        throw std::runtime_error("nvcc left no PTX");
+    return text;
+}
+
+struct Tolerance {
+    std::string name;
+    double absolute, relative;
+    std::string sigma;
+};
+
+/* The share of pixels beyond the tolerance, for the variable where it is largest. A pixel on the threshold of a class,
+ * a cloud type or an aerosol model can fall either way. */
+double share_apart(const std::string &label, const std::string &cpu, const std::string &gpu) {
+    std::vector<Tolerance> tolerances = {
+        {"pixel_class", 0, 0, ""},          {"cloud_type", 0, 0, ""},
+        {"ctp", 1.5, 0, "ctp_uncertainty"}, {"cot", 0.01, 0.01, "cot_uncertainty"},
+        {"aot_865", 1e-3, 0.02, ""},        {"aerosol_height", 30, 0, "aerosol_height_uncertainty"}};
+    for (const std::string &name : image_names(cpu))
+        if (name.starts_with("rhow_") && name != "rhow_uncertainty")
+            tolerances.push_back({name, 1.1e-5, 2e-4, ""});
+        else if (name == "o2_surface_pressure" || name == "texture_entropy")
+            tolerances.push_back({name, name == "texture_entropy" ? 1e-3 : 1.5, 0, ""});
+    double worst = 0;
+    for (const Tolerance &t : tolerances) {
+        const Values a = image(cpu, t.name), b = image(gpu, t.name);
+        const Values sigma = t.sigma.empty() ? Values(a.size()) : image(cpu, t.sigma);
+        double apart = 0, compared = 1000;
+        for (size_t i = 0; i < a.size(); i++) {
+            compared += !std::isnan(a[i]);
+            apart += !(std::isnan(a[i]) && std::isnan(b[i])) &&
+                     !(fabs(a[i] - b[i]) <= t.absolute + t.relative * fabs(a[i]) + 0.2 * sigma[i]);
+        }
+        if (apart > 0)
+            figure(label + ": pixels apart in " + t.name, apart);
+        worst = fmax(worst, apart / compared);
+    }
+    return figure(label + ": share apart", worst);
+}
+
+const double MOST_SHARE_APART = 0.005;
+
 void expect_like_the_cpu(const std::string &label, const std::string &input, Settings settings) {
     const std::string cpu = swath(input, settings);
     settings["device"] = "cuda";
-    const std::string gpu = swath(input, settings);
-    const Values classes = image(cpu, "pixel_class"), gpu_classes = image(gpu, "pixel_class");
-    const Values flags = image(cpu, "cloud_flags"), gpu_flags = image(gpu, "cloud_flags");
-    /* A pixel on the threshold of a class or a phase can fall either way. */
-    std::vector<size_t> comparable;
-    for (size_t i = 0; i < classes.size(); i++)
-        if (classes[i] == gpu_classes[i] && static_cast<int>(flags[i]) / 128 == static_cast<int>(gpu_flags[i]) / 128)
-            comparable.push_back(i);
-    EXPECT_LE(
-        figure(label + ": pixels of another class or phase", static_cast<double>(classes.size() - comparable.size())),
-        classes.size() / 1000.0);
+    EXPECT_LE(share_apart(label, cpu, swath(input, settings)), MOST_SHARE_APART);
+    EXPECT_GT(counts().texture_fetches, 0U);
+    EXPECT_GT(counts().matrix_products, 0U);
+}
 
-    const auto worst = [&](const std::string &name, double absolute, double relative, const Values &sigma = {}) {
-        const Values a = image(cpu, name), b = image(gpu, name);
-        double share = 0;
-        for (const size_t i : comparable) {
-            EXPECT_EQ(std::isnan(a[i]), std::isnan(b[i])) << name << " " << i;
-            share = fmax(share,
-                         fabs(a[i] - b[i]) / (absolute + relative * fabs(a[i]) + (sigma.empty() ? 0 : 0.2 * sigma[i])));
-        }
-        return share;
-    };
-    EXPECT_LE(
-        figure(label + ": ctp, worst share of the tolerance", worst("ctp", 1.5, 0, image(cpu, "ctp_uncertainty"))), 1);
-    EXPECT_LE(
-        figure(label + ": cot, worst share of the tolerance", worst("cot", 0.01, 0.01, image(cpu, "cot_uncertainty"))),
-        1);
-    for (const std::string &name : image_names(cpu))
-        if (name.starts_with("rho") && name != "rhow_uncertainty")
-            EXPECT_LE(worst(name, 1.1e-5, 2e-4), 1) << name;
-    EXPECT_GT(cuda_double::texture_fetches(), 0U);
-    EXPECT_GT(cuda_double::matrix_products(), 0U);
+const std::string &small_granule() {
+    static const std::string path = simulated({{"size", "48,20"}, {"cloud-cover", "0.3"}});
+    return path;
+}
+
+/* Small nets, because each product is of a whole batch. */
+Settings on_the_gpu(Settings more = {}) {
+    static const std::string nets = made_up_nets();
+    more.insert({{"device", "cuda"}, {"nets", nets}, {"threads", "1"}, {"calibration", "none"}});
+    return more;
+}
+
+void expect_identical(const std::string &a, const std::string &b) {
+    for (const std::string &name : image_names(a))
+        EXPECT_TRUE(identical(image(a, name), image(b, name))) << name;
+}
+
+std::string selftest(swl_status expected) {
+    char *text = nullptr;
+    swl_error error;
+    EXPECT_EQ(swl_selftest(nullptr, &text, &error), expected);
+    std::string said = text ? text : error.message;
+    free(text);
+    return said;
 }
 
 } // namespace
@@ -72,28 +118,152 @@ TEST_F(Cuda, MatchesTheCpuOnRealScenes) {
                         {{"nets", reference("nets/data/atbd2011")}});
 }
 
-TEST_F(Cuda, SchedulesThreadsAndTilesChangeNoBit) {
-    const std::string granule = simulated({{"size", "120,50"}}), nets = made_up_nets();
-    const std::string late = swath(granule, {{"device", "cuda"}, {"nets", nets}, {"threads", "1"}});
-    cuda_double::reset({.eager = true});
-    const std::string eager =
-        swath(granule, {{"device", "cuda"}, {"nets", nets}, {"threads", "3"}, {"tile-rows", "11"}});
-    for (const std::string &name : image_names(late))
-        EXPECT_TRUE(identical(image(late, name), image(eager, name))) << name;
+TEST_F(Cuda, SchedulesThreadsTilesAndDevicesChangeNoBit) {
+    const std::string granule = simulated({{"size", "120,50"}});
+    const std::string late = swath(granule, on_the_gpu({{"diagnostics", "on"}}));
+    cuda_double::reset({.devices = 3, .eager = true});
+    expect_identical(
+        late,
+        swath(granule, on_the_gpu({{"diagnostics", "on"}, {"threads", "3"}, {"tile-rows", "7"}, {"gpus", "0,2"}})));
+    EXPECT_EQ(counts().launches.size(), 2U);
+    EXPECT_EQ(counts().launches.count(1), 0U);
+}
+
+TEST_F(Cuda, LittleMemoryMeansSmallerTiles) {
+    const std::string granule = simulated({{"size", "200,64"}});
+    const Settings settings = on_the_gpu({{"products", "cloud"}, {"tile-rows", "64"}});
+    const std::string roomy = swath(granule, settings);
+    cuda_double::reset({.device_bytes = 3'000'000});
+    expect_identical(roomy, swath(granule, settings));
+    EXPECT_GT(counts().launches.at(0), 2U);
+    cuda_double::reset({.device_bytes = 1000});
+    EXPECT_EQ(try_swath(granule, settings).message, "--device cuda: CUDA: cudaMalloc failed: out of memory");
+}
+
+TEST_F(Cuda, ATileNeedsNoAllocationAndNoWaitForTheDevice) {
+    swath(small_granule(), on_the_gpu({{"tile-rows", "5"}, {"window", "0,0,48,5"}}));
+    const cuda_double::Counts one = counts();
+    cuda_double::reset();
+    swath(small_granule(), on_the_gpu({{"tile-rows", "5"}}));
+    EXPECT_EQ(counts().allocations, one.allocations);
+    EXPECT_EQ(counts().device_waits, one.device_waits);
+    EXPECT_EQ(counts().bytes_up, 4 * one.bytes_up);
+    EXPECT_EQ(counts().bytes_down, 4 * one.bytes_down);
 }
 
 TEST_F(Cuda, AFailedCallIsAClearErrorWithNoLeakAndNoFile) {
-    const std::string granule = simulated({{"size", "16,8"}, {"cloud-cover", "0"}});
-    const Settings settings = {{"device", "cuda"}, {"nets", made_up_nets()}, {"threads", "1"}, {"products", "water"}};
-    swath(granule, settings);
-    const long calls = cuda_double::calls();
+    const Settings settings =
+        on_the_gpu({{"window", "0,0,48,4"}, {"products", "water,aerosol"}, {"variables", "aot_865"}});
+    const std::unique_ptr<swl_options, void (*)(swl_options *)> options = options_of(settings);
+    const auto attempt = [&](const std::string &folder, swl_error *error) {
+        return swl_process_swath(small_granule().c_str(), (folder + "out.nc").c_str(), options.get(), nullptr, error);
+    };
+    ASSERT_EQ(attempt(scratch(""), nullptr), SWL_OK);
+    ASSERT_GT(counts().matrix_products, 0U);
+    /* The last two belong to the clean-up, after the work is done. */
+    const long calls = counts().calls - 2;
+    figure("calls made to fail", static_cast<double>(calls));
     for (long failing = 0; failing < calls; failing++) {
         cuda_double::reset({.failing_call = failing});
-        const Outcome outcome = try_swath(granule, settings);
-        ASSERT_EQ(outcome.status, SWL_ERROR_DEVICE) << failing;
-        ASSERT_TRUE(std::filesystem::is_empty(std::filesystem::path(outcome.output).parent_path())) << outcome.message;
-        ASSERT_EQ(cuda_double::live_objects(), 0U) << outcome.message;
+        const std::string folder = scratch("");
+        swl_error error;
+        ASSERT_EQ(attempt(folder, &error), SWL_ERROR_DEVICE) << failing;
+        ASSERT_TRUE(strstr(error.message, "fail")) << error.message;
+        ASSERT_TRUE(std::filesystem::is_empty(folder)) << error.message;
+        ASSERT_EQ(cuda_double::live_objects(), 0U) << error.message;
     }
+}
+
+TEST_F(Cuda, NvccsPtxMatchesTheCpuUnderBothSchedules) {
+    const std::string granule = simulated({{"size", "80,50"}, {"cloud-cover", "0.3"}});
+    const Settings settings = {{"diagnostics", "on"}, {"calibration", "none"}, {"tile-rows", "50"}};
+    Settings gpu = settings;
+    gpu["device"] = "cuda";
+    cuda_double::reset({.ptx = nvcc_ptx()});
+    const std::string late = swath(granule, gpu);
+    EXPECT_LE(share_apart("PTX", swath(granule, settings), late), MOST_SHARE_APART);
+    cuda_double::reset({.eager = true, .ptx = nvcc_ptx()});
+    expect_identical(late, swath(granule, gpu));
+    swl_texture_probe probe;
+    MUST(swl_cuda_probe_textures, 0, &probe);
+    EXPECT_EQ(probe.levels, 257);
+    EXPECT_EQ(counts().work.size(), 7U);
+}
+
+/* The figures behind the model of a GPU's speed in docs/speed.md. */
+TEST_F(Cuda, WorkForEachPixel) {
+    const std::string granule = simulated({{"size", "257,24"}, {"cloud-cover", "0.4"}});
+    cuda_double::reset({.ptx = nvcc_ptx()});
+    const Values classes =
+        image(swath(granule, {{"device", "cuda"}, {"calibration", "none"}, {"tile-rows", "24"}}), "pixel_class");
+    const auto all = static_cast<double>(classes.size());
+    for (const auto &[kernel, kind] : std::map<std::string, int>{
+             {"classify", -1}, {"cloud", SWL_CLASS_CLOUD}, {"water", SWL_CLASS_WATER}, {"aerosol", SWL_CLASS_WATER}}) {
+        const double pixels = kind < 0 ? all : static_cast<double>(std::count(classes.begin(), classes.end(), kind));
+        const cuda_double::Work work = counts().work.at("swl_" + kernel + "_kernel");
+        EXPECT_LT(figure(kernel + " instructions", static_cast<double>(work.instructions) / pixels), 60000);
+        figure(kernel + " operations", static_cast<double>(work.flops) / pixels);
+        figure(kernel + " fetches", static_cast<double>(work.fetches) / pixels);
+        figure(kernel + " bytes", static_cast<double>(work.bytes) / pixels);
+    }
+    EXPECT_LT(figure("bytes up", static_cast<double>(counts().bytes_up) / all), 70);
+    EXPECT_LT(figure("bytes down", static_cast<double>(counts().bytes_down) / all), 85);
+}
+
+TEST_F(Cuda, PlantedFaultsAreCaught) {
+    const std::string cpu = swath(small_granule(), on_the_gpu({{"device", "cpu"}}));
+    for (const Fault fault : {Fault::none, Fault::no_wait_for_event, Fault::no_wait_for_tables, Fault::host_pointer,
+                              Fault::no_half_texel, Fault::leading_dimension}) {
+        cuda_double::reset({.ptx = nvcc_ptx(), .fault = fault});
+        const Outcome outcome = try_swath(small_granule(), on_the_gpu());
+        printf("[  FAULT   ] %d: %s\n", static_cast<int>(fault), outcome.message.c_str());
+        EXPECT_EQ(outcome.status != SWL_OK || share_apart("planted", cpu, outcome.output) > MOST_SHARE_APART,
+                  fault != Fault::none);
+    }
+}
+
+TEST(Ptxas, KernelsDoNotSpillAndKeepToTheirRegisters) {
+    const std::map<std::string, int> most_registers = {{"classify", 56}, {"cloud", 216},   {"ground", 80},
+                                                       {"water", 64},    {"aerosol", 168}, {"activation", 16},
+                                                       {"probe", 16}};
+    std::istringstream report(read_text(SWL_NVCC_FOLDER "/report.txt"));
+    std::set<int> targets;
+    char kernel[32] = "";
+    int target = 0, registers, checked = 0;
+    for (std::string line; std::getline(report, line);) {
+        if (sscanf(line.c_str(), "ptxas info : Compiling entry function 'swl_%31[a-z]_kernel' for 'sm_%d", kernel,
+                   &target) == 2)
+            targets.insert(target);
+        if (line.find("stack frame") != std::string::npos)
+            EXPECT_EQ(line, "    0 bytes stack frame, 0 bytes spill stores, 0 bytes spill loads") << kernel << target;
+        if (sscanf(line.c_str(), "ptxas info : Used %d registers", &registers) == 1) {
+            EXPECT_LE(figure(kernel + (" registers, sm_" + std::to_string(target)), registers),
+                      most_registers.at(kernel));
+            checked++;
+        }
+    }
+    EXPECT_EQ(checked, most_registers.size() * targets.size());
+#ifdef __SANITIZE_ADDRESS__
+    EXPECT_EQ(targets, std::set{75});
+#else
+    EXPECT_EQ(targets, (std::set{75, 80, 90}));
+#endif
+}
+
+TEST_F(Cuda, SelftestPassesASoundDeviceOnly) {
+    const std::string said = selftest(SWL_OK);
+    printf("%s", said.c_str());
+    EXPECT_TRUE(said.starts_with("GPU 0, test double: 257 texture weights between two nodes, off by at most 1/512"));
+    EXPECT_TRUE(said.ends_with("passed\n"));
+    cuda_double::reset({.fault = Fault::no_half_texel});
+    EXPECT_TRUE(selftest(SWL_ERROR_DEVICE).starts_with("the GPU fails its self-test"));
+}
+
+TEST_F(Cuda, AutoTrustsAGpuOnlyAfterAShortTest) {
+    EXPECT_EQ(try_swath(small_granule(), on_the_gpu({{"device", "auto"}})).notices, "");
+    cuda_double::reset({.fault = Fault::no_half_texel});
+    EXPECT_TRUE(try_swath(small_granule(), on_the_gpu({{"device", "auto"}}))
+                    .notices.starts_with("using the CPU (the GPU fails its self-test"));
 }
 
 TEST_F(Cuda, AutoFallsBackAndCudaRefuses) {

@@ -7,36 +7,40 @@ namespace {
 
 const swl_a_band &a_band() {
     static Arena arena;
-    static swl_a_band loaded;
-    if (!loaded.sun.count) {
-        const std::string folder = reference("o2/data");
-        swl_inputs inputs = {folder.c_str(), ""};
+    static swl_a_band *loaded;
+    if (!loaded) {
+        swl_inputs inputs = {getenv("SWATHLIGHT_REFERENCE"), ""};
         MUST(swl_a_band_load, &arena, &inputs, false, &loaded);
     }
-    return loaded;
+    return *loaded;
 }
 
-const swl_cloud_table &shipped(const swl_instrument *instrument) {
+const swl_grid *shipped(const swl_instrument *instrument) {
     static Arena arena;
-    static std::map<const swl_instrument *, swl_cloud_table> tables;
-    if (!tables.count(instrument))
-        MUST(swl_cloud_table_read, &arena, SWL_SOURCE_FOLDER "/luts/data", instrument, false, &tables[instrument]);
-    return tables[instrument];
+    static std::map<const swl_instrument *, std::vector<swl_grid>> tables;
+    std::vector<swl_grid> &grids = tables[instrument];
+    if (grids.empty()) {
+        grids.resize(SWL_CLOUD_GRIDS);
+        for (swl_grid_file file :
+             {swl_absorption_file(instrument, grids.data()), swl_cloud_file(instrument, grids.data())})
+            MUST(swl_grid_file_read, &arena, &file, SWL_SOURCE_FOLDER "/luts/data", 1);
+    }
+    return grids.data();
 }
 
 swl_cloud_probe random_cloud(std::mt19937 &random, const swl_instrument *instrument) {
     const auto between = [&](float low, float high) {
         return std::uniform_real_distribution<float>(low, high)(random);
     };
-    swl_cloud_probe probe = {between(15, 72),    between(0, 56), between(0, 180),
-                             between(850, 1030), 288.2f,         between(0, 0.5f)};
+    swl_cloud_probe probe = {between(15, 72), between(0, 56), between(0, 180), between(850, 1030), 0, between(0, 0.5f)};
     const float shift_nm = between(-0.6f, 0.6f);
     for (int k = 0; k < instrument->roles.o2_count; k++) {
         probe.wavelength_nm[k] = instrument->wavelength_nm[instrument->roles.first_o2 + k] + shift_nm;
         probe.width_nm[k] = instrument->width_nm[instrument->roles.first_o2 + k];
     }
     probe.top_hpa = probe.surface_hpa * between(0.2f, 0.95f);
-    probe.model = probe.top_hpa < 480 ? SWL_CLOUD_ICE : SWL_CLOUD_LIQUID;
+    probe.model = (probe.top_hpa < 480 ? SWL_CLOUD_ICE : SWL_CLOUD_LIQUID) * static_cast<int>(SWL_CLOUD_PROFILES) +
+                  (between(0, 1) > 0.5f);
     probe.optical_thickness = expf(between(logf(3), logf(120)));
     probe.depth = between(0.05f, 0.8f);
     return probe;
@@ -44,11 +48,10 @@ swl_cloud_probe random_cloud(std::mt19937 &random, const swl_instrument *instrum
 
 /* ln(continuum), then ln(band / continuum), by the solver with the surface in it and terms fitted to these very bands.
  */
-Values solve_directly(const swl_cloud_probe &probe, const swl_a_band_instrument &view,
-                      const swl_scatterer *scatterers) {
+Values solve_directly(const swl_cloud_probe &probe, const swl_a_band_instrument &view, const swl_cloud_optics &optics) {
     Arena arena;
     const swl_instrument *instrument = view.instrument;
-    const swl_o2_spectrum &spectrum = a_band().spectra[SWL_STANDARD_ATMOSPHERE];
+    const swl_o2_spectrum &spectrum = a_band().spectrum;
     const int bands = instrument->roles.o2_count, first = instrument->roles.first_o2;
     std::vector<swl_band_weights> weights;
     for (int slot = 0; slot < SWL_A_BAND_SLOTS; slot++)
@@ -60,7 +63,7 @@ Values solve_directly(const swl_cloud_probe &probe, const swl_a_band_instrument 
     auto *terms = SWL_NEW(&arena, swl_k_distribution, 1);
     MUST(swl_k_distribution_fit, &spectrum, weights.data(), weights.size(), terms);
     const double cosines[] = {cos(probe.sun_deg * SWL_RAD_PER_DEG), cos(probe.view_deg * SWL_RAD_PER_DEG)};
-    const swl_rt_setup setup = {SWL_CLOUD_STREAMS, cosines, 2, scatterers, SWL_COLUMN_SCATTERERS};
+    const swl_rt_setup setup = {SWL_CLOUD_STREAMS, cosines, 2, optics.scatterers, SWL_COLUMN_SCATTERERS};
     const swl_cloud_state state = {probe.model, probe.optical_thickness, probe.top_hpa,
                                    probe.top_hpa + probe.depth * (probe.surface_hpa - probe.top_hpa),
                                    probe.surface_hpa};
@@ -68,7 +71,7 @@ Values solve_directly(const swl_cloud_probe &probe, const swl_a_band_instrument 
     Values reflectance(weights.size());
     for (int term = 0; term < SWL_K_TERMS; term++) {
         swl_rt_layer layers[SWL_COLUMN_LAYERS];
-        swl_cloud_column(&state, terms->depth[term], layers);
+        swl_cloud_column(&optics, &state, terms->depth[term], layers);
         const swl_rt_scene scene = {layers, SWL_COLUMN_LAYERS, 0, probe.albedo};
         swl_rt_solve(solver, &scene);
         const double radiance = swl_rt_radiance(solver, SWL_RT_UP, 1, 0, (180 - probe.azimuth_deg) * SWL_RAD_PER_DEG);
@@ -127,7 +130,7 @@ TEST(O2, BandTransmittancesMatchTheReference) {
 
 TEST(O2, KDistributionMatchesTheLines) {
     NEEDS_REFERENCE();
-    const swl_o2_spectrum &spectrum = a_band().spectra[SWL_STANDARD_ATMOSPHERE];
+    const swl_o2_spectrum &spectrum = a_band().spectrum;
     Values weights(spectrum.grid.count), transmittance(spectrum.grid.count);
     double worst = 0;
     for (const swl_a_band_instrument &view : a_band().instruments)
@@ -154,27 +157,26 @@ TEST(CloudTable, AgreesWithTheSolverBetweenNodes) {
 #ifdef __SANITIZE_ADDRESS__
     const int states = 2;
 #else
-    const int states = 12;
+    const int states = 24;
 #endif
     Arena arena;
-    const std::string folder = reference("o2/data");
-    swl_inputs inputs = {folder.c_str(), ""};
-    swl_scatterer scatterers[SWL_COLUMN_SCATTERERS];
-    MUST(swl_cloud_scatterers_load, &arena, &inputs, scatterers);
+    swl_inputs inputs = {getenv("SWATHLIGHT_REFERENCE"), ""};
+    swl_cloud_optics optics;
+    MUST(swl_cloud_optics_load, &arena, &inputs, SWL_SOURCE_FOLDER "/luts/data/cloud_profiles.csv", &optics);
     std::mt19937 random(2);
     double continuum_squares = 0, hpa_squares = 0;
     int bands = 0;
     for (int i = 0; i < states; i++) {
         const swl_a_band_instrument &view = a_band().instruments[i % 2];
         const swl_cloud_probe probe = random_cloud(random, view.instrument);
-        const swl_probe_signal table = swl_probe_cloud(&shipped(view.instrument), view.instrument, &probe);
-        const Values exact = solve_directly(probe, view, scatterers);
+        const swl_probe_signal table = swl_probe_cloud(shipped(view.instrument), view.instrument, &probe);
+        const Values exact = solve_directly(probe, view, optics);
         continuum_squares += pow(table.value[0] - exact[0], 2);
         for (size_t lane = 1; lane < exact.size(); lane++, bands++)
             hpa_squares += pow((table.value[lane] - exact[lane]) / table.by_state[0][lane] * probe.surface_hpa, 2);
     }
     EXPECT_LT(figure("table against solver, continuum rms", sqrt(continuum_squares / states)), 0.02);
-    EXPECT_LT(figure("table against solver, hPa rms", sqrt(hpa_squares / bands)), 10);
+    EXPECT_LT(figure("table against solver, hPa rms", sqrt(hpa_squares / bands)), 5);
 }
 
 TEST(CloudTable, JacobianMatchesDifferences) {
@@ -188,8 +190,8 @@ TEST(CloudTable, JacobianMatchesDifferences) {
             moved.top_hpa += element == 0 ? step * probe.surface_hpa : 0;
             moved.optical_thickness *= element == 1 ? expf(step) : 1;
             moved.depth *= element == 2 ? expf(step) : 1;
-            const swl_probe_signal here = swl_probe_cloud(&shipped(olci), olci, &probe),
-                                   there = swl_probe_cloud(&shipped(olci), olci, &moved);
+            const swl_probe_signal here = swl_probe_cloud(shipped(olci), olci, &probe),
+                                   there = swl_probe_cloud(shipped(olci), olci, &moved);
             /* A node may lie between the two, and then the difference lies between their slopes. */
             for (int lane = 0; lane < 4; lane++) {
                 const double a = here.by_state[element][lane], b = there.by_state[element][lane];

@@ -34,7 +34,7 @@ TEST(Pipeline, ThreadsTilesAndWindowsChangeNoBit) {
 
 TEST(Pipeline, OtherProductsAndDiagnosticsChangeNoBit) {
     const std::string all = swath(granule(), everything());
-    for (const char *product : {"cloud", "water"}) {
+    for (const char *product : {"cloud", "water", "aerosol"}) {
         const std::string alone = swath(granule(), everything({{"products", product}, {"diagnostics", "off"}}));
         for (const std::string &name : image_names(alone))
             EXPECT_TRUE(identical(image(alone, name), image(all, name))) << name;
@@ -49,8 +49,12 @@ TEST(Pipeline, InstructionSetsAgree) {
             EXPECT_EQ(outcome.message, std::string("this processor does not have ") + instruction_set);
             continue;
         }
-        for (const auto &[name, tolerance] :
-             std::map<std::string, double>{{"pixel_class", 0}, {"ctp", 0.11}, {"rhow_3", 1.1e-5}, {"tdown_17", 6e-5}}) {
+        for (const auto &[name, tolerance] : std::map<std::string, double>{{"pixel_class", 0},
+                                                                           {"ctp", 0.11},
+                                                                           {"rhow_3", 1.1e-5},
+                                                                           {"tdown_17", 6e-5},
+                                                                           {"aot_865", 2.1e-4},
+                                                                           {"aerosol_height", 11}}) {
             const Values a = image(portable, name), b = image(outcome.output, name);
             size_t apart = 0;
             for (size_t i = 0; i < a.size(); i++)
@@ -100,4 +104,24 @@ TEST(Pipeline, GainsScaleReflectance) {
                       gained = swath(granule(), everything({{"calibration", gains}}));
     EXPECT_NEAR(image(gained, "rhotoa_3")[600] / image(plain, "rhotoa_3")[600], 0.98, 1e-6);
     EXPECT_TRUE(identical(image(gained, "rhotoa_4"), image(plain, "rhotoa_4")));
+}
+
+TEST(Pipeline, PixelsInMemoryGiveWhatAFileGives) {
+    const std::map<std::string, double> pixel = {{"sza", 40},     {"saa", 140},     {"vza", 20},     {"vaa", 100},
+                                                 {"rho_10", 0.6}, {"rho_11", 0.22}, {"rho_12", 0.61}};
+    const Settings settings = {{"sensor", "meris-rr"}, {"as", "cloud"}};
+    swl_table *table = swl_table_create(1), *results = nullptr;
+    std::string header, row;
+    for (const auto &[name, value] : pixel) {
+        MUST(swl_table_set, table, name.c_str(), &value);
+        header += (header.empty() ? "" : ",") + name;
+        row += (row.empty() ? "\n" : ",") + std::to_string(value);
+    }
+    MUST(swl_process_table, table, options_of(settings).get(), &results);
+    EXPECT_NEAR(swl_table_get(results, "ctp")[0],
+                Table(pixels(write_text(scratch("in.csv"), header + row), settings)).at(0, "ctp"), 1e-3);
+    EXPECT_EQ(swl_table_get(results, "nothing"), nullptr);
+    swl_table_destroy(results);
+    EXPECT_EQ(swl_process_table(table, nullptr, &results, nullptr), SWL_ERROR_USAGE);
+    swl_table_destroy(table);
 }

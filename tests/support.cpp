@@ -5,6 +5,7 @@
 #include <filesystem>
 #include <fstream>
 #include <glob.h>
+#include <numeric>
 #include <random>
 #include <sstream>
 
@@ -69,12 +70,17 @@ double Table::at(size_t row, const std::string &column) const {
     return cell.empty() ? NAN : std::stod(cell);
 }
 
-template <typename Call> static Outcome attempt(Settings settings, const std::string &name, Call call) {
-    Outcome outcome{SWL_OK, "", "", scratch(name)};
-    const std::unique_ptr<swl_options, void (*)(swl_options *)> options(swl_options_create(), swl_options_destroy);
+std::unique_ptr<swl_options, void (*)(swl_options *)> options_of(Settings settings) {
+    std::unique_ptr<swl_options, void (*)(swl_options *)> options(swl_options_create(), swl_options_destroy);
     settings.insert({"device", "cpu"});
     for (const auto &[key, value] : settings)
         MUST(swl_options_set, options.get(), key.c_str(), value.c_str());
+    return options;
+}
+
+template <typename Call> static Outcome attempt(const Settings &settings, const std::string &name, Call call) {
+    Outcome outcome{SWL_OK, "", "", scratch(name)};
+    const auto options = options_of(settings);
     swl_options_on_notice(
         options.get(), [](const char *line, void *to) { *static_cast<std::string *>(to) += line + std::string("\n"); },
         &outcome.notices);
@@ -162,6 +168,10 @@ double median(Values values) {
         values.begin(), values.end(), [](double x) { return std::isnan(x); }, INFINITY);
     std::sort(values.begin(), values.end());
     return (values[(values.size() - 1) / 2] + values[values.size() / 2]) / 2;
+}
+
+double mean(const Values &values) {
+    return std::accumulate(values.begin(), values.end(), 0.0) / static_cast<double>(values.size());
 }
 
 double figure(const std::string &what, double value) {

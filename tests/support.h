@@ -53,6 +53,7 @@ struct Outcome {
     std::string message, notices, output;
 };
 
+std::unique_ptr<swl_options, void (*)(swl_options *)> options_of(Settings settings);
 Outcome try_swath(const std::string &input, const Settings &settings);
 Outcome try_pixels(const std::string &input, const Settings &settings);
 /* These return the output's path. The device is the CPU unless the settings say otherwise. */
@@ -66,6 +67,10 @@ std::vector<std::string> image_names(const std::string &product);
 bool identical(const Values &a, const Values &b);
 /* NaNs count as larger than anything. */
 double median(Values values);
+double mean(const Values &values);
+inline bool has_flag(double flags, int flag) {
+    return (static_cast<int>(flags) & flag) != 0;
+}
 /* Prints a figure that the docs quote. */
 double figure(const std::string &what, double value);
 

@@ -36,8 +36,9 @@ SWL_PIXEL void swl_fetch(const swl_cursor *cursor, int /* axes */, int slab, flo
 
 SWL_PIXEL void swl_fetch_pairs(const swl_cursor *cursor, int axes, int slab, int count, int near, int far,
                                float out[][2][4]) {
-    SWL_EACH(i, count)
-    SWL_EACH(second, 2) swl_fetch(cursor, axes, slab + i % 2 * near + i / 2 * far + second, out[i][second]);
+    SWL_EACH (i, count)
+        SWL_EACH (second, 2)
+            swl_fetch(cursor, axes, slab + i % 2 * near + i / 2 * far + second, out[i][second]);
 }
 
 SWL_PIXEL void swl_fetch_constants(const swl_grid_view *grid, int slab, float texel[4]) {

@@ -25,8 +25,9 @@ SWL_KERNEL swl_classify_kernel(SWL_SHARED swl_tile_arguments arguments) {
     swl_prepare(&px);
     swl_classify(&px, listed);
     /* The order within a list varies from run to run, but no result depends on it. */
-    SWL_EACH(list, SWL_LISTS)
-    if (listed[list]) arguments.lists[list][atomicAdd(arguments.list_counts + list, 1)] = pixel;
+    SWL_EACH (list, SWL_LISTS)
+        if (listed[list])
+            arguments.lists[list][atomicAdd(arguments.list_counts + list, 1)] = pixel;
 }
 
 /* These are started for all pixels of the tile, so that the host need not wait to learn how many are on the list. */

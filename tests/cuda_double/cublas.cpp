@@ -15,8 +15,8 @@ struct cublasContext {
 using namespace cuda_double;
 
 static cublasStatus_t create(cublasHandle_t *handle) {
-    DOUBLE_CALL(CUBLAS_STATUS_ALLOC_FAILED);
-    state().objects.insert(*handle = new cublasContext);
+    DOUBLE_CALL(CUBLAS_STATUS_NOT_INITIALIZED);
+    state().objects[ *handle = new cublasContext] = current_device;
     return CUBLAS_STATUS_SUCCESS;
 }
 
@@ -35,17 +35,19 @@ static cublasStatus_t set_stream(cublasHandle_t handle, cudaStream_t stream) {
 
 static bool is_device_matrix(const float *matrix, int rows, int columns, int leading) {
     return rows > 0 && columns > 0 && leading >= rows &&
-           holds(state().device, matrix, (static_cast<size_t>(leading) * (columns - 1) + rows) * sizeof(float));
+           holds(device_memory(), matrix, (static_cast<size_t>(leading) * (columns - 1) + rows) * sizeof(float));
 }
 
 static cublasStatus_t sgemm(cublasHandle_t handle, cublasOperation_t a_operation, cublasOperation_t b_operation, int m,
                             int n, int k, const float *alpha, const float *a, int lda, const float *b, int ldb,
                             const float *beta, float *c, int ldc) {
     DOUBLE_CALL(CUBLAS_STATUS_EXECUTION_FAILED);
-    if (a_operation != CUBLAS_OP_N || b_operation != CUBLAS_OP_N || !is_device_matrix(a, m, k, lda) ||
-        !is_device_matrix(b, k, n, ldb) || !is_device_matrix(c, m, n, ldc))
+    if (state().settings.fault == Fault::leading_dimension)
+        ldb = n;
+    if (!is_on_current_device(handle) || a_operation != CUBLAS_OP_N || b_operation != CUBLAS_OP_N ||
+        !is_device_matrix(a, m, k, lda) || !is_device_matrix(b, k, n, ldb) || !is_device_matrix(c, m, n, ldc))
         return CUBLAS_STATUS_INVALID_VALUE;
-    state().matrix_products++;
+    state().counts.matrix_products++;
     const auto product = [=, scale = *alpha, keep = *beta] {
         cblas_sgemm(CblasColMajor, CblasNoTrans, CblasNoTrans, m, n, k, scale, a, lda, b, ldb, keep, c, ldc);
     };

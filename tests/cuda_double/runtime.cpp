@@ -19,29 +19,33 @@ State &state() {
 
 void reset(const Settings &settings) {
     state().settings = settings;
-    state().calls = 0;
-    state().texture_fetches = state().matrix_products = 0;
+    state().counts = {};
+    state().kernel_error = cudaSuccess;
+    current_device = 0;
 }
 
-long calls() {
-    return state().calls;
+const Counts &counts() {
+    return state().counts;
 }
 
 size_t live_objects() {
     const State &s = state();
-    return s.device.size() + s.pinned.size() + s.objects.size() + s.streams.size() + s.textures.size();
-}
-
-size_t texture_fetches() {
-    return state().texture_fetches;
-}
-
-size_t matrix_products() {
-    return state().matrix_products;
+    size_t count = s.pinned.size() + s.objects.size() + s.streams.size() + s.textures.size();
+    for (const auto &[device, blocks] : s.device)
+        count += blocks.size();
+    return count;
 }
 
 bool is_injected_failure() {
-    return state().calls++ == state().settings.failing_call;
+    return state().counts.calls++ == state().settings.failing_call;
+}
+
+Blocks &device_memory() {
+    return state().device[current_device];
+}
+
+bool is_on_current_device(const void *object) {
+    return state().objects.count(object) && state().objects[object] == current_device;
 }
 
 bool holds(const Blocks &blocks, const void *start, size_t bytes) {
@@ -56,13 +60,14 @@ bool holds(const Blocks &blocks, const void *start, size_t bytes) {
 static void run_until(cudaStream_t stream, size_t position) {
     if (stream->finished >= position)
         return;
-    for (const auto &block : state().device)
+    for (const auto &block : state().device[stream->device])
         ASAN_UNPOISON_MEMORY_REGION(block.first, block.second);
+    state().running_device = stream->device;
     for (; stream->finished < position; stream->finished++) {
         stream->queue.front()();
         stream->queue.pop_front();
     }
-    for (const auto &block : state().device)
+    for (const auto &block : state().device[stream->device])
         ASAN_POISON_MEMORY_REGION(block.first, block.second);
 }
 
@@ -71,7 +76,7 @@ static size_t end_of(cudaStream_t stream) {
 }
 
 bool enqueue(cudaStream_t stream, std::function<void()> work) {
-    if (!state().streams.count(stream))
+    if (!state().streams.count(stream) || stream->device != current_device)
         return false;
     stream->queue.push_back(std::move(work));
     if (state().settings.eager)
@@ -80,14 +85,18 @@ bool enqueue(cudaStream_t stream, std::function<void()> work) {
 }
 
 static void finish_everything() {
-    run_until(&state().pageable_copies, end_of(&state().pageable_copies));
+    CUstream_st &copies = state().pageable_copies[current_device];
+    copies.device = current_device;
+    run_until(&copies, end_of(&copies));
     for (cudaStream_t stream : state().streams)
-        run_until(stream, end_of(stream));
+        if (stream->device == current_device)
+            run_until(stream, end_of(stream));
 }
 
 static cudaError_t allocate(Blocks &blocks, void **pointer, size_t bytes) {
     if (posix_memalign(pointer, 256, bytes) != 0)
         return cudaErrorMemoryAllocation;
+    state().counts.allocations++;
     memset(*pointer, 0xff, bytes);
     blocks[static_cast<char *>(*pointer)] = bytes;
     return cudaSuccess;
@@ -107,9 +116,12 @@ static cudaError_t release(Blocks &blocks, void *pointer) {
 using namespace cuda_double;
 
 const char *cudaGetErrorString(cudaError_t code) {
-    return code == cudaErrorNoDevice       ? "no CUDA-capable device is detected"
-           : code == cudaErrorInvalidValue ? "refused by the double"
-                                           : "injected failure";
+    return code == cudaErrorNoDevice           ? "no CUDA-capable device is detected"
+           : code == cudaErrorMemoryAllocation ? "out of memory"
+           : code == cudaErrorIllegalAddress   ? "an illegal memory access was encountered"
+           : code == cudaErrorNotReady         ? "device not ready"
+           : code == cudaErrorInvalidValue     ? "refused by the double"
+                                               : "injected failure";
 }
 
 cudaError_t cudaDriverGetVersion(int *version) {
@@ -133,26 +145,42 @@ cudaError_t cudaGetDeviceProperties(cudaDeviceProp *properties, int) {
     return cudaSuccess;
 }
 
-cudaError_t cudaDeviceSynchronize() {
-    const std::lock_guard<std::mutex> guard(state().lock);
-    finish_everything();
+/* The back end also calls these two while it cleans up, where it can do nothing about a failure. */
+cudaError_t cudaSetDevice(int device) {
+    if (device < 0 || device >= state().settings.devices)
+        return cudaErrorInvalidValue;
+    current_device = device;
+    DOUBLE_CALL(cudaErrorUnknown);
     return cudaSuccess;
 }
 
+cudaError_t cudaDeviceSynchronize() {
+    DOUBLE_CALL(cudaErrorUnknown);
+    state().counts.device_waits++;
+    if (state().settings.fault != Fault::no_wait_for_tables)
+        finish_everything();
+    return state().kernel_error;
+}
+
 cudaError_t cudaMalloc(void **pointer, size_t bytes) {
-    DOUBLE_CALL(cudaErrorMemoryAllocation);
-    const cudaError_t code = allocate(state().device, pointer, bytes);
+    DOUBLE_CALL(cudaErrorUnknown);
+    size_t used = bytes;
+    for (const auto &block : device_memory())
+        used += block.second;
+    if (used > state().settings.device_bytes)
+        return cudaErrorMemoryAllocation;
+    const cudaError_t code = allocate(device_memory(), pointer, bytes);
     ASAN_POISON_MEMORY_REGION(*pointer, bytes);
     return code;
 }
 
 cudaError_t cudaMallocHost(void **pointer, size_t bytes) {
-    DOUBLE_CALL(cudaErrorMemoryAllocation);
+    DOUBLE_CALL(cudaErrorUnknown);
     return allocate(state().pinned, pointer, bytes);
 }
 
 cudaError_t cudaFree(void *pointer) {
-    return release(state().device, pointer);
+    return release(device_memory(), pointer);
 }
 
 cudaError_t cudaFreeHost(void *pointer) {
@@ -162,24 +190,25 @@ cudaError_t cudaFreeHost(void *pointer) {
 /* From pageable memory, the bytes are staged at once but arrive only when the device is synchronised. */
 cudaError_t cudaMemcpy(void *to, const void *from, size_t bytes, cudaMemcpyKind kind) {
     DOUBLE_CALL(cudaErrorUnknown);
-    if (kind != cudaMemcpyHostToDevice || !holds(state().device, to, bytes))
+    if (kind != cudaMemcpyHostToDevice || !holds(device_memory(), to, bytes))
         return cudaErrorInvalidValue;
     const std::vector<char> staged(static_cast<const char *>(from), static_cast<const char *>(from) + bytes);
-    state().pageable_copies.queue.emplace_back([=] { memcpy(to, staged.data(), bytes); });
+    state().pageable_copies[current_device].queue.emplace_back([=] { memcpy(to, staged.data(), bytes); });
     return cudaSuccess;
 }
 
 cudaError_t cudaMemcpyAsync(void *to, const void *from, size_t bytes, cudaMemcpyKind kind, cudaStream_t stream) {
     DOUBLE_CALL(cudaErrorUnknown);
     const bool up = kind == cudaMemcpyHostToDevice;
-    const bool valid = (up || kind == cudaMemcpyDeviceToHost) && holds(state().device, up ? to : from, bytes) &&
+    const bool valid = (up || kind == cudaMemcpyDeviceToHost) && holds(device_memory(), up ? to : from, bytes) &&
                        holds(state().pinned, up ? from : to, bytes);
+    (up ? state().counts.bytes_up : state().counts.bytes_down) += bytes;
     return valid && enqueue(stream, [=] { memcpy(to, from, bytes); }) ? cudaSuccess : cudaErrorInvalidValue;
 }
 
 cudaError_t cudaMemsetAsync(void *to, int value, size_t bytes, cudaStream_t stream) {
     DOUBLE_CALL(cudaErrorUnknown);
-    return holds(state().device, to, bytes) && enqueue(stream, [=] { memset(to, value, bytes); })
+    return holds(device_memory(), to, bytes) && enqueue(stream, [=] { memset(to, value, bytes); })
                ? cudaSuccess
                : cudaErrorInvalidValue;
 }
@@ -188,7 +217,7 @@ cudaError_t cudaStreamCreateWithFlags(cudaStream_t *stream, unsigned flags) {
     DOUBLE_CALL(cudaErrorUnknown);
     if (flags != cudaStreamNonBlocking)
         return cudaErrorInvalidValue;
-    state().streams.insert(*stream = new CUstream_st);
+    state().streams.insert(*stream = new CUstream_st{.device = current_device});
     return cudaSuccess;
 }
 
@@ -202,13 +231,13 @@ cudaError_t cudaStreamDestroy(cudaStream_t stream) {
 
 cudaError_t cudaEventCreateWithFlags(cudaEvent_t *event, unsigned) {
     DOUBLE_CALL(cudaErrorUnknown);
-    state().objects.insert(*event = new CUevent_st);
+    state().objects[ *event = new CUevent_st] = current_device;
     return cudaSuccess;
 }
 
 cudaError_t cudaEventRecord(cudaEvent_t event, cudaStream_t stream) {
     DOUBLE_CALL(cudaErrorUnknown);
-    if (!state().objects.count(event) || !state().streams.count(stream))
+    if (!is_on_current_device(event) || !state().streams.count(stream) || stream->device != current_device)
         return cudaErrorInvalidValue;
     *event = {stream, end_of(stream)};
     return cudaSuccess;
@@ -216,9 +245,18 @@ cudaError_t cudaEventRecord(cudaEvent_t event, cudaStream_t stream) {
 
 cudaError_t cudaEventSynchronize(cudaEvent_t event) {
     DOUBLE_CALL(cudaErrorUnknown);
-    if (event->stream)
+    if (event->stream && state().settings.fault != Fault::no_wait_for_event)
         run_until(event->stream, event->position);
-    return cudaSuccess;
+    return state().kernel_error;
+}
+
+/* The double keeps no time: each piece of work counts as a millisecond. */
+cudaError_t cudaEventElapsedTime(float *milliseconds, cudaEvent_t start, cudaEvent_t end) {
+    DOUBLE_CALL(cudaErrorUnknown);
+    if (!start->stream || start->stream != end->stream)
+        return cudaErrorInvalidValue;
+    *milliseconds = static_cast<float>(end->position - start->position);
+    return end->stream->finished < end->position ? cudaErrorNotReady : cudaSuccess;
 }
 
 cudaError_t cudaEventDestroy(cudaEvent_t event) {

@@ -12,6 +12,7 @@
 struct CUstream_st {
     std::deque<std::function<void()>> queue;
     size_t finished = 0;
+    int device = 0;
 };
 
 struct cudaArray {
@@ -26,19 +27,25 @@ using Blocks = std::map<const char *, size_t>;
 struct State {
     std::mutex lock;
     Settings settings;
-    long calls = 0;
-    size_t texture_fetches = 0, matrix_products = 0;
-    Blocks device, pinned;
-    std::set<void *> objects;
+    Counts counts;
+    std::map<int, Blocks> device;
+    Blocks pinned;
+    std::map<const void *, int> objects; /* with their devices */
     std::set<cudaStream_t> streams;
     std::map<cudaTextureObject_t, cudaArray_t> textures;
-    CUstream_st pageable_copies;
+    std::map<int, CUstream_st> pageable_copies;
+    int running_device = 0;
+    cudaError_t kernel_error = cudaSuccess; /* it sticks, as on a real device */
 };
+
+inline thread_local int current_device = 0;
 
 State &state();
 bool is_injected_failure();
+Blocks &device_memory();
+bool is_on_current_device(const void *object);
 bool holds(const Blocks &blocks, const void *start, size_t bytes);
-/* False for a stream that does not exist, the null stream included. */
+/* False for a stream that the current device does not have, the null stream included. */
 bool enqueue(cudaStream_t stream, std::function<void()> work);
 
 } // namespace cuda_double

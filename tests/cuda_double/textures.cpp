@@ -9,7 +9,7 @@ using namespace cuda_double;
 
 cudaError_t cudaMalloc3DArray(cudaArray_t *array, const cudaChannelFormatDesc *format, cudaExtent extent,
                               unsigned flags) {
-    DOUBLE_CALL(cudaErrorMemoryAllocation);
+    DOUBLE_CALL(cudaErrorUnknown);
     const bool is_float4 = format->x == 32 && format->y == 32 && format->z == 32 && format->w == 32 &&
                            format->f == cudaChannelFormatKindFloat;
     const auto [least, most] = std::minmax({extent.width, extent.height, extent.depth});
@@ -17,14 +17,15 @@ cudaError_t cudaMalloc3DArray(cudaArray_t *array, const cudaChannelFormatDesc *f
         return cudaErrorInvalidValue;
     *array =
         new cudaArray{extent, std::vector<float4>(extent.width * extent.height * extent.depth, {NAN, NAN, NAN, NAN})};
-    state().objects.insert(*array);
+    state().objects[*array] = current_device;
+    state().counts.allocations++;
     return cudaSuccess;
 }
 
 cudaError_t cudaMemcpy3D(const cudaMemcpy3DParms *copy) {
     DOUBLE_CALL(cudaErrorUnknown);
     cudaArray_t array = copy->dstArray;
-    if (!state().objects.count(array) || copy->kind != cudaMemcpyHostToDevice ||
+    if (!is_on_current_device(array) || copy->kind != cudaMemcpyHostToDevice ||
         memcmp(&copy->extent, &array->extent, sizeof(cudaExtent)) != 0 ||
         copy->srcPtr.pitch != array->extent.width * sizeof(float4) || copy->srcPtr.ysize != array->extent.height)
         return cudaErrorInvalidValue;
@@ -44,7 +45,7 @@ cudaError_t cudaCreateTextureObject(cudaTextureObject_t *texture, const cudaReso
     DOUBLE_CALL(cudaErrorUnknown);
     const bool clamped = std::all_of(sampling->addressMode, sampling->addressMode + 3,
                                      [](auto mode) { return mode == cudaAddressModeClamp; });
-    if (view || source->resType != cudaResourceTypeArray || !state().objects.count(source->res.array.array) ||
+    if (view || source->resType != cudaResourceTypeArray || !is_on_current_device(source->res.array.array) ||
         !clamped || sampling->filterMode != cudaFilterModeLinear || sampling->readMode != cudaReadModeElementType ||
         sampling->normalizedCoords)
         return cudaErrorInvalidValue;
@@ -61,6 +62,9 @@ cudaError_t cudaDestroyTextureObject(cudaTextureObject_t texture) {
 
 float4 double_sample_texture(cudaTextureObject_t texture, float x, float y, float z) {
     const cudaArray &array = *state().textures.at(texture);
+    if (state().objects.at(&array) != state().running_device)
+        abort();
+    const float centre = state().settings.fault == Fault::no_half_texel ? 1 : 0.5f;
     const float coordinates[3] = {x, y, z};
     const size_t sizes[3] = {array.extent.width, array.extent.height, array.extent.depth};
     size_t nodes[3][2];
@@ -69,7 +73,7 @@ float4 double_sample_texture(cudaTextureObject_t texture, float x, float y, floa
         /* What hardware does with a NaN coordinate is not documented, so the kernels must never give it one. */
         if (!std::isfinite(coordinates[axis]))
             abort();
-        const float position = coordinates[axis] - 0.5f, cell = std::floor(position);
+        const float position = coordinates[axis] - centre, cell = std::floor(position);
         weights[axis][1] = std::rint((position - cell) * 256) / 256;
         weights[axis][0] = 1 - weights[axis][1];
         for (int side = 0; side < 2; side++)
@@ -83,6 +87,6 @@ float4 double_sample_texture(cudaTextureObject_t texture, float x, float y, floa
         const float4 texel = array.texels[(nodes[2][k] * sizes[1] + nodes[1][j]) * sizes[0] + nodes[0][i]];
         sum = {sum.x + weight * texel.x, sum.y + weight * texel.y, sum.z + weight * texel.z, sum.w + weight * texel.w};
     }
-    state().texture_fetches++;
+    state().counts.texture_fetches++;
     return sum;
 }

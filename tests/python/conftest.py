@@ -3,13 +3,42 @@
 import os
 import shutil
 import subprocess
+import sys
+import time
 from pathlib import Path
 
+import netCDF4
+import numpy as np
+import pandas
 import pytest
 import xarray
 
 ROOT = Path(__file__).parents[2]
 PROGRAM = os.environ.get("SWATHLIGHT_PROGRAM", ROOT / "build/swathlight")
+SANITIZED = b"__asan_init" in Path(PROGRAM).read_bytes()
+SCENES = {
+    "baltic": "olci-fr-baltic-repacked/*",
+    "baltic_rr": "olci-rr-baltic-repacked/*",
+    "africa": "olci-fr-west-africa-thinned/*",
+    "uruguay": "olci-fr-uruguay/ppetest.nc",
+    "uruguay_shore": "olci-fr-uruguay/ppetest2.nc",
+    "france": "meris-rr-france-alps/*.dim",
+    "cadiz": "meris-fr-cadiz/*.dim",
+    "bight": "meris-rr-german-bight/*.dim",
+    "pacific": "meris-rr-south-pacific/*.dim",
+    "antarctica": "meris-rr-antarctica/*radiance.dim",
+    "antarctica_smile": "meris-rr-antarctica/*smile.dim",
+}
+SAVED_FORMS = [
+    str.encode,
+    lambda text: text.encode("utf-8-sig"),
+    lambda text: text.replace("\n", "\r\n").encode("utf-16"),
+    lambda text: text.replace("\n", "\r").encode(),
+    lambda text: text.upper().encode(),
+    lambda text: text.replace(",", "\t").encode(),
+    lambda text: text.replace(",", ";").replace(".", ",").encode(),
+    lambda text: ("Cruise of June, draft\n# a note\n\n" + text + ",,,\n").encode(),
+]
 
 
 def run(*arguments, **options):
@@ -20,6 +49,40 @@ def process(source, output, *options):
     finished = run("process", source, "-o", output, "--device", "cpu", *options)
     assert finished.returncode == 0, finished.stderr
     return xarray.load_dataset(output)
+
+
+def run_pixels(table, folder, sensor, *options):
+    output = folder / "results.csv"
+    finished = run("pixels", table, "--sensor", sensor, "-o", output, "--overwrite", "--device", "cpu", *options)
+    assert finished.returncode == 0, finished.stderr
+    return pandas.read_csv(output)
+
+
+def edit(folder, file):
+    dataset = netCDF4.Dataset(folder / f"{file}.nc", "a")
+    dataset.set_auto_maskandscale(False)
+    return dataset
+
+
+def assert_same_images(product, expected):
+    for name in expected.data_vars:
+        np.testing.assert_array_equal(product[name].values, expected[name].values, err_msg=name)
+
+
+def assert_follows_cf(path):
+    checker = Path(sys.executable).with_name("compliance-checker")
+    finished = subprocess.run(
+        [checker, "--test=cf:1.8", "--criteria=strict", path], capture_output=True, text=True, check=False
+    )
+    assert finished.returncode == 0, finished.stdout + finished.stderr
+
+
+def wait_until(condition):
+    """The deadline only keeps a hang from lasting for ever."""
+    deadline = time.monotonic() + 120
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.005)
 
 
 def reference(pattern):
@@ -46,6 +109,22 @@ def granule(tmp_path_factory):
 @pytest.fixture(scope="session")
 def granule_product(granule, tmp_path_factory):
     return process(granule, tmp_path_factory.mktemp("product") / "out.nc", "--diagnostics")
+
+
+@pytest.fixture(scope="session")
+def scene(tmp_path_factory):
+    made = {}
+
+    def product(name):
+        if name not in made:
+            folder = tmp_path_factory.mktemp(name)
+            nets = reference(f"nets/data/c2rcc_{SCENES[name].split('-')[0]}")
+            options = ["--nets", nets, "--diagnostics", "--quicklook", folder / "look.png"]
+            made[name] = process(reference(f"l1b/data/{SCENES[name]}"), folder / "out.nc", *options)
+            assert (folder / "look.png").read_bytes().startswith(b"\x89PNG")
+        return made[name]
+
+    return product
 
 
 @pytest.fixture

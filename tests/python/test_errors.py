@@ -35,7 +35,7 @@ def test_a_damaged_chunk(copy, refused):
 
 
 @pytest.mark.parametrize(
-    ("content", "cause"), [(None, "No such file"), (b"", "empty"), (b"hello", "not a SEN3"), (b"PK\3\4", "unpack")]
+    ("content", "cause"), [(None, "No such file"), (b"", "empty"), (b"hello", "not a SEN3"), (b"PK\3\4", "zip")]
 )
 def test_what_is_no_product(tmp_path, refused, content, cause):
     if content is not None:

@@ -2,33 +2,25 @@ import json
 import os
 import pty
 import subprocess
-import sys
-from pathlib import Path
 
 import numpy as np
 import pytest
-from conftest import PROGRAM, process, reference, run
+from conftest import PROGRAM, assert_follows_cf, process, reference, run
 
 
-def assert_follows_cf(path):
-    checker = Path(sys.executable).with_name("compliance-checker")
-    finished = subprocess.run(
-        [checker, "--test=cf:1.8", "--criteria=strict", path], capture_output=True, text=True, check=False
-    )
-    assert finished.returncode == 0, finished.stdout + finished.stderr
-
-
+@pytest.mark.system
 def test_a_simulated_product_follows_cf(granule, tmp_path):
     process(granule, tmp_path / "out.nc", "--diagnostics")
     assert_follows_cf(tmp_path / "out.nc")
 
 
+@pytest.mark.system
 @pytest.mark.parametrize(
-    ("scene", "nets"), [("meris-rr-german-bight/*.dim", "atbd2011"), ("olci-fr-west-africa-thinned/*", "c2rcc_olci")]
+    ("source", "nets"), [("meris-rr-german-bight/*.dim", "atbd2011"), ("olci-fr-west-africa-thinned/*", "c2rcc_olci")]
 )
-def test_a_real_product_follows_cf(tmp_path, scene, nets):
+def test_a_real_product_follows_cf(tmp_path, source, nets):
     process(
-        reference(f"l1b/data/{scene}"), tmp_path / "out.nc", "--diagnostics", "--nets", reference(f"nets/data/{nets}")
+        reference(f"l1b/data/{source}"), tmp_path / "out.nc", "--diagnostics", "--nets", reference(f"nets/data/{nets}")
     )
     assert_follows_cf(tmp_path / "out.nc")
 
@@ -41,7 +33,7 @@ def test_xarray_finds_coordinates_times_and_provenance(granule_product):
     assert granule_product.ctp.encoding["zlib"]
     assert granule_product.format_version == 1
     assert run("--version").stdout.split() == ["swathlight", granule_product.swathlight_version]
-    assert granule_product.cloud_table.startswith("cloud_olci.nc ")
+    assert "cloud_olci.nc " in granule_product.tables
     assert "diagnostics=on" in granule_product.settings
 
 
@@ -75,6 +67,8 @@ def test_bench_reports_each_stage():
     assert stages["read"]["pixels"] == 10000
 
 
-@pytest.mark.parametrize("command", ["process", "pixels", "simulate", "bench", "build-luts", "train"])
-def test_every_command_has_help(command):
-    assert f"example: swathlight {command}" in run(command, "--help").stdout
+def test_every_command_has_help():
+    commands = "process pixels info batch watch matchup calibrate simulate selftest bench build-luts train paper-tables"
+    for command in commands.split():
+        assert f"example: swathlight {command}" in run(command, "--help").stdout
+        assert command in run("--help").stdout

@@ -4,18 +4,7 @@ import netCDF4
 import numpy as np
 import pytest
 import xarray
-from conftest import process, reference, run, writable_copy
-
-
-def edit(folder, file):
-    dataset = netCDF4.Dataset(folder / f"{file}.nc", "a")
-    dataset.set_auto_maskandscale(False)
-    return dataset
-
-
-def assert_same_images(product, expected):
-    for name in expected.data_vars:
-        np.testing.assert_array_equal(product[name].values, expected[name].values, err_msg=name)
+from conftest import assert_same_images, edit, process, reference, writable_copy
 
 
 def test_reflectance_is_pi_l_over_each_detectors_flux(copy, tmp_path):
@@ -144,46 +133,3 @@ def test_a_renamed_dim_finds_its_data(tmp_path):
     folder = writable_copy(reference("l1b/data/meris-fr-cadiz"), tmp_path / "cadiz")
     header = next(folder.glob("*.dim")).rename(folder / "renamed.dim")
     assert process(header, tmp_path / "out.nc").sensor == "meris-fr"
-
-
-PIXELS = 'site,sza,saa,vza,vaa,rho_10,rho_11,rho_12,ctp\n"Zürich, ""old""",40.5,140,20,100,0.6,0.22,0.61,7\n'
-
-
-def run_table(tmp_path, content):
-    (tmp_path / "in.csv").write_bytes(content)
-    finished = run(
-        "pixels",
-        tmp_path / "in.csv",
-        "--sensor",
-        "meris-rr",
-        "--as",
-        "cloud",
-        "-o",
-        tmp_path / "out.csv",
-        "--overwrite",
-    )
-    assert finished.returncode == 0, finished.stderr
-    return (tmp_path / "out.csv").read_text().splitlines()
-
-
-def test_a_table_keeps_its_columns_and_prefixes_clashing_names(tmp_path):
-    header, row = run_table(tmp_path, PIXELS.encode())
-    assert header.startswith("site,in_sza,in_saa,in_vza,in_vaa,rho_10,rho_11,rho_12,in_ctp,pixel_class,")
-    assert row.startswith(PIXELS.splitlines()[1] + ",1,")
-
-
-@pytest.mark.parametrize(
-    "content",
-    [
-        PIXELS.encode("utf-8-sig"),
-        PIXELS.encode("utf-16"),
-        PIXELS.replace("\n", "\r\n").encode(),
-        PIXELS.replace("\n", "\r").encode(),
-        PIXELS.upper().encode(),
-        PIXELS.replace(",", "\t").encode(),
-        PIXELS.replace(",", ";").replace(".", ",").encode(),
-        ("# a note\n\n" + PIXELS + ",,,\n").encode(),
-    ],
-)
-def test_tables_as_people_save_them(tmp_path, content):
-    assert run_table(tmp_path, content)[1].split(",")[-12:] == run_table(tmp_path, PIXELS.encode())[1].split(",")[-12:]

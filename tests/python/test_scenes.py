@@ -3,38 +3,9 @@ import tarfile
 import numpy as np
 import pandas
 import pytest
-from conftest import process, reference
+from conftest import SCENES, process, reference
 
 CLOUD, WATER, LAND, SNOW = 1, 2, 3, 4
-SCENES = {
-    "baltic": "olci-fr-baltic-repacked/*",
-    "baltic_rr": "olci-rr-baltic-repacked/*",
-    "africa": "olci-fr-west-africa-thinned/*",
-    "uruguay": "olci-fr-uruguay/ppetest.nc",
-    "uruguay_shore": "olci-fr-uruguay/ppetest2.nc",
-    "france": "meris-rr-france-alps/*.dim",
-    "cadiz": "meris-fr-cadiz/*.dim",
-    "bight": "meris-rr-german-bight/*.dim",
-    "pacific": "meris-rr-south-pacific/*.dim",
-    "antarctica": "meris-rr-antarctica/*radiance.dim",
-    "antarctica_smile": "meris-rr-antarctica/*smile.dim",
-}
-
-
-@pytest.fixture(scope="module")
-def scene(tmp_path_factory):
-    made = {}
-
-    def product(name):
-        if name not in made:
-            folder = tmp_path_factory.mktemp(name)
-            nets = reference(f"nets/data/c2rcc_{SCENES[name].split('-')[0]}")
-            options = ["--nets", nets, "--diagnostics", "--quicklook", folder / "look.png"]
-            made[name] = process(reference(f"l1b/data/{SCENES[name]}"), folder / "out.nc", *options)
-            assert (folder / "look.png").read_bytes().startswith(b"\x89PNG")
-        return made[name]
-
-    return product
 
 
 def share(mask):
@@ -72,6 +43,9 @@ def test_alpine_snow_is_mostly_not_cloud(scene):
 def test_french_clouds_rank_as_in_snap(scene):
     snap = pandas.read_csv(reference("o2/golden/meris_ctp_net_pixels.csv"))
     ours = pandas.Series(scene("france").ctp.values[snap.y, snap.x])
+    difference = (ours - snap.ctp_net_stray_hpa).median()
+    print(f"FIGURE France: {share(ours.notna()):.3f}, r {ours.corr(snap.ctp_net_stray_hpa):.3f}, {difference:.0f} hPa")
+    assert abs(difference) < 50
     assert share(ours.notna()) > 0.8
     assert ours.corr(snap.ctp_net_stray_hpa) > 0.9
 
@@ -86,12 +60,6 @@ def test_glint_flats_lakes_desert_and_ice_get_their_classes(scene):
     france = scene("france")
     lake_geneva = (abs(france.latitude - 46.45) < 0.015) & (abs(france.longitude - 6.55) < 0.1)
     assert share(france.pixel_class.values[lake_geneva] == WATER) > 0.9
-
-
-@pytest.mark.parametrize("name", ["uruguay_shore", "bight", "antarctica"])
-def test_o2_scale_holds_on_scenes_that_did_not_set_it(scene, name):
-    product = scene(name)
-    assert abs((product.o2_surface_pressure - product.surface_pressure).median()) < 25
 
 
 @pytest.mark.parametrize(

@@ -7,10 +7,13 @@
 extern "C" {
 #endif
 #include "a_band.h"
+#include "aerosol_models.h"
 #include "atmospheres.h"
+#include "backend.h"
 #include "checkpoint.h"
 #include "cloud_column.h"
 #include "cloud_probe.h"
+#include "cloud_table.h"
 #include "csv.h"
 #include "learner.h"
 #include "legendre.h"

@@ -1,0 +1,83 @@
+"""The aerosol products on real scenes, and PARASOL."""
+
+import h5py
+import numpy as np
+import pandas
+import pytest
+from conftest import SCENES, assert_follows_cf, process, reference, run_pixels
+from numpy.lib.stride_tricks import sliding_window_view
+
+
+@pytest.mark.parametrize("family", ["continuous", "standard"])
+@pytest.mark.parametrize("name", ["pacific", "baltic", "bight"])
+def test_maps_are_smooth_and_seamless(tmp_path, name, family):
+    options = ["--variables", "aot_865,detector", "--products", "aerosol", "--aerosol-models", family]
+    product = process(reference(f"l1b/data/{SCENES[name]}"), tmp_path / "out.nc", *options)
+    aot = product.aot_865.values
+    dispersion = np.nanmedian(sliding_window_view(aot, (5, 5))[::5, ::5].std(axis=(2, 3)))
+    seams = np.diff(product.detector.values // (740 if name == "baltic" else 185)) != 0
+    steps = np.diff(aot)[seams]
+    step = np.nanmedian(abs(steps)) if np.isfinite(steps).any() else 0
+    print(f"FIGURE {name}, {family}: {np.nanmedian(aot):.3f}, 5 x 5 dispersion {dispersion:.4f}, at seams {step:.4f}")
+    assert dispersion < 0.01
+    assert step < 0.01
+
+
+@pytest.mark.parametrize("site", ["SPG", "SIO", "BOUSSOLE"])
+def test_real_parasol_rows_run(tmp_path, site):
+    results = run_pixels(
+        reference(f"l1b/data/dimitri-site-means/PARASOL*{site}.csv"), tmp_path, "parasol", "--as", "water"
+    )
+    clear = results[(results.aerosol_flags & 14 == 0) & (results.rho_865 < 0.04)]
+    print(f"FIGURE PARASOL {site}: {len(clear)} clear of {len(results)} rows, aot_865 {clear.aot_865.median():.3f}")
+    assert 0.02 < clear.aot_865.median() < 0.2
+    assert clear.aerosol_height.notna().mean() > 0.95
+
+
+def write_parasol(path, views):
+    """Two lines of three cells: sea, but for one of cloud, one of land and one that was not seen."""
+
+    def directional(values, scale, kind, fill):
+        cells = np.full((2, 3, 16), fill, kind)
+        cells[:, :, : len(views)] = np.round(np.asarray(values) / scale)
+        return cells
+
+    with h5py.File(path, "w") as file:
+        file["Geolocation_Fields/Latitude"], file["Geolocation_Fields/Longitude"] = np.mgrid[10:12, -30:-27].astype(
+            "f4"
+        )
+        file["Geolocation_Fields/land_sea_flag"] = np.array([[0, 0, 0], [0, 100, 0]], "u1")
+        file["Data_Fields/cloud_indicator"] = np.array([[0, 0, 0], [100, 0, 0]], "u1")
+        file["Data_Fields/Nviews"] = np.array([[3, 3, 1], [3, 3, 0]], "u1")
+        group = file.create_group("Data_Directional_Fields")
+        for name, column, scale in ("thetas", "sza", 0.0015), ("thetav", "vza", 0.0015), ("phi", "vaa", 0.006):
+            group[name] = directional(views[column], scale, "u2", 65534)
+        for name in "I763NP", "I765NP", "I865P":
+            group[name] = directional(views[f"rho_{name[1:4]}"] / 2, 1e-4, "i2", -32767)
+    return path
+
+
+VIEWS = pandas.DataFrame(
+    {"pixel": "a", "sza": 60, "saa": 0, "vza": [6, 21, 39], "vaa": [60, 30, 90]}
+    | {"rho_763": [0.05, 0.056, 0.06], "rho_765": [0.07, 0.078, 0.085], "rho_865": [0.07, 0.078, 0.086]}
+)
+
+
+def test_parasol_hdf5_gives_what_its_table_gives(tmp_path):
+    VIEWS.to_csv(tmp_path / "views.csv", index=False)
+    table = run_pixels(tmp_path / "views.csv", tmp_path, "parasol", "--as", "water")
+    product = process(write_parasol(tmp_path / "in.h5", VIEWS), tmp_path / "out.nc")
+    assert product.pixel_class.values.tolist() == [[2, 2, 2], [1, 3, 0]]
+    assert product.aerosol_views.values[0].tolist() == [3, 3, 1]
+    np.testing.assert_allclose(
+        product.aerosol_height[0], [table.aerosol_height_mean[0]] * 2 + [table.aerosol_height[0]], atol=5
+    )
+    assert float(product.aerosol_height_spread[0, 0]) == pytest.approx(table.aerosol_height_spread[0], abs=5)
+    assert product.aerosol_height[1].isnull().all()
+    assert_follows_cf(tmp_path / "out.nc")
+
+
+def test_parasol_without_a_band(tmp_path, refused):
+    with h5py.File(write_parasol(tmp_path / "in.h5", VIEWS), "a") as file:
+        del file["Data_Directional_Fields/I763NP"]
+    refused(["process", tmp_path / "in.h5"], "in.h5", "I763NP")

@@ -1,0 +1,69 @@
+"""From a clone of the last commit, without CUDA, to installations that need no source tree."""
+
+import os
+import shutil
+import subprocess
+
+import pytest
+import xarray
+from conftest import ROOT, reference
+
+pytestmark = pytest.mark.system
+
+
+def call(*words, **options):
+    finished = subprocess.run(list(map(str, words)), capture_output=True, text=True, **options)
+    assert finished.returncode == 0, finished.stdout[-2000:] + finished.stderr[-2000:]
+    return finished.stdout
+
+
+@pytest.fixture(scope="module")
+def prefixes(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("install")
+    clone = folder / "clone"
+    call("git", "clone", "--depth=1", ROOT.resolve().as_uri(), clone)
+    shown = call("./run", "demo", cwd=clone, env=os.environ | {"SWL_CUDA": "OFF", "SWL_BUILD_FOLDER": "build"})
+    assert {"ctp", "rhow_6", "aot_865"} <= set(xarray.load_dataset(shown.split("Product: ")[1].split("\n")[0]))
+    call("cmake", "--install", clone / "build", "--prefix", folder / "first place")
+    call("cpack", cwd=clone / "build")
+    (package,) = clone.glob("build/*.deb")
+    assert "libnetcdf" in call("dpkg-deb", "--field", package, "Depends")
+    call("dpkg-deb", "--extract", package, folder / "package")
+    shutil.rmtree(clone)
+    return {"cmake": (folder / "first place").rename(folder / "moved"), "deb": folder / "package/usr"}
+
+
+@pytest.mark.parametrize("way", ["cmake", "deb"])
+def test_the_installed_program_processes_the_baltic(prefixes, tmp_path, way):
+    call(
+        prefixes[way] / "bin/swathlight",
+        "process",
+        reference("l1b/data/olci-fr-baltic-repacked/*"),
+        "-o",
+        "out.nc",
+        cwd=tmp_path,
+    )
+    assert xarray.load_dataset(tmp_path / "out.nc").rhow_6.count() > 500_000
+    assert "matchup" in call("man", "-M", prefixes[way] / "share/man", "swathlight")
+
+
+def test_the_example_builds_against_the_installed_library(prefixes, tmp_path):
+    prefix = prefixes["cmake"]
+    examples = prefix / "share/doc/swathlight/examples"
+    call("cmake", "-S", examples, "-B", tmp_path, "-G", "Ninja", f"-DCMAKE_PREFIX_PATH={prefix}")
+    call("cmake", "--build", tmp_path)
+    flags = call("pkg-config", "--cflags", "--libs", prefix / "lib/pkgconfig/swathlight.pc").split()
+    call(
+        "cc",
+        "-Wall",
+        "-Wextra",
+        "-Wconversion",
+        "-Werror",
+        examples / "one_cloud.c",
+        *flags,
+        f"-Wl,-rpath,{prefix}/lib",
+        "-o",
+        tmp_path / "plain",
+    )
+    assert call(tmp_path / "one_cloud") == call(tmp_path / "plain")
+    assert 500 < int(call(tmp_path / "plain").split()[0]) < 800
