@@ -12,6 +12,8 @@ import xarray
 CAMERA_WIDTH = 740
 SEAM_REACH = 100
 LEAST_WINDOW_REFLECTANCE = 0.22
+MOST_VEGETATION_INDEX = 0.2
+LAND = 3
 SHIPPED = Path(__file__).parents[1] / "luts/data/absorption_scales.csv"
 
 
@@ -23,8 +25,13 @@ def wanted_scales(program: Path, scene: Path, model: str, band: int) -> pandas.D
         subprocess.run(list(map(str, command)), check=True, stdout=subprocess.DEVNULL)
         product = xarray.load_dataset(output)
     ratio = product[f"o2_absorption_ratio_{band}"].values
-    bright = np.isfinite(ratio) & (product.surface_albedo.values > LEAST_WINDOW_REFLECTANCE)
-    medians = pandas.Series(ratio[bright]).groupby(product.detector.values[bright]).median()
+    if model == "meris":
+        green = (product.rhotoa_10 - product.rhotoa_7) / (product.rhotoa_10 + product.rhotoa_7)
+        usable = ((product.pixel_class == LAND) & (green < MOST_VEGETATION_INDEX)).values
+    else:
+        usable = product.surface_albedo.values > LEAST_WINDOW_REFLECTANCE
+    usable &= np.isfinite(ratio)
+    medians = pandas.Series(ratio[usable]).groupby(product.detector.values[usable]).median()
     camera, place = np.divmod(medians.index.to_numpy() + 0.5, CAMERA_WIDTH)
     shipped = pandas.read_csv(SHIPPED, comment="#")
     rows = shipped[(shipped.model == model) & (shipped.band == band)].set_index("camera")
@@ -64,7 +71,7 @@ def main() -> None:
             print(f"1,{model},{band},0,{desert.scale.median():.4f},{desert.scale.median():.4f}")
         for camera, ends in sorted(camera_ends(desert, scales("olci-fr-baltic-repacked/*", "olci-a", band)).items()):
             print(f"1,olci-a,{band},{camera},{ends[0]:.4f},{ends[1]:.4f}")
-    meris = scales("meris-rr-antarctica/*radiance.dim", "meris", 11).scale.median()
+    meris = scales("meris-rr-france-alps/*.dim", "meris", 11).scale.median()
     print(f"1,meris,11,0,{meris:.4f},{meris:.4f}")
 
 

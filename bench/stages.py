@@ -1,9 +1,8 @@
-"""Times each stage of swathlight on a simulated granule, and its nets against the same nets in numpy."""
+"""Times swathlight on full granules, beside nccopy and numpy in the same run. docs/speed.md explains the figures."""
 
 import argparse
 import json
 import os
-import shutil
 import subprocess
 import tempfile
 from pathlib import Path
@@ -14,57 +13,134 @@ os.environ["OPENBLAS_NUM_THREADS"] = "1"
 for override in "OPENBLAS_CORETYPE", "OPENBLAS_L2_SIZE":
     os.environ.pop(override, None)
 
+import granules  # noqa: E402
+import measure  # noqa: E402
 import numpy_nets  # noqa: E402
 
 C2RCC_OLCI_SHAPES = {
     "rtosa_aann": [23, 31, 7, 31, 16],
     "rtosa_rw": [23, 33, 23, 13, 16],
     "rtosa_trans": [23, 57, 57, 57, 32],
+    "rw_iop": [17, 37, 37, 37, 5],
+    "iop_rw": [10, 77, 77, 77, 12],
+    "rw_kd": [17, 97, 77, 77, 2],
+    "iop_unciop": [5, 77, 77, 77, 5],
+    "iop_uncsumiop_unckd": [5, 77, 77, 77, 5],
+    "rw_rwnorm": [17, 77, 77, 77, 12],
     "rtosa_rpath": [23, 31, 37, 37, 16],
 }
-# rtosa_rpath runs only for diagnostics.
-ROLES_RUN = ["rtosa_aann", "rtosa_rw", "rtosa_trans"]
+# What SNAP computes by default, which takes all nets but rtosa_rpath.
+C2RCC_OUTPUTS = "rhow,rhown,chl,tsm,kd_489,chl_uncertainty,a_tot_uncertainty,oos_rhow,water_flags"
+# Floating-point operations for a pixel. The nets' are their products; the test Cuda.WorkForEachPixel counts the rest.
+OPERATIONS = {"classify": 680, "cloud": 9300, "water": 2500, "nets": 46000, "aerosol": 6300}
+ROUNDS = 3
 
 
-def bench(program: Path, granule: Path, *options: str) -> Any:
-    command = [str(program), "bench", str(granule), "--device", "cpu", "--calibration", "none", "--json", *options]
-    return json.loads(subprocess.run(command, check=True, stdout=subprocess.PIPE).stdout)
+def whole_granule(program: Path, granule: Path, folder: Path, *options: str) -> dict[str, Any]:
+    limits = measure.limits(program, granule, folder)
+    baseline = measure.nccopy_seconds(granule, folder)
+    one, two = (measure.swathlight(program, granule, threads, *options) for threads in (1, 2))
+    stages = one["stages"]
+    for name, stage in stages.items():
+        limit = limits["flops"] / OPERATIONS[name] if name in OPERATIONS else limits.get(name)
+        stage["share_of_limit"] = limit and stage["pixels_per_second"] / limit
+    return {
+        "device": two["device"],
+        "pixels": two["pixels"],
+        "fma_peak_gflops": limits["flops"] / 1e9,
+        "nccopy_seconds": baseline,
+        "two_thread_seconds": two["seconds"],
+        "time_over_nccopy": two["seconds"] / baseline,
+        "two_threads_over_one": one["seconds"] / two["seconds"],
+        "locked_share": stages["locked"]["seconds"] / one["seconds"],
+        "setup_share": stages["setup"]["seconds"] / one["seconds"],
+        "peak_megabytes": two["peak_megabytes"],
+        "small_window_seconds": min(
+            measure.swathlight(program, granule, 2, "--window", "200,200,100,100", *options)["seconds"]
+            for _ in range(ROUNDS)
+        ),
+        "stages": stages,
+    }
 
 
-def print_run(title: str, run: Any) -> None:
-    speed = run["pixels"] / run["seconds"]
-    print(f"\n{title}: {run['device']}, threads: {run['threads']}, {speed:,.0f} pixels/s file to file")
-    for name, stage in run["stages"].items():
-        print(f"  {name:<9} {stage['pixels']:>12,} pixels {stage['pixels_per_second']:>12,} pixels/s on a thread")
+def ten_times_the_rows(program: Path, scene: Path, folder: Path) -> dict[str, float]:
+    runs = []
+    for rows in 2046, 20460:
+        granules.repeat_scene(scene, folder / f"{rows}.SEN3", 513, rows)
+        runs.append(measure.swathlight(program, folder / f"{rows}.SEN3", 2))
+    short, long = runs
+    return {
+        "time_ratio": long["seconds"] / short["seconds"],
+        "short_megabytes": short["peak_megabytes"],
+        "long_megabytes": long["peak_megabytes"],
+    }
+
+
+def c2rcc_chain(program: Path, scene: Path, nets: Path, flops: float) -> dict[str, float]:
+    """The two take turns, and each keeps its best round."""
+    loaded = [numpy_nets.read_net(path) for path in nets.glob("*/*.net") if path.parent.name != "rtosa_rpath"]
+    multiply_adds = sum(weights.size for net in loaded for weights in net.weights)
+    options = ["--nets", str(nets), "--products", "water", "--variables", C2RCC_OUTPUTS]
+    baseline = nets_alone = chain = 0.0
+    for _ in range(ROUNDS):
+        baseline = max(baseline, numpy_nets.pixels_per_second(loaded))
+        stages = measure.swathlight(program, scene, 1, *options)["stages"]
+        nets_alone = max(nets_alone, stages["nets"]["pixels_per_second"])
+        chain = max(chain, stages["nets"]["pixels"] / (stages["nets"]["seconds"] + stages["water"]["seconds"]))
+    return {
+        "numpy_pixels_per_second": baseline,
+        "chain_pixels_per_second": chain,
+        "nets_over_numpy": nets_alone / baseline,
+        "chain_over_numpy": chain / baseline,
+        "nets_share_of_fma_peak": 2 * multiply_adds * nets_alone / flops,
+    }
+
+
+def show(title: str, figures: dict[str, Any]) -> None:
+    print(f"\n{title}")
+    for name, value in figures.items():
+        if name != "stages":
+            print(f"  {name:<26} {value:,.3f}" if isinstance(value, float) else f"  {name:<26} {value}")
+    for name, stage in figures.get("stages", {}).items():
+        share = f"{stage['share_of_limit']:5.0%} of the limit" if stage["share_of_limit"] else ""
+        print(f"  {name:<9} {stage['seconds']:7.2f} s {stage['pixels_per_second']:>12,} pixels/s on one thread {share}")
+
+
+def measure_all(program: Path, size: str, reference: Path | None, folder: Path) -> dict[str, Any]:
+    def simulate(name: str, *options: str) -> Path:
+        subprocess.run([program, "simulate", "-o", folder / name, *options], check=True, stdout=subprocess.DEVNULL)
+        return folder / name
+
+    simulated = simulate("simulated.SEN3", "--size", size)
+    results = {"simulated": whole_granule(program, simulated, folder, "--calibration", "none")}
+    if reference:
+        scene, nets = next(reference.glob("l1b/data/olci-fr-baltic-repacked/*")), reference / "nets/data/c2rcc_olci"
+        granules.repeat_scene(scene, folder / "baltic.SEN3", *map(int, size.split(",")))
+        results["baltic_repeated"] = whole_granule(program, folder / "baltic.SEN3", folder)
+    else:
+        print("SWATHLIGHT_REFERENCE is not set: no real scene, and random nets in the shapes of C2RCC's")
+        scene, nets = simulate("clear.SEN3", "--cloud-cover", "0"), folder / "nets"
+        for role, planes in C2RCC_OLCI_SHAPES.items():
+            numpy_nets.write_random_net(nets / role / "random.net", planes)
+    results["c2rcc_chain"] = c2rcc_chain(program, scene, nets, results["simulated"]["fma_peak_gflops"] * 1e9)
+    results["ten_times_the_rows"] = ten_times_the_rows(program, scene, folder)
+    return results
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--program", type=Path, required=True)
-    parser.add_argument("--size", default="4865,1024", help="of the granule (default: %(default)s)")
-    parser.add_argument("--nets", type=Path, help="C2RCC's OLCI nets (default: random nets of their shape)")
+    parser.add_argument("--size", default="4865,4091", help="of the granules, at least 300,300 (default: %(default)s)")
+    parser.add_argument("--json", type=Path, help="where the figures go (default: bench.json beside the program)")
     arguments = parser.parse_args()
+    reference = os.environ.get("SWATHLIGHT_REFERENCE")
     with tempfile.TemporaryDirectory() as folder:
-        granule, nets = Path(folder, "granule.SEN3"), Path(folder, "nets")
-        for role, planes in C2RCC_OLCI_SHAPES.items():
-            if arguments.nets:
-                shutil.copytree(arguments.nets / role, nets / role)
-            else:
-                numpy_nets.write_random_net(nets / role / "random.net", planes)
-        subprocess.run(
-            [arguments.program, "simulate", "--size", arguments.size, "--cloud-cover", "0.4", "-o", granule], check=True
-        )
-        print_run("Default products, all cores", bench(arguments.program, granule))
-        alone = bench(arguments.program, granule, "--nets", str(nets), "--threads", "1")
-        print_run("With C2RCC's atmosphere nets, one thread", alone)
-        baseline = numpy_nets.pixels_per_second(
-            [numpy_nets.read_net(next((nets / role).glob("*.net"))) for role in ROLES_RUN]
-        )
-    print(f"\nnumpy float32, the same nets alone, one thread: {baseline:,.0f} pixels/s")
-    nets_alone, around = (alone["stages"][stage]["seconds"] for stage in ("nets", "water"))
-    baseline_seconds = alone["stages"]["nets"]["pixels"] / baseline
-    print(f"swathlight's nets are {baseline_seconds / nets_alone:.2f} times as fast")
-    print(f"with gas and smile corrections, flags and packing: {baseline_seconds / (nets_alone + around):.2f} times")
+        results = measure_all(arguments.program, arguments.size, Path(reference) if reference else None, Path(folder))
+    for title, figures in results.items():
+        show(title, figures)
+    path = arguments.json or arguments.program.with_name("bench.json")
+    path.write_text(json.dumps({"format_version": 1} | results, indent=2) + "\n")
+    print(f"\nwrote {path}")
 
 
 if __name__ == "__main__":

@@ -8,7 +8,7 @@ add_executable(swathlight_tests ${test_sources})
 target_include_directories(swathlight_tests PRIVATE shim)
 target_compile_definitions(swathlight_tests PRIVATE SWL_SOURCE_FOLDER="${PROJECT_SOURCE_DIR}")
 target_compile_options(swathlight_tests PRIVATE -O1)
-target_link_libraries(swathlight_tests PRIVATE ${SWL_PARTS} GTest::gtest_main)
+target_link_libraries(swathlight_tests PRIVATE ${SWL_PARTS} swl_fuzz_targets GTest::gtest_main)
 
 if(NOT SWL_CUDA)
   target_link_libraries(swathlight_tests PRIVATE swl_cuda)

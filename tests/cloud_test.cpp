@@ -34,26 +34,6 @@ TEST(Cloud, MeetsTheTruthSets) {
     }
 }
 
-TEST(Cloud, FillAlwaysComesWithAFlagThatSaysWhy) {
-    const Table results(pixels(write_text(scratch("in.csv"), "sza,saa,vza,vaa,rho_12,rho_13,rho_14,rho_15,rho_16\n"
-                                                             "40,140,20,100,0.6,0.2,0.326,0.548,0.6\n"
-                                                             "85,140,20,100,0.6,0.2,0.326,0.548,0.6\n"
-                                                             "40,140,20,100,0.6,-0.2,0.326,0.548,0.6\n"
-                                                             "40,140,20,100,inf,0.2,0.326,0.548,\n"
-                                                             "40,140,20,100,0.6,0.2,nan,0.548,0.6\n"
-                                                             "40,140,20,100,,0.2,0.326,0.548,0.6\n"
-                                                             "40,140,20,100,0.6,0.02,0.59,0.1,0.6\n"
-                                                             "120,140,20,100,0.6,0.2,0.326,0.548,0.6\n"
-                                                             "40,,20,100,0.6,0.2,0.326,0.548,0.6\n"),
-                               {{"sensor", "olci-a"}, {"as", "cloud"}, {"calibration", "none"}}));
-    const Values flags = {0, 4, 2, 2, 64, 64, 48, 1, 1};
-    for (size_t row = 0; row < flags.size(); row++) {
-        EXPECT_EQ(results.at(row, "cloud_flags"), flags[row]) << row;
-        EXPECT_EQ(std::isnan(results.at(row, "ctp")), (static_cast<int>(flags[row]) & 7) != 0) << row;
-    }
-    EXPECT_NEAR(results.at(4, "ctp"), results.at(0, "ctp"), 30);
-}
-
 TEST(Cloud, RecoversASimulatedGranule) {
     const std::string granule = simulated({{"size", "300,200"}}), product = swath(granule, {{"calibration", "none"}});
     const Values classes = image(product, "pixel_class"), true_classes = image(granule + "/truth.nc", "pixel_class");
@@ -72,6 +52,24 @@ TEST(Cloud, RecoversASimulatedGranule) {
 namespace {
 
 const std::string CLOUD_HEADER = "sza,saa,vza,vaa,rho_12,rho_13,rho_14,rho_15,rho_16";
+
+/* A water cloud as the forward model sees it, in the order of the header. */
+Values modelled_row(float top_hpa, float optical_thickness, float depth, float albedo) {
+    const swl_instrument *olci = swl_sensor_named("olci-a")->instrument;
+    swl_cloud_probe probe = {40, 20, 40, 1013.25f, 0, albedo, {}, {}, 0, top_hpa, optical_thickness, depth};
+    std::copy_n(olci->wavelength_nm + olci->roles.first_o2, 3, probe.wavelength_nm);
+    std::copy_n(olci->width_nm + olci->roles.first_o2, 3, probe.width_nm);
+    const swl_probe_signal signal = swl_probe_cloud(shipped_cloud_grids(olci), olci, &probe);
+    const auto band = [&](int lane) { return std::exp(signal.value[0] + (lane ? signal.value[lane] : 0)); };
+    return {40, 140, 20, 100, band(0), band(1), band(2), band(3), band(0)};
+}
+
+std::string line_of(const Values &row) {
+    std::string line;
+    for (const double value : row)
+        line += (line.empty() ? "\n" : ",") + std::to_string(value);
+    return line;
+}
 
 Table clouds(const std::string &text, Settings settings = {}) {
     settings.insert({{"sensor", "olci-a"}, {"as", "cloud"}, {"calibration", "none"}});
@@ -103,13 +101,39 @@ TEST(Cloud, TypesComeFromAFileThatUsersCanReplace) {
     EXPECT_NE(wrong.message.find("types.csv: line 2"), std::string::npos) << wrong.message;
 }
 
+TEST(Cloud, FillAlwaysComesWithAFlagThatSaysWhy) {
+    const Values good = modelled_row(700, 15, 0.15f, -1);
+    const auto with = [&](const std::map<size_t, double> &changes) {
+        Values row = good;
+        for (const auto &[column, value] : changes)
+            row[column] = value;
+        return line_of(row);
+    };
+    const std::vector<std::pair<std::string, int>> cases = {
+        {with({}), 0},
+        {with({{0, 85}}), SWL_CLOUD_ANGLES_OUTSIDE},
+        {with({{5, -0.2}}), SWL_CLOUD_BAD_RADIANCE},
+        {with({{4, INFINITY}, {8, NAN}}), SWL_CLOUD_BAD_RADIANCE},
+        {with({{6, NAN}}), SWL_CLOUD_DOUBTFUL_INPUT},
+        {with({{4, NAN}}), SWL_CLOUD_DOUBTFUL_INPUT},
+        {with({{5, 0.02}, {6, 0.02}, {7, 0.1}}), SWL_CLOUD_TABLE_EDGE | SWL_CLOUD_POOR_FIT},
+        {with({{0, 120}}), SWL_FLAG_OTHER_CLASS},
+        {with({{1, NAN}}), SWL_FLAG_OTHER_CLASS}};
+    for (const auto &[line, flags] : cases) {
+        const Table results = clouds(CLOUD_HEADER + line);
+        EXPECT_EQ(static_cast<int>(results.at(0, "cloud_flags")) & ~SWL_CLOUD_MULTILAYER, flags) << line;
+        EXPECT_EQ(std::isnan(results.at(0, "ctp")), has_flag(flags, SWL_CLOUD_NO_SOLUTION)) << line;
+        if (flags == 0 || flags == SWL_CLOUD_DOUBTFUL_INPUT)
+            EXPECT_NEAR(results.at(0, "ctp"), 700, 30) << line;
+    }
+}
+
 TEST(Cloud, ABrightGroundWidensTheErrorAndIsFlagged) {
-    const Table results = clouds(
-        CLOUD_HEADER +
-        ",land,albedo\n40,140,20,100,0.55,0.18,0.3,0.5,0.55,1,0.02\n40,140,20,100,0.55,0.18,0.3,0.5,0.55,1,0.52\n");
+    const Table results = clouds(CLOUD_HEADER + ",land,albedo" + line_of(modelled_row(700, 4, 0.1f, 0.02f)) +
+                                 ",1,0.02" + line_of(modelled_row(700, 4, 0.1f, 0.6f)) + ",1,0.6");
     EXPECT_FALSE(has_flag(results.at(0, "cloud_flags"), SWL_CLOUD_THIN_ON_BRIGHT));
     EXPECT_TRUE(has_flag(results.at(1, "cloud_flags"), SWL_CLOUD_THIN_ON_BRIGHT));
-    EXPECT_LT(results.at(1, "ctp"), results.at(0, "ctp"));
+    EXPECT_NEAR(results.at(0, "ctp"), 700, 2 * results.at(0, "ctp_uncertainty"));
     EXPECT_GT(results.at(1, "ctp_uncertainty"), 2 * results.at(0, "ctp_uncertainty"));
 }
 

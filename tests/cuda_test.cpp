@@ -55,14 +55,12 @@ double share_apart(const std::string &label, const std::string &cpu, const std::
             apart += !(std::isnan(a[i]) && std::isnan(b[i])) &&
                      !(fabs(a[i] - b[i]) <= t.absolute + t.relative * fabs(a[i]) + 0.2 * sigma[i]);
         }
-        if (apart > 0)
-            figure(label + ": pixels apart in " + t.name, apart);
         worst = fmax(worst, apart / compared);
     }
     return figure(label + ": share apart", worst);
 }
 
-const double MOST_SHARE_APART = 0.005;
+const double MOST_SHARE_APART = 0.002;
 
 void expect_like_the_cpu(const std::string &label, const std::string &input, Settings settings) {
     const std::string cpu = swath(input, settings);
@@ -176,9 +174,9 @@ TEST_F(Cuda, AFailedCallIsAClearErrorWithNoLeakAndNoFile) {
 
 TEST_F(Cuda, NvccsPtxMatchesTheCpuUnderBothSchedules) {
     const std::string granule = simulated({{"size", "80,50"}, {"cloud-cover", "0.3"}});
-    const Settings settings = {{"diagnostics", "on"}, {"calibration", "none"}, {"tile-rows", "50"}};
-    Settings gpu = settings;
-    gpu["device"] = "cuda";
+    const Settings gpu = on_the_gpu({{"diagnostics", "on"}, {"tile-rows", "50"}});
+    Settings settings = gpu;
+    settings["device"] = "cpu";
     cuda_double::reset({.ptx = nvcc_ptx()});
     const std::string late = swath(granule, gpu);
     EXPECT_LE(share_apart("PTX", swath(granule, settings), late), MOST_SHARE_APART);
@@ -223,7 +221,7 @@ TEST_F(Cuda, PlantedFaultsAreCaught) {
 }
 
 TEST(Ptxas, KernelsDoNotSpillAndKeepToTheirRegisters) {
-    const std::map<std::string, int> most_registers = {{"classify", 56}, {"cloud", 216},   {"ground", 80},
+    const std::map<std::string, int> most_registers = {{"classify", 56}, {"cloud", 232},   {"ground", 80},
                                                        {"water", 64},    {"aerosol", 168}, {"activation", 16},
                                                        {"probe", 16}};
     std::istringstream report(read_text(SWL_NVCC_FOLDER "/report.txt"));

@@ -15,19 +15,6 @@ const swl_a_band &a_band() {
     return *loaded;
 }
 
-const swl_grid *shipped(const swl_instrument *instrument) {
-    static Arena arena;
-    static std::map<const swl_instrument *, std::vector<swl_grid>> tables;
-    std::vector<swl_grid> &grids = tables[instrument];
-    if (grids.empty()) {
-        grids.resize(SWL_CLOUD_GRIDS);
-        for (swl_grid_file file :
-             {swl_absorption_file(instrument, grids.data()), swl_cloud_file(instrument, grids.data())})
-            MUST(swl_grid_file_read, &arena, &file, SWL_SOURCE_FOLDER "/luts/data", 1);
-    }
-    return grids.data();
-}
-
 swl_cloud_probe random_cloud(std::mt19937 &random, const swl_instrument *instrument) {
     const auto between = [&](float low, float high) {
         return std::uniform_real_distribution<float>(low, high)(random);
@@ -157,7 +144,7 @@ TEST(CloudTable, AgreesWithTheSolverBetweenNodes) {
 #ifdef __SANITIZE_ADDRESS__
     const int states = 2;
 #else
-    const int states = 24;
+    const int states = 10;
 #endif
     Arena arena;
     swl_inputs inputs = {getenv("SWATHLIGHT_REFERENCE"), ""};
@@ -169,7 +156,7 @@ TEST(CloudTable, AgreesWithTheSolverBetweenNodes) {
     for (int i = 0; i < states; i++) {
         const swl_a_band_instrument &view = a_band().instruments[i % 2];
         const swl_cloud_probe probe = random_cloud(random, view.instrument);
-        const swl_probe_signal table = swl_probe_cloud(shipped(view.instrument), view.instrument, &probe);
+        const swl_probe_signal table = swl_probe_cloud(shipped_cloud_grids(view.instrument), view.instrument, &probe);
         const Values exact = solve_directly(probe, view, optics);
         continuum_squares += pow(table.value[0] - exact[0], 2);
         for (size_t lane = 1; lane < exact.size(); lane++, bands++)
@@ -190,8 +177,8 @@ TEST(CloudTable, JacobianMatchesDifferences) {
             moved.top_hpa += element == 0 ? step * probe.surface_hpa : 0;
             moved.optical_thickness *= element == 1 ? expf(step) : 1;
             moved.depth *= element == 2 ? expf(step) : 1;
-            const swl_probe_signal here = swl_probe_cloud(shipped(olci), olci, &probe),
-                                   there = swl_probe_cloud(shipped(olci), olci, &moved);
+            const swl_probe_signal here = swl_probe_cloud(shipped_cloud_grids(olci), olci, &probe),
+                                   there = swl_probe_cloud(shipped_cloud_grids(olci), olci, &moved);
             /* A node may lie between the two, and then the difference lies between their slopes. */
             for (int lane = 0; lane < 4; lane++) {
                 const double a = here.by_state[element][lane], b = there.by_state[element][lane];

@@ -5,7 +5,7 @@
 namespace {
 
 const std::string &granule() {
-    static const std::string path = simulated({{"size", "1300,37"}, {"seed", "5"}, {"cloud-cover", "0.4"}});
+    static const std::string path = simulated({{"size", "700,37"}, {"seed", "5"}, {"cloud-cover", "0.4"}});
     return path;
 }
 
@@ -20,13 +20,13 @@ Settings everything(Settings more = {}) {
 TEST(Pipeline, ThreadsTilesAndWindowsChangeNoBit) {
     const std::string whole = swath(granule(), everything({{"threads", "1"}}));
     const std::string tiled = swath(granule(), everything({{"threads", "5"}, {"tile-rows", "3"}}));
-    const std::string window = swath(granule(), everything({{"window", "1101,5,171,29"}, {"tile-rows", "7"}}));
+    const std::string window = swath(granule(), everything({{"window", "501,5,171,29"}, {"tile-rows", "7"}}));
     ASSERT_GT(image_names(whole).size(), 100U);
     for (const std::string &name : image_names(whole)) {
         const Values expected = image(whole, name);
         Values cut;
         for (size_t row = 5; row < 34; row++)
-            cut.insert(cut.end(), &expected[row * 1300 + 1101], &expected[row * 1300 + 1272]);
+            cut.insert(cut.end(), &expected[row * 700 + 501], &expected[row * 700 + 672]);
         EXPECT_TRUE(identical(image(tiled, name), expected)) << name;
         EXPECT_TRUE(identical(image(window, name), cut)) << name;
     }

@@ -120,11 +120,19 @@ std::string simulated(const Settings &settings) {
     return output_of(attempt(settings, "granule.SEN3", swl_simulate));
 }
 
+/* Opening a product takes far longer than reading one of its images. */
+static int opened(const std::string &product) {
+    static std::map<std::string, int> files;
+    if (!files.count(product) && nc_open(product.c_str(), NC_NOWRITE, &files[product]) != NC_NOERR)
+        throw std::runtime_error("cannot open " + product);
+    return files[product];
+}
+
 Values image(const std::string &product, const std::string &name) {
-    int file, variable, dimensions[2];
+    const int file = opened(product);
+    int variable, dimensions[2];
     size_t rows, columns;
-    if (nc_open(product.c_str(), NC_NOWRITE, &file) != NC_NOERR ||
-        nc_inq_varid(file, name.c_str(), &variable) != NC_NOERR)
+    if (nc_inq_varid(file, name.c_str(), &variable) != NC_NOERR)
         throw std::runtime_error("cannot read " + name + " from " + product);
     nc_inq_vardimid(file, variable, dimensions);
     nc_inq_dimlen(file, dimensions[0], &rows);
@@ -135,16 +143,15 @@ Values image(const std::string &product, const std::string &name) {
     nc_get_att_double(file, variable, "scale_factor", &scale);
     nc_get_att_double(file, variable, "add_offset", &offset);
     nc_get_att_double(file, variable, "_FillValue", &fill);
-    nc_close(file);
     for (double &value : values)
         value = value == fill ? NAN : value * scale + offset;
     return values;
 }
 
 std::vector<std::string> image_names(const std::string &product) {
-    int file, count = 0, rank;
+    const int file = opened(product);
+    int count = 0, rank;
     std::vector<std::string> names;
-    nc_open(product.c_str(), NC_NOWRITE, &file);
     nc_inq_nvars(file, &count);
     for (int variable = 0; variable < count; variable++) {
         char name[NC_MAX_NAME + 1];
@@ -152,7 +159,6 @@ std::vector<std::string> image_names(const std::string &product) {
         if (rank == 2)
             names.emplace_back(name);
     }
-    nc_close(file);
     return names;
 }
 
@@ -213,4 +219,17 @@ std::string made_up_nets() {
     write_text(folder + "/rtosa_rpath/a.net", net_text({23, 9, 16}, -30, 30, -5, -1));
     write_text(folder + "/rtosa_trans/a.net", net_text({23, 5, 32}, -30, 30, 0.8, 1));
     return folder;
+}
+
+const swl_grid *shipped_cloud_grids(const swl_instrument *instrument) {
+    static Arena arena;
+    static std::map<const swl_instrument *, std::vector<swl_grid>> tables;
+    std::vector<swl_grid> &grids = tables[instrument];
+    if (grids.empty()) {
+        grids.resize(SWL_CLOUD_GRIDS);
+        for (swl_grid_file file :
+             {swl_absorption_file(instrument, grids.data()), swl_cloud_file(instrument, grids.data())})
+            MUST(swl_grid_file_read, &arena, &file, SWL_SOURCE_FOLDER "/luts/data", 1);
+    }
+    return grids.data();
 }

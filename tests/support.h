@@ -78,3 +78,4 @@ double figure(const std::string &what, double value);
 std::string made_up_nets();
 std::string net_text(const std::vector<int> &planes, double input_low, double input_high, double output_low,
                      double output_high);
+const swl_grid *shipped_cloud_grids(const swl_instrument *instrument);

@@ -4,9 +4,8 @@
 #include "prepare.h"
 
 static void blank_results(const swl_scene *scene, const swl_span *span, int pixels) {
-    for (const swl_slot *slot = scene->slots; slot < scene->slots + SWL_RESULT_IDS; slot++) {
-        if (slot->plane_offset < 0)
-            continue;
+    for (int result = SWL_PIXEL_CLASS; result < SWL_RESULT_IDS; result = scene->slots[result].next_wanted) {
+        const swl_slot *slot = &scene->slots[result];
         void *plane = swl_result_plane(scene, span, *slot);
         const uint16_t packed = (uint16_t)swl_pack(*slot, swl_all(swl_blank(*slot)))[0];
         for (int i = 0; i < pixels && slot->encoding == SWL_FLOAT32; i++)

@@ -8,7 +8,9 @@
 #define SWL_TEXEL_CENTRE 0.5f
 
 struct swl_cursor {
-    cudaTextureObject_t texture;
+    /* A handle that differs between threads would be fetched through in a loop, at a great cost in registers. */
+    cudaTextureObject_t texture, other;
+    bool in_other;
     float x, y, z, slab_depth;
 };
 
@@ -21,13 +23,19 @@ SWL_PIXEL void swl_locate_either(const swl_grid_view *grid, const swl_grid_view 
                                  float z, swl_cursor *cursor) {
     /* Rounded as the hardware would: added to a slab's depth, a finer value would round differently in each slab. */
     const float depth = rintf(swl_texture_coordinate(z, grid->nodes[2]) * 256.0f) / 256.0f;
-    *cursor = {in_other ? other->texture : grid->texture, swl_texture_coordinate(x, grid->nodes[0]),
-               swl_texture_coordinate(y, grid->nodes[1]), depth, (float)grid->nodes[2]};
+    *cursor = {grid->texture,
+               other->texture,
+               in_other,
+               swl_texture_coordinate(x, grid->nodes[0]),
+               swl_texture_coordinate(y, grid->nodes[1]),
+               depth,
+               (float)grid->nodes[2]};
 }
 
 SWL_PIXEL void swl_fetch(const swl_cursor *cursor, int /* axes */, int slab, float texel[4]) {
-    const float4 lanes =
-        tex3D<float4>(cursor->texture, cursor->x, cursor->y, cursor->z + (float)slab * cursor->slab_depth);
+    const float z = cursor->z + (float)slab * cursor->slab_depth;
+    const float4 lanes = cursor->in_other ? tex3D<float4>(cursor->other, cursor->x, cursor->y, z)
+                                          : tex3D<float4>(cursor->texture, cursor->x, cursor->y, z);
     texel[0] = lanes.x;
     texel[1] = lanes.y;
     texel[2] = lanes.z;
@@ -42,6 +50,6 @@ SWL_PIXEL void swl_fetch_pairs(const swl_cursor *cursor, int axes, int slab, int
 }
 
 SWL_PIXEL void swl_fetch_constants(const swl_grid_view *grid, int slab, float texel[4]) {
-    const swl_cursor only_node = {grid->texture, SWL_TEXEL_CENTRE, SWL_TEXEL_CENTRE, SWL_TEXEL_CENTRE, 1.0f};
+    const swl_cursor only_node = {grid->texture, 0, false, SWL_TEXEL_CENTRE, SWL_TEXEL_CENTRE, SWL_TEXEL_CENTRE, 1.0f};
     swl_fetch(&only_node, 0, slab, texel);
 }

@@ -19,7 +19,7 @@ SWL_KERNEL swl_classify_kernel(SWL_SHARED swl_tile_arguments arguments) {
         return;
     swl_place_among_ties(scene, span, pixel, pixel / scene->shape.columns, pixel % scene->shape.columns);
     const swl_pixels px = swl_pixels_at(scene, span, pixel);
-    for (int result = 0; result < SWL_RESULT_IDS; result++)
+    for (int result = SWL_PIXEL_CLASS; result < SWL_RESULT_IDS; result = scene->slots[result].next_wanted)
         swl_store(&px, result, true, swl_blank(scene->slots[result]));
     bool listed[SWL_LISTS];
     swl_prepare(&px);

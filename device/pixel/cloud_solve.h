@@ -51,9 +51,10 @@ SWL_PIXEL swl_real swl_prior_ln_depth(const swl_depth_prior *prior, const swl_re
 }
 
 /* The errors that depend on the cloud: albedo, surface pressure, particle size and profile. `signal` is that of
- * `state`. */
+ * `state`, and `other_profile` its value with the other vertical profile. */
 SWL_PIXEL void swl_add_cloud_errors(const swl_cloud_setting *setting, const swl_real state[SWL_STATE_SIZE],
-                                    const swl_modelled *signal, swl_measurement *measured) {
+                                    const swl_modelled *signal, const swl_real other_profile[SWL_CHANNELS],
+                                    swl_measurement *measured) {
     /* Light goes to and fro between ground and cloud, whose two-stream albedo this is. */
     const swl_real cloud_albedo = 1.0f - 1.0f / (1.0f + 0.11f * swl_exp(state[SWL_LN_COT]));
     const swl_surface *surface = &setting->surface;
@@ -69,10 +70,8 @@ SWL_PIXEL void swl_add_cloud_errors(const swl_cloud_setting *setting, const swl_
         effect[c] =
             signal->by_ln_single[c] * setting->particles[1] + signal->by_state[SWL_LN_COT][c] * setting->particles[2];
     swl_add_error(measured, effect, swl_all(1.0f));
-    swl_modelled other_profile;
-    swl_cloud_signal(setting, setting->model ^ 1, state, 0, &other_profile);
     SWL_EACH (c, SWL_CHANNELS)
-        effect[c] = other_profile.value[c] - signal->value[c];
+        effect[c] = other_profile[c] - signal->value[c];
     swl_add_error(measured, effect, swl_all(1.0f));
 }
 
@@ -173,12 +172,17 @@ SWL_PIXEL swl_mask swl_cloud_solve(const swl_cloud_setting *setting, const swl_d
     swl_real step[SWL_STATE_SIZE], length = swl_all(1.0f);
     SWL_EACH (i, SWL_STATE_SIZE)
         trial.state[i] = best->state[i];
+    /* Taken before the loop, where the GPU has registers to spare. */
+    swl_modelled other_profile;
+    swl_start_signal(&other_profile);
+    if (!rough)
+        swl_cloud_signal(setting, setting->model ^ 1, best->state, 0, &other_profile);
     int iteration = 0;
     do {
         swl_modelled signal;
         swl_cloud_forward(setting, trial.state, &signal);
         if (iteration == 0 && !rough)
-            swl_add_cloud_errors(setting, trial.state, &signal, measured);
+            swl_add_cloud_errors(setting, trial.state, &signal, other_profile.value, measured);
         swl_cloud_linearise(prior, measured, &signal, &trial);
         *iterations += swl_flag_if(running, 1);
         const swl_mask better = swl_when(iteration == 0) | (running & (trial.cost < best->cost));

@@ -17,6 +17,7 @@ typedef struct swl_slot {
     int plane_offset; /* bytes for each pixel of the tile; -1 if the result is not wanted */
     int encoding;
     float inverse_step, offset;
+    int next_wanted; /* or SWL_RESULT_IDS. The pixel class is the first. */
 } swl_slot;
 
 enum { SWL_CLASSIFY = -1 };

@@ -62,7 +62,10 @@ swl_place swl_landscape_at(const swl_landscape *landscape, int column, int row) 
     if (place.is_cloud) {
         place.optical_thickness = 4 * expf(2.7f * excess / landscape->cloud_cover);
         place.top_hpa = blend(860, 250, noise_at(landscape, CLOUD_HEIGHT, 3, column, row)) - 30 * excess;
-        place.depth = (0.2f + 0.2f * cover) * powf(place.optical_thickness / 10, 0.3f);
+        /* Ice cloud is some 3 km deep, and water cloud 700 m. */
+        place.depth = (0.7f + 0.6f * cover) * powf(place.optical_thickness / 10, 0.3f) *
+                      (place.top_hpa < SWL_ICE_ABOVE_HPA ? 0.45f : 0.09f) * place.top_hpa / (1013 - place.top_hpa);
+        place.depth = fminf(fmaxf(place.depth, 0.03f), 0.9f);
     }
     return place;
 }

@@ -3,6 +3,8 @@
 #pragma once
 #include "sensor.h"
 
+#define SWL_ICE_ABOVE_HPA 480
+
 typedef struct swl_landscape {
     uint32_t seed;
     float feature_pixels; /* the size of the largest features */

@@ -52,13 +52,15 @@ swl_status swl_plan_tiles(swl_plan *plan, swl_region region, int rows, swl_scene
 }
 
 void swl_plan_slots(const swl_result_list *results, swl_slot slots[SWL_RESULT_IDS]) {
-    for (int id = 0; id < SWL_RESULT_IDS; id++) {
+    for (int id = SWL_RESULT_IDS - 1, next_wanted = SWL_RESULT_IDS; id >= 0; id--) {
         const swl_result *result = swl_result_find(results, id);
         slots[id] = (swl_slot){.plane_offset = -1};
-        if (result)
-            slots[id] =
-                (swl_slot){(int)result->plane_offset, (int)result->encoding,
-                           result->encoding == SWL_FLOAT32 ? 1 : 1 / result->quantity->step, result->quantity->offset};
+        if (!result)
+            continue;
+        slots[id] = (swl_slot){(int)result->plane_offset, (int)result->encoding,
+                               result->encoding == SWL_FLOAT32 ? 1 : 1 / result->quantity->step,
+                               result->quantity->offset, next_wanted};
+        next_wanted = id;
     }
 }
 

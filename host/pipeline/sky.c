@@ -9,7 +9,6 @@
 
 #define AEROSOL_THICKNESS_550 0.08
 #define NADIR_ACROSS 0.74
-#define ICE_ABOVE_HPA 480
 
 /* Typical water-vapour transmittances at 709, 900 and 940 nm. */
 static const float VAPOUR_LOSS[SWL_MAX_BANDS] = {[10] = 0.035f, [18] = 0.25f, [19] = 0.62f};
@@ -83,7 +82,7 @@ static swl_cloud_probe probe_of(const swl_band_roles *roles, const swl_view *vie
         .azimuth_deg = (float)(view->angles.view_azimuth - view->angles.sun_azimuth),
         .surface_hpa = swl_pressure_at_hpa(SWL_STANDARD_HPA_F, SWL_SKY_SEA_LEVEL_KELVIN, place->altitude_m),
         .albedo = place->is_land ? place->reflectance[roles->first_o2] : -1,
-        .model = SWL_CLOUD_PROFILES * (place->top_hpa < ICE_ABOVE_HPA ? SWL_CLOUD_ICE : SWL_CLOUD_LIQUID),
+        .model = SWL_CLOUD_PROFILES * (place->top_hpa < SWL_ICE_ABOVE_HPA ? SWL_CLOUD_ICE : SWL_CLOUD_LIQUID),
         .top_hpa = place->top_hpa,
         .optical_thickness = place->optical_thickness,
         .depth = place->depth};

@@ -7,13 +7,15 @@ import pytest
 from conftest import SCENES, assert_follows_cf, process, reference, run_pixels
 from numpy.lib.stride_tricks import sliding_window_view
 
+GLINT_OR_BRIGHT_WATER = 8 | 64
+
 
 @pytest.mark.parametrize("family", ["continuous", "standard"])
 @pytest.mark.parametrize("name", ["pacific", "baltic", "bight"])
 def test_maps_are_smooth_and_seamless(tmp_path, name, family):
-    options = ["--variables", "aot_865,detector", "--products", "aerosol", "--aerosol-models", family]
+    options = ["--variables", "aot_865,aerosol_flags,detector", "--products", "aerosol", "--aerosol-models", family]
     product = process(reference(f"l1b/data/{SCENES[name]}"), tmp_path / "out.nc", *options)
-    aot = product.aot_865.values
+    aot = product.aot_865.where(product.aerosol_flags & GLINT_OR_BRIGHT_WATER == 0).values
     dispersion = np.nanmedian(sliding_window_view(aot, (5, 5))[::5, ::5].std(axis=(2, 3)))
     seams = np.diff(product.detector.values // (740 if name == "baltic" else 185)) != 0
     steps = np.diff(aot)[seams]

@@ -95,6 +95,7 @@ def test_meris_netcdf_export_with_signed_types_across_the_date_line(tmp_path):
 
     with netCDF4.Dataset(tmp_path / "export.nc", "w") as export:
         export.product_type = "MER_RR__1P"
+        export.start_date = text.split("<PRODUCT_SCENE_RASTER_START_TIME>")[1].split("<")[0]
         for name, size in {"y": 100, "x": 100, "tp_y": None, "tp_x": int(stated("NCOLS")[1])}.items():
             export.createDimension(name, size)
         images = [(f"radiance_{band + 1}", "i2") for band in range(15)] + [("l1_flags", "i1"), ("detector_index", "i2")]
