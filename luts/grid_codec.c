@@ -81,7 +81,7 @@ static bool to_floats(const swl_grid *grid, const uint16_t *restrict words, floa
     if (is_packed(grid)) {
         for (size_t i = 0; i < count; i += SWL_TEXEL_LANES)
             for (size_t lane = 0; lane < SWL_TEXEL_LANES; lane++)
-                values[i + lane] = local.lane_step[lane] * (int16_t)words[i + lane];
+                values[i + lane] = local.lane_step[lane] * (float)(int16_t)words[i + lane];
         return true;
     }
     memcpy(values, words, count * sizeof *values);

@@ -86,7 +86,7 @@ static swl_status read_values(reader *r, int count, float **values) {
 }
 
 static swl_status read_shape(reader *r, swl_net *net) {
-    int planes;
+    int planes = 0;
     SWL_TRY(read_label(r, "$"));
     SWL_TRY(read_label(r, "#planes="));
     SWL_TRY(read_count(r, 2, SWL_NET_MAX_LAYERS + 1, &planes));

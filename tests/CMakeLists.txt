@@ -8,6 +8,10 @@ add_executable(swathlight_tests ${test_sources})
 target_include_directories(swathlight_tests PRIVATE shim)
 target_compile_definitions(swathlight_tests PRIVATE SWL_SOURCE_FOLDER="${PROJECT_SOURCE_DIR}")
 target_compile_options(swathlight_tests PRIVATE -O1)
+# GoogleTest's headers take longer to compile and to lint than most of the tests do, so they are read only twice.
+set_target_properties(swathlight_tests PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 8)
+set_source_files_properties(shim/shim.c PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+file(WRITE ${CMAKE_CURRENT_BINARY_DIR}/.clang-tidy "InheritParentConfig: true\nChecks: -clang-analyzer-*,-bugprone-suspicious-include\n")
 target_link_libraries(swathlight_tests PRIVATE ${SWL_PARTS} swl_fuzz_targets GTest::gtest_main)
 
 if(NOT SWL_CUDA)

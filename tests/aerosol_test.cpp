@@ -2,7 +2,7 @@
 
 namespace {
 
-const Settings SENSORS = {{"olci", "olci-a"}, {"meris", "meris-rr"}, {"parasol", "parasol"}};
+const Settings SENSOR_OF = {{"olci", "olci-a"}, {"meris", "meris-rr"}, {"parasol", "parasol"}};
 
 std::string with_true_thickness_given(const std::string &path) {
     const Table truth(path);
@@ -14,7 +14,7 @@ std::string with_true_thickness_given(const std::string &path) {
 }
 
 Table over_water(const std::string &input, const std::string &instrument, Settings settings = {}) {
-    settings.insert({{"sensor", SENSORS.at(instrument)}, {"as", "water"}, {"calibration", "none"}});
+    settings.insert({{"sensor", SENSOR_OF.at(instrument)}, {"as", "water"}, {"calibration", "none"}});
     return Table(pixels(input, settings));
 }
 
@@ -47,7 +47,7 @@ TEST(Aerosol, ThicknessMeetsTheTruthSets) {
 
 TEST(Aerosol, HeightMeetsTheTruthSets) {
     NEEDS_REFERENCE();
-    for (const auto &[instrument, sensor] : SENSORS)
+    for (const auto &[instrument, sensor] : SENSOR_OF)
         for (const bool given : {true, false}) {
             const std::string truth = reference("truth/plume_" + instrument + ".csv");
             const Table results = over_water(given ? with_true_thickness_given(truth) : truth, instrument);

@@ -7,16 +7,16 @@
 enum { SWL_PACK = 16 };
 #define SWL_INTRINSIC(name) _mm512_##name##_ps
 #define SWL_EVERY_OTHER(i)                                                                                             \
-    i, i + 2, i + 4, i + 6, i + 8, i + 10, i + 12, i + 14, i + 16, i + 18, i + 20, i + 22, i + 24, i + 26, i + 28,     \
-        i + 30
+    i, (i) + 2, (i) + 4, (i) + 6, (i) + 8, (i) + 10, (i) + 12, (i) + 14, (i) + 16, (i) + 18, (i) + 20, (i) + 22,       \
+        (i) + 24, (i) + 26, (i) + 28, (i) + 30
 #elif defined(__AVX2__)
 #include <immintrin.h>
 enum { SWL_PACK = 8 };
 #define SWL_INTRINSIC(name) _mm256_##name##_ps
-#define SWL_EVERY_OTHER(i) i, i + 2, i + 4, i + 6, i + 8, i + 10, i + 12, i + 14
+#define SWL_EVERY_OTHER(i) i, (i) + 2, (i) + 4, (i) + 6, (i) + 8, (i) + 10, (i) + 12, (i) + 14
 #else
 enum { SWL_PACK = 4 };
-#define SWL_EVERY_OTHER(i) i, i + 2, i + 4, i + 6
+#define SWL_EVERY_OTHER(i) i, (i) + 2, (i) + 4, (i) + 6
 #ifdef __SSE2__
 #include <xmmintrin.h>
 #define SWL_INTRINSIC(name) _mm_##name##_ps

@@ -50,7 +50,7 @@ SWL_LARGE swl_real swl_lift_hpa(const swl_pixels *px) {
     swl_o2_curve warmed[SWL_MAX_O2_BANDS];
     const swl_mask measured = swl_o2_signal_of(px, 1, &signal);
     swl_o2_curves_of(px, 1, &curves);
-    swl_o2_warm(&curves, swl_tie_value(px, SWL_TIE_WARMING_KELVIN + SWL_LEVEL_500_HPA), warmed);
+    swl_o2_warm(&curves, swl_tie_value(px, (int)SWL_TIE_WARMING_KELVIN + SWL_LEVEL_500_HPA), warmed);
     const swl_real surface_hpa = swl_work(px, SWL_SURFACE_HPA);
     /* Light from the air itself turns round half way down, and would pass for a lift over dark ground. */
     swl_real loss, slope;

@@ -25,7 +25,7 @@
 #define SWL_NAN NAN
 #endif
 
-#define SWL_EACH(i, count) SWL_UNROLL for (int i = 0; (i) < (count); (i)++)
+#define SWL_EACH(i, count) SWL_UNROLL for (int i = 0; (i) < (count); (i)++) // NOLINT(bugprone-macro-parentheses)
 
 #ifdef SWL_ISA
 #include "pack_vector.h"

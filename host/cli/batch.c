@@ -96,6 +96,8 @@ swl_status run_batch(const arguments *a, swl_error *error) {
     swl_status status = gather(a, &list, error);
     if (status == SWL_OK)
         status = prepare_output_folder(a->output, error);
+    if (status == SWL_OK && list.count == 0)
+        status = FAIL(error, SWL_ERROR_INPUT, "%.900s: lists no granules", a->list);
     if (status == SWL_OK)
         status = process_all(a, &list, error);
     for (size_t i = 0; i < list.count; i++) {

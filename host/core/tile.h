@@ -82,7 +82,8 @@ void swl_tile_set_ties(const swl_tile_shape *shape, const swl_tile *tile, int ro
                        const double fields[SWL_TIE_FIELDS]);
 
 static inline uint16_t swl_pack_albedo(float albedo) {
-    return (uint16_t)(int)(albedo * (1 / SWL_ALBEDO_STEP) + 0.5f);
+    const float steps = albedo * (1 / SWL_ALBEDO_STEP) + 0.5f; /* never negative */
+    return (uint16_t)(int)steps;
 }
 
 /* Properties of each detector, as [property][band][detector]. In a pixel table each row is its own detector. */

@@ -44,7 +44,7 @@ static swl_combined_views combine(const view *first, const view *end, int avoide
         c.angstrom += v->angstrom;
     }
     for (int bit = 0; bit < 16; bit++)
-        c.flags |= c.count ? (2 * votes[bit] >= c.count) << bit : first->flags & 1 << bit;
+        c.flags |= c.count > 0 ? (2 * votes[bit] >= c.count) << bit : first->flags & 1 << bit;
     c.height_m /= weights;
     c.uncertainty_m /= weights;
     c.spread_m = c.count > 1 ? sqrt(fmax(squares / weights - c.height_m * c.height_m, 0)) : NAN;

@@ -114,7 +114,7 @@ static void meet_surface(tracer *t, photon *p) {
         p->tallies[p->scattered ? PATH : GLINT] += to_sensor * swl_sea_glint(setup->sea, setup->mu_view, fmin(-d[2], 1),
                                                                              setup->azimuth_rad - atan2(d[1], d[0]));
     const double diffuse_chance = !setup->sea ? 1 : albedo > 0 ? 0.5 : 0;
-    if (swl_uniform(&t->random, 0, 1) >= diffuse_chance) {
+    if (swl_uniform(&t->random, 0, 1) >= diffuse_chance && t->setup->sea) {
         p->weight *= reflect_from_facet(t, d) / (1 - diffuse_chance);
         return;
     }

@@ -68,7 +68,7 @@ static void add_errors(const swl_training_bands *bands, const sighting *s, swl_r
     for (int i = 0; i < bands->count; i++) {
         const swl_training_band *band = &bands->bands[i];
         /* Shot noise: 1 in 420 at a reflectance of 0.1, as between OLCI's full-resolution pixels over calm sea. */
-        const double noise = 7.5e-4 * exp(-sample->measured[i] / 2), own = own_error(band->wavelength_nm);
+        const double noise = 7.5e-4 * exp((double)-sample->measured[i] / 2), own = own_error(band->wavelength_nm);
         sample->measured[i] += (float)(severity * (gain + tilt * (band->wavelength_nm - 600) / 300 +
                                                    ozone_atm_cm * band->ozone_per_atm_cm +
                                                    swl_normal(random, 0, sqrt(noise * noise + own * own))));

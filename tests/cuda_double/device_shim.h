@@ -2,10 +2,12 @@
 #pragma once
 #include <cuda_runtime_api.h>
 
+// NOLINTBEGIN(bugprone-reserved-identifier): these are CUDA's own names.
 #undef __grid_constant__
 #define __grid_constant__
 #undef __shared__
 #define __shared__ shared_memory_is_not_modelled
+// NOLINTEND(bugprone-reserved-identifier)
 
 extern uint3 threadIdx, blockIdx;
 extern dim3 blockDim;
