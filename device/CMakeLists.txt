@@ -22,6 +22,10 @@ foreach(isa ${instruction_sets})
   swl_source_flags(swl_cpu_${isa})
   target_compile_definitions(swl_cpu_${isa} PRIVATE SWL_ISA=${isa})
   target_compile_options(swl_cpu_${isa} PRIVATE ${${isa}_flags})
+  # The portable loops, from the same source, get all checks. UBSan would take wide vectors apart lane by lane.
+  if(SWL_SANITIZE AND NOT isa STREQUAL portable)
+    target_compile_options(swl_cpu_${isa} PRIVATE ${lighter_checks} -fno-sanitize=signed-integer-overflow)
+  endif()
   set_property(GLOBAL APPEND PROPERTY swl_parts swl_cpu_${isa})
 endforeach()
 # All pixels take one path through this file, so it may fuse multiplies and adds.

@@ -7,11 +7,12 @@ list(FILTER test_sources EXCLUDE REGEX cuda_test)
 add_executable(swathlight_tests ${test_sources})
 target_include_directories(swathlight_tests PRIVATE shim)
 target_compile_definitions(swathlight_tests PRIVATE SWL_SOURCE_FOLDER="${PROJECT_SOURCE_DIR}")
-target_compile_options(swathlight_tests PRIVATE -O1)
+target_compile_options(swathlight_tests PRIVATE -O0 -fno-sanitize=all)
 # GoogleTest's headers take longer to compile and to lint than most of the tests do, so they are read only twice.
 set_target_properties(swathlight_tests PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 8)
 set_source_files_properties(shim/shim.c PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 file(WRITE ${CMAKE_CURRENT_BINARY_DIR}/.clang-tidy "InheritParentConfig: true\nChecks: -clang-analyzer-*,-bugprone-suspicious-include\n")
+target_compile_definitions(swathlight_tests PRIVATE SANITIZED=$<BOOL:${SWL_SANITIZE}>)
 target_link_libraries(swathlight_tests PRIVATE ${SWL_PARTS} swl_fuzz_targets GTest::gtest_main)
 
 if(NOT SWL_CUDA)
@@ -22,7 +23,7 @@ endif()
 # The unchanged kernels, compiled as C++, and the real glue, run against a double of the runtime and cuBLAS.
 set(kernels ${PROJECT_SOURCE_DIR}/device/cuda/kernels.cu)
 set_source_files_properties(${kernels} PROPERTIES LANGUAGE CXX COMPILE_OPTIONS
-                            "-xc++;-Wno-attributes;-include;${CMAKE_CURRENT_SOURCE_DIR}/cuda_double/device_shim.h")
+                            "-xc++;-Wno-attributes;-Wno-unknown-pragmas;-include;${CMAKE_CURRENT_SOURCE_DIR}/cuda_double/device_shim.h")
 file(GLOB double_sources CONFIGURE_DEPENDS cuda_double/*.cpp)
 add_library(swl_cuda_double OBJECT ${double_sources} ${kernels})
 target_include_directories(swl_cuda_double PUBLIC cuda_double)

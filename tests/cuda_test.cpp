@@ -108,12 +108,13 @@ TEST_F(Cuda, MatchesTheCpuOnRealScenes) {
     NEEDS_REFERENCE();
     const std::string olci = reference("nets/data/c2rcc_olci");
     expect_like_the_cpu("Baltic FR", reference("l1b/data/olci-fr-baltic-repacked/*"),
-                        {{"nets", olci}, {"window", "1050,0,500,180"}});
+                        {{"nets", olci}, {"window", SANITIZED ? "1150,0,200,60" : "1050,0,500,180"}});
     expect_like_the_cpu("Cadiz", reference("l1b/data/meris-fr-cadiz/*.dim"), {});
     expect_like_the_cpu("West Africa", reference("l1b/data/olci-fr-west-africa-thinned/*"),
                         {{"nets", olci}, {"diagnostics", "on"}});
-    expect_like_the_cpu("France", reference("l1b/data/meris-rr-france-alps/*.dim"),
-                        {{"nets", reference("nets/data/atbd2011")}});
+    expect_like_the_cpu(
+        "France", reference("l1b/data/meris-rr-france-alps/*.dim"),
+        {{"nets", reference("nets/data/atbd2011")}, {"window", SANITIZED ? "60,200,300,60" : "0,0,501,501"}});
 }
 
 TEST_F(Cuda, SchedulesThreadsTilesAndDevicesChangeNoBit) {
@@ -241,7 +242,7 @@ TEST(Ptxas, KernelsDoNotSpillAndKeepToTheirRegisters) {
         }
     }
     EXPECT_EQ(checked, most_registers.size() * targets.size());
-#ifdef __SANITIZE_ADDRESS__
+#if SANITIZED
     EXPECT_EQ(targets, std::set{75});
 #else
     EXPECT_EQ(targets, (std::set{75, 80, 90}));

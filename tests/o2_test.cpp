@@ -141,7 +141,7 @@ TEST(O2, KDistributionMatchesTheLines) {
 
 TEST(CloudTable, AgreesWithTheSolverBetweenNodes) {
     NEEDS_REFERENCE();
-#ifdef __SANITIZE_ADDRESS__
+#if SANITIZED
     const int states = 2;
 #else
     const int states = 10;

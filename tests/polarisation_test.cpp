@@ -99,7 +99,7 @@ void drop_peaks(Case &c) {
 }
 
 /* The cloud cases take a minute of matrix products, which the sanitizers have nothing to say about. */
-#ifdef __SANITIZE_ADDRESS__
+#if SANITIZED
 const bool WITH_CLOUDS = false;
 #else
 const bool WITH_CLOUDS = true;

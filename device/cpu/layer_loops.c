@@ -23,17 +23,22 @@ static inline swl_real activate_vector(swl_real sum) {
 #define activate_vector swl_activation
 #endif
 
+// NOLINTBEGIN(bugprone-macro-parentheses): the first two are names.
+#define EACH_SUM(o, v, count)                                                                                          \
+    _Pragma("GCC unroll 8") for (int o = 0; o < (count); o++) _Pragma("GCC unroll 8") for (int v = 0; v < VECTORS; v++)
+// NOLINTEND(bugprone-macro-parentheses)
+
 static inline __attribute__((always_inline)) void multiply_tile(const swl_net_layer *layer, int first, int count,
                                                                 const swl_real *restrict in, swl_real *restrict out) {
     const ptrdiff_t inputs = layer->inputs;
     const float *weights = layer->weights + first * inputs;
     swl_real sums[OUTPUTS][VECTORS];
-    SWL_UNROLL for (int o = 0; o < count; o++) SWL_UNROLL for (int v = 0; v < VECTORS; v++) sums[o][v] =
-        swl_all(layer->biases[first + o]);
+    EACH_SUM (o, v, count)
+        sums[o][v] = swl_all(layer->biases[first + o]);
     for (ptrdiff_t i = 0; i < inputs; i++)
-        SWL_UNROLL for (int o = 0; o < count; o++) SWL_UNROLL for (int v = 0; v < VECTORS; v++) sums[o][v] +=
-            weights[o * inputs + i] * in[i * ROW_VECTORS + v];
-    SWL_UNROLL for (int o = 0; o < count; o++) SWL_UNROLL for (int v = 0; v < VECTORS; v++)
+        EACH_SUM (o, v, count)
+            sums[o][v] += weights[o * inputs + i] * in[i * ROW_VECTORS + v];
+    EACH_SUM (o, v, count)
         out[(first + o) * ROW_VECTORS + v] = sums[o][v];
 }
 

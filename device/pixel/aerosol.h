@@ -4,6 +4,7 @@
 
 /* 70 degrees. */
 #define SWL_AEROSOL_LEAST_COS_VIEW 0.3419f
+#define SWL_GUST_M_PER_S 2.0f
 
 SWL_PIXEL void swl_process_aerosol(const swl_pixels *px) {
     const swl_mask in_table = swl_angles_within(px, SWL_AEROSOL_LEAST_COS_VIEW),
@@ -21,7 +22,9 @@ SWL_PIXEL void swl_process_aerosol(const swl_pixels *px) {
     flags |= swl_is_wanted(px, SWL_AEROSOL_HEIGHT)
                  ? swl_retrieve_height(px, has_thickness | (in_table & swl_is_finite(given)), &angles, &sea, &haze)
                  : swl_all_int((int)SWL_AEROSOL_NO_HEIGHT);
-    flags |= swl_flag_if(sea.glint > SWL_HIGH_GLINT, SWL_AEROSOL_HIGH_GLINT) |
+    /* A gust that the forecast misses brings glint where none was taken out. */
+    const swl_real most_glint = swl_glint(px, sea.wind_m_per_s, sea.wind_m_per_s + SWL_GUST_M_PER_S);
+    flags |= swl_flag_if((most_glint > SWL_HIGH_GLINT) & swl_not(sea.is_lambertian), SWL_AEROSOL_HIGH_GLINT) |
              swl_flag_if(sea.wind_m_per_s > SWL_HIGH_WIND_M_PER_S, SWL_AEROSOL_HIGH_WIND) |
              swl_flag_if(swl_is_dubious(px), SWL_AEROSOL_DOUBTFUL_INPUT);
     swl_store_int(px, SWL_AEROSOL_FLAGS, swl_when(true),

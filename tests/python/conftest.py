@@ -1,6 +1,7 @@
 """Checks of the program as a user runs it, on files made and read by other people's libraries."""
 
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -39,6 +40,13 @@ SAVED_FORMS = [
     lambda text: text.replace(",", ";").replace(".", ",").encode(),
     lambda text: ("Cruise of June, draft\n# a note\n\n" + text + ",,,\n").encode(),
 ]
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if "baltic" in item.fixturenames or re.search(r"\[baltic[]-]", item.name):
+            item.add_marker(pytest.mark.large)
 
 
 def run(*arguments, **options):

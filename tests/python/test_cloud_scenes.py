@@ -96,7 +96,8 @@ def test_the_o2_band_finds_the_surface_pressure(scene, name, most_hpa):
 
 
 @pytest.mark.parametrize(
-    ("name", "camera_width", "reach"), [("baltic", 740, 60), ("africa", 740, 130), ("france", 185, 5)]
+    ("name", "camera_width", "reach"),
+    [("baltic", 740, 60), ("africa", 740, 130), ("france", 185, 5), ("antarctica", 185, 20)],
 )
 def test_camera_seams_step_by_under_10_hpa(scene, name, camera_width, reach):
     miss, detector = pressure_miss(scene(name)), scene(name).detector.values
@@ -111,6 +112,7 @@ def test_camera_seams_step_by_under_10_hpa(scene, name, camera_width, reach):
     assert max(map(abs, steps.values())) < 10
 
 
+@pytest.mark.large
 def test_real_clouds_converge(scene):
     flags = np.concatenate([scene(name).cloud_flags.values.ravel() for name in ("baltic", "africa", "france")])
     converged = np.mean(flags[flags & 7 == 0] & 8 == 0)

@@ -78,6 +78,7 @@ def test_angles_and_reflectances_are_snaps(scene, name, source, sensor):
     )
 
 
+@pytest.mark.large
 def test_dimap_gives_what_sen3_gives(scene, tmp_path):
     with tarfile.open(reference("l1b/data/olci-fr-baltic-original/*.xz")) as archive:
         archive.extractall(tmp_path, filter="data")
