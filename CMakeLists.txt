@@ -39,8 +39,6 @@ foreach(package netcdf hdf5 libdeflate libisal openblas lapacke libpng expat lib
   pkg_check_modules(${package} REQUIRED QUIET IMPORTED_TARGET ${package})
 endforeach()
 
-find_library(hdf5_hl_library hdf5_hl HINTS ${hdf5_LIBRARY_DIRS} REQUIRED)
-
 if(SWL_SANITIZE)
   set(sanitizers -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all)
   add_compile_options("$<$<COMPILE_LANGUAGE:C,CXX>:${sanitizers};-g1;-O1;-fno-omit-frame-pointer>")
@@ -87,7 +85,7 @@ swl_part(swl_nets nets USES swl_core)
 swl_part(swl_training nets/training USES swl_nets swl_lut_builders NEEDS PkgConfig::openblas PkgConfig::lapacke)
 swl_part(swl_io io USES swl_core
          NEEDS PkgConfig::hdf5 PkgConfig::libdeflate PkgConfig::libisal PkgConfig::libpng PkgConfig::expat
-               PkgConfig::libzip ${hdf5_hl_library})
+               PkgConfig::libzip)
 add_subdirectory(device)
 swl_part(swl_pipeline host/pipeline USES swl_io swl_cpu swl_training NEEDS ${CMAKE_DL_LIBS})
 swl_part(swl_validate host/validate USES swl_pipeline)

@@ -9,15 +9,15 @@ import numpy as np
 import pandas
 import xarray
 
-CAMERA_WIDTH = 740
-SEAM_REACH = 100
+CAMERA_WIDTH = {"olci-a": 740, "meris": 185}
+SEAM_REACH = 100 / 740
 LEAST_WINDOW_REFLECTANCE = 0.22
 MOST_VEGETATION_INDEX = 0.2
-LAND = 3
+LAND, SNOW = 3, 4
 SHIPPED = Path(__file__).parents[1] / "luts/data/absorption_scales.csv"
 
 
-def wanted_scales(program: Path, scene: Path, model: str, band: int) -> pandas.DataFrame:
+def wanted_scales(program: Path, scene: Path, model: str, band: int, kind: int) -> pandas.DataFrame:
     """Medians by detector, with its camera and its place across that from 0 to 1."""
     with tempfile.TemporaryDirectory() as folder:
         output = Path(folder, "out.nc")
@@ -27,28 +27,31 @@ def wanted_scales(program: Path, scene: Path, model: str, band: int) -> pandas.D
     ratio = product[f"o2_absorption_ratio_{band}"].values
     if model == "meris":
         green = (product.rhotoa_10 - product.rhotoa_7) / (product.rhotoa_10 + product.rhotoa_7)
-        usable = ((product.pixel_class == LAND) & (green < MOST_VEGETATION_INDEX)).values
+        usable = ((product.pixel_class == kind) & (green < MOST_VEGETATION_INDEX)).values
     else:
         usable = product.surface_albedo.values > LEAST_WINDOW_REFLECTANCE
     usable &= np.isfinite(ratio)
     medians = pandas.Series(ratio[usable]).groupby(product.detector.values[usable]).median()
-    camera, place = np.divmod(medians.index.to_numpy() + 0.5, CAMERA_WIDTH)
+    camera, place = np.divmod(medians.index.to_numpy() + 0.5, CAMERA_WIDTH[model])
     shipped = pandas.read_csv(SHIPPED, comment="#")
     rows = shipped[(shipped.model == model) & (shipped.band == band)].set_index("camera")
     first, last = (rows[end].reindex(camera + 1).fillna(rows[end][0]).to_numpy() for end in ("first", "last"))
-    place /= CAMERA_WIDTH
+    place /= CAMERA_WIDTH[model]
     return pandas.DataFrame({"camera": camera + 1, "place": place, "scale": medians * (first + (last - first) * place)})
 
 
+def line_ends(scales: pandas.DataFrame) -> dict[int, list[float]]:
+    return {
+        int(rows.camera.iloc[0]): list(np.polyval(np.polyfit(rows.place, rows.scale, 1), [0, 1]))
+        for _, rows in scales.groupby("camera")
+    }
+
+
 def camera_ends(desert: pandas.DataFrame, baltic: pandas.DataFrame) -> dict[int, list[float]]:
-    ends = {}
-    for camera in range(2, 6):
-        rows = desert[desert.camera == camera]
-        ends[camera] = list(np.polyval(np.polyfit(rows.place, rows.scale, 1), [0, 1]))
+    ends = line_ends(desert[desert.camera > 1])
     # The desert lies outside camera 1, which gets the others' mean slope and the level that closes the Baltic's seam.
-    reach = SEAM_REACH / CAMERA_WIDTH
-    before = baltic[(baltic.camera == 1) & (baltic.place > 1 - reach)].scale.median()
-    after = baltic[(baltic.camera == 2) & (baltic.place < reach)].scale.median()
+    before = baltic[(baltic.camera == 1) & (baltic.place > 1 - SEAM_REACH)].scale.median()
+    after = baltic[(baltic.camera == 2) & (baltic.place < SEAM_REACH)].scale.median()
     last = ends[2][0] * before / after
     ends[1] = [last - np.mean([end[1] - end[0] for end in ends.values()]), last]
     return ends
@@ -60,8 +63,10 @@ def main() -> None:
     parser.add_argument("reference", type=Path)
     arguments = parser.parse_args()
 
-    def scales(pattern: str, model: str, band: int) -> pandas.DataFrame:
-        return wanted_scales(arguments.program, next(arguments.reference.glob(f"l1b/data/{pattern}")), model, band)
+    def scales(pattern: str, model: str, band: int, kind: int = LAND) -> pandas.DataFrame:
+        return wanted_scales(
+            arguments.program, next(arguments.reference.glob(f"l1b/data/{pattern}")), model, band, kind
+        )
 
     print("# Measured over computed O2 absorption; docs/calibration.md has the method.")
     print("format,model,band,camera,first,last")
@@ -69,10 +74,17 @@ def main() -> None:
         desert = scales("olci-fr-west-africa-thinned/*", "olci-a", band)
         for model in "olci-a", "olci-b":
             print(f"1,{model},{band},0,{desert.scale.median():.4f},{desert.scale.median():.4f}")
-        for camera, ends in sorted(camera_ends(desert, scales("olci-fr-baltic-repacked/*", "olci-a", band)).items()):
-            print(f"1,olci-a,{band},{camera},{ends[0]:.4f},{ends[1]:.4f}")
-    meris = scales("meris-rr-france-alps/*.dim", "meris", 11).scale.median()
-    print(f"1,meris,11,0,{meris:.4f},{meris:.4f}")
+        for camera, line in sorted(camera_ends(desert, scales("olci-fr-baltic-repacked/*", "olci-a", band)).items()):
+            print(f"1,olci-a,{band},{camera},{line[0]:.4f},{line[1]:.4f}")
+    # Antarctica spans all cameras, and gives their differences. France gives the level.
+    ends = line_ends(scales("meris-rr-antarctica/*radiance.dim", "meris", 11, SNOW))
+    france = scales("meris-rr-france-alps/*.dim", "meris", 11)
+    lines = [
+        np.interp(place, [0, 1], ends[int(camera)]) for camera, place in zip(france.camera, france.place, strict=True)
+    ]
+    level = (france.scale / lines).median()
+    for camera, (first, last) in ({0: [np.mean(list(ends.values()))] * 2} | ends).items():
+        print(f"1,meris,11,{camera},{level * first:.4f},{level * last:.4f}")
 
 
 if __name__ == "__main__":

@@ -1,9 +1,9 @@
 #include "netcdf_file.h"
 
 #include "chunk_cache.h"
+#include "hdf5_image.h"
 #include "netcdf_access.h"
 
-#include <hdf5_hl.h>
 #include <math.h>
 #include <netcdf_mem.h>
 #include <stdlib.h>
@@ -78,8 +78,7 @@ static swl_status open_locked(swl_netcdf_file *file, void *bytes, size_t size, s
     int format = 0;
     nc_inq_format(file->id, &format);
     if (format == NC_FORMAT_NETCDF4 || format == NC_FORMAT_NETCDF4_CLASSIC)
-        file->hdf5 = bytes ? H5LTopen_file_image(bytes, size, H5LT_FILE_IMAGE_DONT_COPY | H5LT_FILE_IMAGE_DONT_RELEASE)
-                           : H5Fopen(file->path.text, H5F_ACC_RDONLY, H5P_DEFAULT);
+        file->hdf5 = bytes ? swl_hdf5_open_image(bytes, size) : H5Fopen(file->path.text, H5F_ACC_RDONLY, H5P_DEFAULT);
     else if ((!bytes && stat(file->path.text, &about) != 0) ||
              (size_t)about.st_size < classic_bytes(file->id, format == NC_FORMAT_CLASSIC ? 4 : 8))
         return SWL_BAD_INPUT(error, "%s: the file is cut short", file->path.text);

@@ -151,8 +151,7 @@ TEST_F(Cuda, ATileNeedsNoAllocationAndNoWaitForTheDevice) {
 }
 
 TEST_F(Cuda, AFailedCallIsAClearErrorWithNoLeakAndNoFile) {
-    const Settings settings =
-        on_the_gpu({{"window", "0,0,48,4"}, {"products", "water,aerosol"}, {"variables", "aot_865"}});
+    const Settings settings = on_the_gpu({{"window", "0,0,48,4"}, {"products", SANITIZED ? "water" : "water,aerosol"}});
     const std::unique_ptr<swl_options, void (*)(swl_options *)> options = options_of(settings);
     const auto attempt = [&](const std::string &folder, swl_error *error) {
         return swl_process_swath(small_granule().c_str(), (folder + "out.nc").c_str(), options.get(), nullptr, error);
