@@ -79,11 +79,11 @@ def pressure_miss(product):
     [
         ("africa", 15),
         ("antarctica", 15),
-        ("uruguay_shore", 40),
-        ("bight", 40),
-        ("france", 40),
-        ("baltic", 40),
-        ("cadiz", 40),
+        ("uruguay_shore", 30),
+        ("bight", 30),
+        ("france", 30),
+        ("baltic", 30),
+        ("cadiz", 30),
     ],
 )
 def test_the_o2_band_finds_the_surface_pressure(scene, name, most_hpa):

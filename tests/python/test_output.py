@@ -1,6 +1,7 @@
 import json
 import os
 import pty
+import re
 import subprocess
 
 import numpy as np
@@ -9,19 +10,26 @@ from conftest import PROGRAM, assert_follows_cf, process, reference, run
 
 
 @pytest.mark.system
-def test_a_simulated_product_follows_cf(granule, tmp_path):
-    process(granule, tmp_path / "out.nc", "--diagnostics")
-    assert_follows_cf(tmp_path / "out.nc")
+def test_every_kind_of_variable_follows_cf(granule, tmp_path):
+    """The checker takes minutes over all bands, so it gets each quantity once, a few at a time."""
+    seen = set()
+    for source, *options in [
+        [granule],
+        [reference("l1b/data/meris-rr-german-bight/*.dim"), "--nets", reference("nets/data/atbd2011")],
+        [reference("l1b/data/olci-fr-west-africa-thinned/*"), "--nets", reference("nets/data/c2rcc_olci")],
+    ]:
+        names = process(source, tmp_path / "out.nc", "--diagnostics", "--overwrite", *options).data_vars
+        new = {quantity: name for name in names if (quantity := re.sub(r"_\d\d?$", "", name)) not in seen}
+        seen |= set(new)
+        for some in np.array_split(list(new.values()), len(new) // 20 + 1):
+            process(source, tmp_path / "out.nc", "--variables", ",".join(some), "--overwrite", *options)
+            assert_follows_cf(tmp_path / "out.nc")
+    assert len(seen) > 80
 
 
 @pytest.mark.system
-@pytest.mark.parametrize(
-    ("source", "nets"), [("meris-rr-german-bight/*.dim", "atbd2011"), ("olci-fr-west-africa-thinned/*", "c2rcc_olci")]
-)
-def test_a_real_product_follows_cf(tmp_path, source, nets):
-    process(
-        reference(f"l1b/data/{source}"), tmp_path / "out.nc", "--diagnostics", "--nets", reference(f"nets/data/{nets}")
-    )
+def test_the_default_product_follows_cf(granule, tmp_path):
+    process(granule, tmp_path / "out.nc")
     assert_follows_cf(tmp_path / "out.nc")
 
 
