@@ -32,14 +32,24 @@ C2RCC_OLCI_SHAPES = {
 # What SNAP computes by default, which takes all nets but rtosa_rpath.
 C2RCC_OUTPUTS = "rhow,rhown,chl,tsm,kd_489,chl_uncertainty,a_tot_uncertainty,oos_rhow,water_flags"
 # Floating-point operations for a pixel. The nets' are their products; the test Cuda.WorkForEachPixel counts the rest.
-OPERATIONS = {"classify": 680, "cloud": 9300, "water": 2500, "nets": 46000, "aerosol": 6300}
+OPERATIONS = {"classify": 680, "cloud": 9400, "water": 2500, "nets": 46000, "aerosol": 6300}
 ROUNDS = 3
 
 
 def whole_granule(program: Path, granule: Path, folder: Path, *options: str) -> dict[str, Any]:
     limits = measure.limits(program, granule, folder)
-    baseline = measure.nccopy_seconds(granule, folder)
-    one, two = (measure.swathlight(program, granule, threads, *options) for threads in (1, 2))
+    # Other work on the machine only ever slows a run, so the three take turns and each keeps its best.
+    rounds = [
+        (
+            measure.nccopy_seconds(granule, folder),
+            measure.swathlight(program, granule, 1, *options),
+            measure.swathlight(program, granule, 2, *options),
+        )
+        for _ in range(2)
+    ]
+    baseline = min(seconds for seconds, _, _ in rounds)
+    one = min((run for _, run, _ in rounds), key=lambda run: run["seconds"])
+    two = min((run for _, _, run in rounds), key=lambda run: run["seconds"])
     stages = one["stages"]
     for name, stage in stages.items():
         limit = limits["flops"] / OPERATIONS[name] if name in OPERATIONS else limits.get(name)
@@ -117,6 +127,9 @@ def measure_all(program: Path, size: str, reference: Path | None, folder: Path) 
         scene, nets = next(reference.glob("l1b/data/olci-fr-baltic-repacked/*")), reference / "nets/data/c2rcc_olci"
         granules.repeat_scene(scene, folder / "baltic.SEN3", *map(int, size.split(",")))
         results["baltic_repeated"] = whole_granule(program, folder / "baltic.SEN3", folder)
+        france = next(reference.glob("l1b/data/meris-rr-france-alps/*.dim"))
+        rates = [measure.swathlight(program, france, 1)["stages"]["cloud"]["pixels_per_second"] for _ in range(ROUNDS)]
+        results["real_clouds_over_france"] = {"pixels_per_second": max(rates)}
     else:
         print("SWATHLIGHT_REFERENCE is not set: no real scene, and random nets in the shapes of C2RCC's")
         scene, nets = simulate("clear.SEN3", "--cloud-cover", "0"), folder / "nets"

@@ -39,7 +39,7 @@ static inline __attribute__((always_inline)) void multiply_tile(const swl_net_la
         EACH_SUM (o, v, count)
             sums[o][v] += weights[o * inputs + i] * in[i * ROW_VECTORS + v];
     EACH_SUM (o, v, count)
-        out[(first + o) * ROW_VECTORS + v] = sums[o][v];
+        out[(first + o) * ROW_VECTORS + v] = activate_vector(sums[o][v]);
 }
 
 void SWL_LOOP(swl_layer)(const swl_net_layer *layer, const float *inputs, float *outputs) {
@@ -58,7 +58,4 @@ void SWL_LOOP(swl_layer)(const swl_net_layer *layer, const float *inputs, float 
         else if (first + 1 == layer->outputs)
             multiply_tile(layer, first, 1, in, out);
     }
-#pragma GCC unroll 4
-    for (int i = 0; i < layer->outputs * ROW_VECTORS; i++)
-        ((swl_real *)outputs)[i] = activate_vector(((swl_real *)outputs)[i]);
 }
