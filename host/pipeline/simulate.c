@@ -133,7 +133,7 @@ static swl_status simulate_into(simulator *s, const char *folder, const swl_opti
                                   .sea_level_hpa = (float)SWL_STANDARD_PRESSURE_HPA,
                                   .sea_level_kelvin = SWL_SKY_SEA_LEVEL_KELVIN,
                                   .ozone_du = SWL_SKY_OZONE_DU,
-                                  .wind_m_per_s = 3,
+                                  .wind_m_per_s = SWL_SKY_WIND_M_PER_S,
                                   .truths = TRUTHS,
                                   .truth_count = SWL_COUNT(TRUTHS)};
     const size_t chunks = chunks_across(&s->layout) * ((size_t)(rows - 1) / (size_t)s->layout.chunk_rows + 1);

@@ -59,8 +59,10 @@ swl_view swl_sky_view(const swl_sky *sky, double across, const swl_detectors *de
     swl_view view = {.angles = swl_sky_angles(across)};
     const int cell = SWL_MIN((int)(across * (SWL_SKY_SAMPLES - 1)), SWL_SKY_SAMPLES - 2);
     const float share = (float)(across * (SWL_SKY_SAMPLES - 1) - cell);
-    const double air_mass =
-        1 / cos(view.angles.sun_zenith * SWL_RAD_PER_DEG) + 1 / cos(view.angles.view_zenith * SWL_RAD_PER_DEG);
+    const double mu_sun = cos(view.angles.sun_zenith * SWL_RAD_PER_DEG),
+                 mu_view = cos(view.angles.view_zenith * SWL_RAD_PER_DEG), air_mass = 1 / mu_sun + 1 / mu_view;
+    view.glint = (float)swl_sea_glint(&(swl_sea){SWL_SKY_WIND_M_PER_S, SWL_SEA_INDEX_F, false}, mu_view, mu_sun,
+                                      SWL_PI - (view.angles.view_azimuth - view.angles.sun_azimuth) * SWL_RAD_PER_DEG);
     for (int band = 0; band < SWL_MAX_BANDS; band++) {
         const swl_clear_air a = sky->air[cell][band], b = sky->air[cell + 1][band];
         view.wavelength_nm[band] = swl_detector_row(detectors, SWL_DETECTOR_WAVELENGTH_NM, band)[detector];
@@ -117,11 +119,12 @@ static void cloudy(const swl_sky *sky, const swl_view *view, const swl_place *pl
 
 static void clear(const swl_sky *sky, const swl_view *view, const swl_place *place, float reflectance[SWL_MAX_BANDS]) {
     const swl_band_roles *roles = &sky->instrument->roles;
+    const float glint = place->is_land ? 0 : view->glint;
     for (int band = 0; band < SWL_MAX_BANDS; band++)
-        reflectance[band] = over_surface(&view->air[band], place->reflectance[band]);
+        reflectance[band] = over_surface(&view->air[band], place->reflectance[band] + glint);
     swl_cloud_probe probe = probe_of(roles, view, place);
     probe.optical_thickness = 0;
-    probe.albedo = place->reflectance[roles->first_o2];
+    probe.albedo = place->reflectance[roles->first_o2] + glint;
     const swl_probe_signal signal = swl_probe_cloud(sky->grids, sky->instrument, &probe);
     for (int k = 0; k < roles->o2_count; k++)
         reflectance[roles->first_o2 + k] *= expf(signal.value[1 + k]);

@@ -5,6 +5,7 @@
 #include "sen3_writer.h"
 
 #define SWL_SKY_OZONE_DU 320.0f
+#define SWL_SKY_WIND_M_PER_S 3.0f
 #define SWL_SKY_SEA_LEVEL_KELVIN 288.2f
 
 enum { SWL_SKY_SAMPLES = 12 };
@@ -23,6 +24,7 @@ typedef struct swl_sky {
 /* The same for a whole column. */
 typedef struct swl_view {
     swl_sen3_angles angles;
+    float glint;
     swl_clear_air air[SWL_MAX_BANDS];
     float gas_transmittance[SWL_MAX_BANDS], wavelength_nm[SWL_MAX_BANDS], width_nm[SWL_MAX_BANDS];
 } swl_view;
