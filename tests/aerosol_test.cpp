@@ -106,3 +106,42 @@ TEST(Aerosol, ViewsOfOnePixelAreCombined) {
     EXPECT_NEAR(results.at(0, "aerosol_height_spread"), fabs(first - second) / 2, fabs(first - second) / 8);
     EXPECT_EQ(results.at(1, "aerosol_height_mean"), results.at(1, "aerosol_height"));
 }
+
+/* Colours come from the solver, with the plume under two thirds of the air. The O2 band is that of a top near 3 km. */
+TEST(Aerosol, AThickPlumeIsNotLostToTheCloudMask) {
+    Arena arena;
+    const double cosines[] = {cos(40 * SWL_RAD_PER_DEG), cos(25 * SWL_RAD_PER_DEG)};
+    const std::map<int, double> band_nm = {{2, 442.5}, {7, 665}, {10, 753.75}, {12, 778.75}, {13, 865}};
+    const Values thicknesses = {0.5, 1, 2};
+    for (const int model : {SWL_PLUME_DUST, SWL_PLUME_URBAN, SWL_PLUME_SMOKE}) {
+        const swl_mixture mixture = swl_plume_mixture(model);
+        std::map<int, swl_scatterer> particles;
+        std::map<int, double> extinction;
+        for (const auto &[band, nm] : band_nm)
+            MUST(swl_mixture_optics_at, &arena, nullptr, &mixture, nm, &particles[band], &extinction[band]);
+        std::string text = "sza,saa,vza,vaa,wind,rho_2,rho_7,rho_10,rho_11,rho_12,rho_13";
+        for (const double thickness : thicknesses) {
+            text += "\n40,0,25,70,3";
+            for (const auto &[band, nm] : band_nm) {
+                swl_rayleigh_moments moments;
+                const swl_scatterer scatterers[] = {swl_rayleigh_scatterer(0.028, &moments), particles[band]};
+                const swl_rt_setup setup = {16, cosines, 2, scatterers, 2};
+                const double air = swl_rayleigh_optical_thickness(nm);
+                const swl_rt_layer layers[] = {{{air * 2 / 3}},
+                                               {{air / 3, thickness * extinction[band] / extinction[10]}}};
+                const swl_rt_scene scene = {layers, 2, 0, 0.01};
+                swl_rt_solver *solver = swl_rt_create(&arena, &setup);
+                swl_rt_solve(solver, &scene);
+                const double reflectance = swl_rt_radiance(solver, SWL_RT_UP, 1, 0, 110 * SWL_RAD_PER_DEG);
+                text +=
+                    "," + std::to_string(reflectance) + (band == 10 ? "," + std::to_string(0.39 * reflectance) : "");
+            }
+        }
+        const Table results(pixels(write_text(scratch("in.csv"), text),
+                                   {{"sensor", "meris-rr"}, {"products", "aerosol"}, {"calibration", "none"}}));
+        for (size_t row = 0; row < thicknesses.size(); row++) {
+            EXPECT_EQ(results.at(row, "pixel_class"), SWL_CLASS_WATER) << model << " " << row << "\n" << text;
+            EXPECT_GT(results.at(row, "aot_765"), thicknesses[row] / 3) << model << " " << row;
+        }
+    }
+}
