@@ -9,8 +9,6 @@
 using cuda_double::counts;
 using cuda_double::Fault;
 
-namespace {
-
 class Cuda : public testing::Test {
     void SetUp() override { cuda_double::reset(); }
     void TearDown() override {
@@ -18,6 +16,8 @@ class Cuda : public testing::Test {
         cuda_double::reset();
     }
 };
+
+namespace {
 
 std::string nvcc_ptx() {
     const std::string one_of_several = read_text(SWL_NVCC_FOLDER "/kernels.compute_75.ptx");

@@ -22,7 +22,8 @@ def prefixes(tmp_path_factory):
     folder = tmp_path_factory.mktemp("install")
     clone = folder / "clone"
     call("git", "clone", "--depth=1", ROOT.resolve().as_uri(), clone)
-    shown = call("./run", "demo", cwd=clone, env=os.environ | {"SWL_CUDA": "OFF", "SWL_BUILD_FOLDER": "build"})
+    settings = {"SWL_CUDA": "OFF", "SWL_BUILD_FOLDER": "build", "CCACHE_BASEDIR": str(clone)}
+    shown = call("./run", "demo", cwd=clone, env=os.environ | settings)
     assert {"ctp", "rhow_6", "aot_865"} <= set(xarray.load_dataset(shown.split("Product: ")[1].split("\n")[0]))
     call("cmake", "--install", clone / "build", "--prefix", folder / "first place")
     call("cpack", cwd=clone / "build")
