@@ -14,6 +14,8 @@ enum { SEA = 0, TABLE_2_ALBEDOS = 7, BRIGHTER_SEA = TABLE_2_ALBEDOS, ALBEDOS, AO
 
 static const double AOT[AOTS] = {0.1, 0.2, 0.3, 0.4, 0.6, 1}, HEIGHT_M[HEIGHTS] = {2000, 5000};
 static const double ALBEDO[ALBEDOS] = {0.01, 0.02, 0.04, 0.06, 0.1, 0.2, 0.3, 0.015};
+/* The paper's "0.5 %": its tables follow only if that is added to the ratio, not multiplied into it. */
+static const double RATIO_ERROR = 0.005;
 
 typedef struct study {
     swl_k_distribution terms;
@@ -76,7 +78,7 @@ static swl_status solve_case(void *context, size_t item, size_t worker, swl_erro
 /* What differs from the tables that a retrieval would use. */
 typedef struct change {
     int variant, albedo, band;
-    double gain;
+    double ratio_error;
 } change;
 
 /* In km, or with `of_window` the change of the window's reflectance in per cent. */
@@ -90,7 +92,8 @@ static double effect(const study *s, int sensor, int aot, int albedo, change c, 
             const double per_km = higher[ABSORBED] / higher[WINDOW] - lower[ABSORBED] / lower[WINDOW];
             squares +=
                 pow(of_window ? 100 * (changed[WINDOW] / usual[WINDOW] - 1)
-                              : (c.gain * changed[c.band] / changed[WINDOW] - usual[ABSORBED] / usual[WINDOW]) / per_km,
+                              : (changed[c.band] / changed[WINDOW] + c.ratio_error - usual[ABSORBED] / usual[WINDOW]) /
+                                    per_km,
                     2);
         }
     return sqrt(squares / (HEIGHTS * GEOMETRIES));
@@ -109,25 +112,26 @@ static void print_table(const study *s, const change *changes, int count, bool o
 
 static void print_tables(const study *s, FILE *out) {
     const change calibration[] = {
-        {USUAL, SEA, ABSORBED, 1.005}, {USUAL, SEA, MOVED_A_LITTLE, 1}, {USUAL, SEA, MOVED_MORE, 1}};
-    const change scene[] = {{USUAL, BRIGHTER_SEA, ABSORBED, 1},
-                            {OCEANIC, SEA, ABSORBED, 1},
-                            {SMOKE, SEA, ABSORBED, 1},
-                            {THICKER, SEA, ABSORBED, 1}};
-    fputs("\nDubuisson, Table 1: height error in km by optical thickness, POLDER then MERIS\n         ratio off by 0.5 "
-          "%                  band moved by 0.01 nm               by 0.1 nm\n",
+        {USUAL, SEA, ABSORBED, RATIO_ERROR}, {USUAL, SEA, MOVED_A_LITTLE, 0}, {USUAL, SEA, MOVED_MORE, 0}};
+    const change scene[] = {{USUAL, BRIGHTER_SEA, ABSORBED, 0},
+                            {OCEANIC, SEA, ABSORBED, 0},
+                            {SMOKE, SEA, ABSORBED, 0},
+                            {THICKER, SEA, ABSORBED, 0}};
+    fputs("\nDubuisson, Table 1: height error in km by optical thickness, POLDER then MERIS\n         ratio off by "
+          "0.005                  band moved by 0.01 nm               by 0.1 nm\n",
           out);
     print_table(s, calibration, 3, false,
                 "0.7 0.3 0.1 0.2 0.1 1.2 0.4 0.2 <0.1 0.2 0.1 0.8 0.3 0.1 <0.1 0.1 <0.1 0.7 0.3 0.1 <0.1 0.1 <0.1 0.6 "
                 "0.2 0.1 <0.1 <0.1 <0.1 0.5 0.2 0.1 <0.1 <0.1 <0.1 0.4",
                 out);
-    fputs("\nDubuisson, Table 2: the same for 0.5 % at thickness 0.6, by surface reflectance\n", out);
+    fputs("\nDubuisson, Table 2: the same for 0.005 at thickness 0.6, by surface reflectance\n", out);
     const char *printed = "0.2 0.1 0.3 0.2 0.4 0.2 0.5 0.2 0.6 0.3 0.7 0.4 0.9 0.6";
     for (int albedo = 0; albedo < TABLE_2_ALBEDOS; albedo++) {
         fprintf(out, "%-5s", swl_format_number(ALBEDO[albedo], 2).text);
         for (int sensor = 0; sensor < SENSORS; sensor++)
-            swl_print_cell(out, effect(s, sensor, TABLE_2_AOT, albedo, (change){USUAL, albedo, ABSORBED, 1.005}, false),
-                           2, &printed);
+            swl_print_cell(
+                out, effect(s, sensor, TABLE_2_AOT, albedo, (change){USUAL, albedo, ABSORBED, RATIO_ERROR}, false), 2,
+                &printed);
         fputc('\n', out);
     }
     fputs("\nDubuisson, Table 3: height error in km by optical thickness, POLDER then MERIS\n"

@@ -119,8 +119,13 @@ def test_the_papers_tables_are_reproduced():
     assert finished.returncode == 0, finished.stderr
     tables = finished.stdout.split("\n\n")[1:]
     assert len(tables) == 6
-    cells = [np.array(re.findall(r"(-?[\d.]+) \[(-?[\d.]+)\]", table), float).T for table in tables]
+    cells = [np.array(re.findall(r"(-?[\d.]+) \[<?(-?[\d.]+)\]", table), float).T for table in tables]
     np.testing.assert_allclose(*cells[0], atol=0.11)
     # Of Santer's Table 4 only the total agrees; docs/aerosol.md says why.
     np.testing.assert_allclose(*cells[1][:, -3:], rtol=0.06)
-    assert all(np.corrcoef(*table)[0, 1] > 0.7 for table in cells[2:]), [np.corrcoef(*table)[0, 1] for table in cells]
+    # The printed effect of a band shift is no reference: it depends on the detector, which the paper does not name.
+    by_ratio_error = cells[2].reshape(2, 6, 6)[:, :, :2]
+    np.testing.assert_allclose(*by_ratio_error, atol=0.1)
+    np.testing.assert_allclose(*cells[3][:, :-2], atol=0.15)
+    for table, text in zip(cells[3:], tables[3:], strict=True):
+        assert np.corrcoef(*table)[0, 1] > 0.8, text
