@@ -5,6 +5,8 @@
 #include "pixel_math.h"
 #include "scene.h"
 
+#define SWL_ALL_LANES ((1U << SWL_PACK) - 1)
+
 typedef struct swl_cursor {
     swl_real weights[8];
     swl_int cell; /* the offset of its lowest corner, with the sign bit set in the other grid */
@@ -90,41 +92,50 @@ SWL_PIXEL void swl_blend_shared(const swl_cursor *cursor, int corners, const flo
 }
 
 /* False, with nothing done, where the pack has too many different cells for this to pay. */
-SWL_LARGE bool swl_fetch_shared(const swl_cursor *cursor, int axes, swl_int place, int count, int near, int far,
-                                swl_real out[][2][4]) {
-    enum { MOST_CELLS = SWL_PACK == 16 ? 3 : 1 };
-    int leaders[MOST_CELLS], cells = 0;
-    for (unsigned left = (1U << SWL_PACK) - 1; left; left &= ~swl_mask_bits(place == place[leaders[cells++]])) {
-        if (cells == MOST_CELLS)
+SWL_LARGE bool swl_fetch_shared(const swl_cursor *cursor, int axes, swl_int place, unsigned lanes, int count, int near,
+                                int far, swl_real out[][2][4]) {
+    const int most_cells = SWL_PACK == 16 ? 1 + __builtin_popcount(lanes) / 8 : 1;
+    int leaders[3], cells = 0;
+    for (unsigned left = lanes; left; left &= ~swl_mask_bits(place == place[leaders[cells++]])) {
+        if (cells == most_cells)
             return false;
         leaders[cells] = __builtin_ctz(left);
     }
+    /* Each corner is another cache line, and the blends are too long for the processor to see the next ones coming. */
+    for (int cell = 0; cell < cells && axes == 3; cell++)
+        SWL_EACH (corner, 8) {
+            const float *first = swl_first_texel(cursor, place[leaders[cell]]) + cursor->to_corner[corner];
+            for (int i = 0; i < count; i++)
+                __builtin_prefetch(first + (ptrdiff_t)4 * ((i & 1) * near + (i >> 1) * far));
+        }
     for (int cell = 0; cell < cells; cell++) {
         const int lane = leaders[cell];
+        const bool keep_others = cell > 0 || lanes != SWL_ALL_LANES;
         for (int i = 0; i < count; i++) {
             const float *first =
                 swl_first_texel(cursor, place[lane]) + (ptrdiff_t)4 * ((i & 1) * near + (i >> 1) * far);
             if (axes == 3)
-                swl_blend_shared(cursor, 8, first, place == place[lane], cell > 0, out[i]);
+                swl_blend_shared(cursor, 8, first, place == place[lane], keep_others, out[i]);
             else
-                swl_blend_shared(cursor, 2, first, place == place[lane], cell > 0, out[i]);
+                swl_blend_shared(cursor, 2, first, place == place[lane], keep_others, out[i]);
         }
     }
     return true;
 }
 #endif
 
-/* `count` pairs of slabs, from 1 to 4: those at `slab`, `near` further on, `far`, and `near + far`. `axes` is 3, or 1
- * for a grid that has only its first axis. */
-SWL_PIXEL void swl_fetch_pairs(const swl_cursor *cursor, int axes, swl_int slab, int count, int near, int far,
-                               swl_real out[][2][4]) {
+/* Leaves `out` as it is for pixels that are not wanted. */
+SWL_PIXEL void swl_fetch_wanted(const swl_cursor *cursor, int axes, swl_int slab, swl_mask wanted, int count, int near,
+                                int far, swl_real out[][2][4]) {
     const swl_int place = cursor->cell + 4 * slab;
+    const unsigned lanes = swl_mask_bits(wanted);
 #if defined(SWL_ISA) && defined(__FMA__)
-    if (swl_fetch_shared(cursor, axes, place, count, near, far, out))
+    if (swl_fetch_shared(cursor, axes, place, lanes, count, near, far, out))
         return;
 #endif
     swl_pack_of_pairs pairs[4];
-    for (int lane = 0; lane < SWL_PACK; lane++) {
+    for (unsigned left = lanes; left; left &= left - 1) {
+        const int lane = __builtin_ctz(left);
         const float *first = swl_first_texel(cursor, SWL_LANE(place, lane));
         swl_texel_pair sums[4] = {{0}};
         SWL_EACH (corner, 1 << axes) {
@@ -138,8 +149,39 @@ SWL_PIXEL void swl_fetch_pairs(const swl_cursor *cursor, int axes, swl_int slab,
         SWL_EACH (i, count)
             pairs[i].by_pixel[lane] = sums[i];
     }
-    SWL_EACH (i, count)
-        swl_turn_round(&pairs[i], out[i]);
+    SWL_EACH (i, count) {
+        swl_real turned[2][4];
+        swl_turn_round(&pairs[i], turned);
+        SWL_EACH (k, 8)
+            out[i][k / 4][k % 4] = lanes == SWL_ALL_LANES
+                                       ? turned[k / 4][k % 4]
+                                       : swl_select(wanted, turned[k / 4][k % 4], out[i][k / 4][k % 4]);
+    }
+}
+
+/* `count` pairs of slabs, from 1 to 4: those at `slab`, `near` further on, `far`, and `near + far`. `axes` is 3, or 1
+ * for a grid that has only its first axis. */
+SWL_PIXEL void swl_fetch_pairs(const swl_cursor *cursor, int axes, swl_int slab, int count, int near, int far,
+                               swl_real out[][2][4]) {
+    swl_fetch_wanted(cursor, axes, slab, swl_when(true), count, near, far, out);
+}
+
+/* The four pairs that one cursor fetched last. A solve takes most of its steps within one cell. */
+typedef struct swl_last_cell {
+    swl_int slab;
+    swl_real pairs[4][2][4];
+} swl_last_cell;
+
+SWL_PIXEL void swl_forget_cell(swl_last_cell *last) {
+    last->slab = swl_all_int(-1);
+}
+
+SWL_PIXEL void swl_fetch_cell(const swl_cursor *cursor, int axes, swl_int slab, int near, int far,
+                              swl_last_cell *last) {
+    const swl_mask moved = slab != last->slab;
+    if (swl_any(moved))
+        swl_fetch_wanted(cursor, axes, slab, moved, 4, near, far, last->pairs);
+    last->slab = slab;
 }
 
 /* A grid ends with a spare texel, so that its last slab can be the first of a pair. */

@@ -49,6 +49,17 @@ SWL_PIXEL void swl_fetch_pairs(const swl_cursor *cursor, int axes, int slab, int
             swl_fetch(cursor, axes, slab + i % 2 * near + i / 2 * far + second, out[i][second]);
 }
 
+/* Always fetched anew: keeping a cell would take 32 registers, and the texture cache has it. */
+struct swl_last_cell {
+    float pairs[4][2][4];
+};
+
+SWL_PIXEL void swl_forget_cell(swl_last_cell * /* last */) {}
+
+SWL_PIXEL void swl_fetch_cell(const swl_cursor *cursor, int axes, int slab, int near, int far, swl_last_cell *last) {
+    swl_fetch_pairs(cursor, axes, slab, 4, near, far, last->pairs);
+}
+
 SWL_PIXEL void swl_fetch_constants(const swl_grid_view *grid, int slab, float texel[4]) {
     const swl_cursor only_node = {grid->texture, 0, false, SWL_TEXEL_CENTRE, SWL_TEXEL_CENTRE, SWL_TEXEL_CENTRE, 1.0f};
     swl_fetch(&only_node, 0, slab, texel);

@@ -16,6 +16,7 @@ typedef struct swl_surface {
 typedef struct swl_cloud_setting {
     swl_o2_column column;
     swl_cursor parts[SWL_CLOUD_PARTS], phase;
+    swl_last_cell last_cells[SWL_CLOUD_PARTS];
     swl_real particles[4];               /* a texel of SWL_GRID_PHASE */
     swl_real ln_factor[SWL_CLOUD_PARTS]; /* what each part's grid leaves out */
     swl_real cosine_sum;
@@ -50,6 +51,8 @@ SWL_LARGE void swl_cloud_locate(const swl_pixels *px, const swl_angles *angles, 
     swl_locate_either(&px->scene->grids[SWL_GRID_SURFACE], &px->scene->grids[SWL_GRID_SEA], surface->is_sea,
                       swl_select(surface->is_sea, swl_sea_azimuth_coordinate(angles), albedo), sun, view,
                       &setting->parts[SWL_PART_SURFACE]);
+    SWL_EACH (kind, SWL_CLOUD_PARTS)
+        swl_forget_cell(&setting->last_cells[kind]);
     setting->ln_factor[SWL_PART_MULTIPLE] = swl_all(0.0f);
     setting->ln_factor[SWL_PART_SURFACE] = swl_select(surface->is_sea, 0.0f, swl_ln(surface->albedo));
     setting->cosine_sum = swl_work(px, SWL_COS_SUN) + swl_work(px, SWL_COS_VIEW);
@@ -76,9 +79,8 @@ SWL_PIXEL swl_state_cell swl_state_cell_of(swl_int model, const swl_real state[S
 }
 
 /* Trilinear in the state, with the slope along each axis in units of cells. */
-SWL_PIXEL void swl_blend_cell(const swl_cursor *cursor, int axes, const swl_state_cell *cell, swl_part *part) {
-    swl_real pairs[4][2][SWL_CHANNELS]; /* [2 * cot + top][depth] */
-    swl_fetch_pairs(cursor, axes, cell->slab, 4, SWL_DEPTH_NODES, SWL_TOP_NODES * SWL_DEPTH_NODES, pairs);
+SWL_PIXEL void swl_blend_cell(const swl_last_cell *corners, const swl_state_cell *cell, swl_part *part) {
+    const swl_real(*pairs)[2][SWL_CHANNELS] = corners->pairs; /* [2 * cot + top][depth] */
     SWL_EACH (c, SWL_CHANNELS) {
         swl_real edge[4], edge_by_depth[4], value[2], by_top[2], by_depth[2];
         SWL_EACH (i, 4) {
@@ -99,19 +101,21 @@ SWL_PIXEL void swl_blend_cell(const swl_cursor *cursor, int axes, const swl_stat
 }
 
 /* With the first `states` slopes. */
-SWL_PIXEL void swl_cloud_signal(const swl_cloud_setting *setting, swl_int model, const swl_real state[SWL_STATE_SIZE],
+SWL_PIXEL void swl_cloud_signal(swl_cloud_setting *setting, swl_int model, const swl_real state[SWL_STATE_SIZE],
                                 int states, swl_modelled *signal) {
     const swl_state_cell cell = swl_state_cell_of(model, state);
     swl_start_signal(signal);
     SWL_EACH (kind, SWL_CLOUD_PARTS) {
         swl_part part;
-        swl_blend_cell(&setting->parts[kind], kind == SWL_PART_SINGLE ? 1 : 3, &cell, &part);
+        swl_fetch_cell(&setting->parts[kind], kind == SWL_PART_SINGLE ? 1 : 3, cell.slab, SWL_DEPTH_NODES,
+                       SWL_TOP_NODES * SWL_DEPTH_NODES, &setting->last_cells[kind]);
+        swl_blend_cell(&setting->last_cells[kind], &cell, &part);
         swl_add_part(&setting->column, kind, states, setting->ln_factor[kind], &part, signal);
     }
     swl_finish_signal(states, cell.cells_by_state, signal);
 }
 
-SWL_LARGE void swl_cloud_forward(const swl_cloud_setting *setting, const swl_real state[SWL_STATE_SIZE],
+SWL_LARGE void swl_cloud_forward(swl_cloud_setting *setting, const swl_real state[SWL_STATE_SIZE],
                                  swl_modelled *signal) {
     swl_modelled sums; /* a local, which can stay in registers */
     swl_cloud_signal(setting, setting->model, state, SWL_STATE_SIZE, &sums);

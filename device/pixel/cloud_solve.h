@@ -165,7 +165,7 @@ SWL_PIXEL void swl_keep_fit(swl_mask better, const swl_cloud_fit *trial, swl_clo
 
 /* Starts from best->state, adds to `iterations`, and returns the pixels that have not converged. Unless the solve is
  * rough, the errors that depend on the cloud are added to `measured`, as they are at the start. */
-SWL_PIXEL swl_mask swl_cloud_solve(const swl_cloud_setting *setting, const swl_depth_prior *prior, bool rough,
+SWL_PIXEL swl_mask swl_cloud_solve(swl_cloud_setting *setting, const swl_depth_prior *prior, bool rough,
                                    swl_mask running, swl_measurement *measured, swl_cloud_fit *best,
                                    swl_int *iterations) {
     swl_cloud_fit trial;

@@ -18,6 +18,10 @@ SWL_PIXEL swl_mask swl_not(swl_mask mask) {
     return !mask;
 }
 
+SWL_PIXEL unsigned swl_mask_bits(swl_mask mask) {
+    return mask != 0;
+}
+
 SWL_PIXEL bool swl_any(swl_mask mask) {
     return mask;
 }
