@@ -27,6 +27,8 @@ typedef struct watcher {
     worker worker;
     /* By name, those that are not yet finished: [signature, clock at which to take it]. */
     json_t *waiting;
+    /* One reading for a whole scan, or a granule could overtake those that were passed just before they were due. */
+    double scan_clock;
 } watcher;
 
 static double seconds_on(clockid_t clock) {
@@ -134,7 +136,7 @@ static void consider(watcher *w, const char *entry, json_t *still_waiting) {
     json_unpack(json_object_get(w->waiting, entry), "[sf]", &signature, &due);
     if (strcmp(signature, state.signature) != 0) {
         due = seconds_on(CLOCK_MONOTONIC) + a->settle_seconds;
-    } else if (seconds_on(CLOCK_MONOTONIC) >= due) {
+    } else if (w->scan_clock >= due) {
         if (take(w, input.text, output.text, marker.text, &state))
             return;
         due = seconds_on(CLOCK_MONOTONIC) + RETRY_SECONDS;
@@ -148,6 +150,7 @@ static swl_status scan(watcher *w, swl_error *error) {
     if (count < 0)
         return FAIL(error, SWL_ERROR_INPUT, "%.900s: %s", w->arguments->inputs[0], strerror(errno));
     json_t *still_waiting = json_object();
+    w->scan_clock = seconds_on(CLOCK_MONOTONIC);
     for (int i = 0; i < count; i++) {
         if (!terminal_interrupted())
             consider(w, entries[i]->d_name, still_waiting);
@@ -160,7 +163,7 @@ static swl_status scan(watcher *w, swl_error *error) {
 }
 
 swl_status run_watch(const arguments *a, swl_error *error) {
-    watcher w = {a, {.options = a->options}, NULL};
+    watcher w = {.arguments = a, .worker = {.options = a->options}};
     if (access(format_path("%s/.", a->inputs[0]).text, R_OK) != 0)
         return FAIL(error, SWL_ERROR_INPUT, "%.900s: %s", a->inputs[0], strerror(errno));
     if (is_same_file(a->inputs[0], a->output))

@@ -90,12 +90,13 @@ def test_watch_survives_damage_and_kills(small, tmp_path):
         watcher = start("watch", incoming, "-o", output, "--settle", 0.1, stdout=stream)
         wait_until(lambda: len(logged()) >= count // 2)
         early_mb = worker_megabytes(watcher)
-        wait_until(lambda: logged()[-1]["input"].endswith(f"{count - 1:03}.SEN3"))
+        wait_until(lambda: len(list(output.glob("[0-9]*"))) == count)
         late_mb = worker_megabytes(watcher)
         watcher.terminate()
         assert watcher.wait() == 0
     failed = [entry for entry in logged() if entry["status"] == "failed"]
     print(f"FIGURE watch: {len(first_seen)} done, {len(failed)} failed, {early_mb:.0f} then {late_mb:.0f} MB")
+    assert [int(Path(entry["input"]).stem) for entry in logged()[: count // 10]] == list(range(count // 10))
     assert len(first_seen) == count * 9 // 10
     assert all(is_whole(path) and path.stat().st_ino == inode for path, inode in first_seen.items())
     assert len(failed) == len(list(output.glob("*.failed"))) == count // 10
