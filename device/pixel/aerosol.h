@@ -1,10 +1,13 @@
 /* The aerosol product of one water pixel: first the thickness, then the height. */
 #pragma once
 #include "plume.h"
+#include "texture.h"
 
 /* 70 degrees. */
 #define SWL_AEROSOL_LEAST_COS_VIEW 0.3419f
 #define SWL_GUST_M_PER_S 2.0f
+/* Ten times the standard deviation of clear open sea, and about 0.03 of optical thickness. */
+#define SWL_PATCHY_REFLECTANCE 0.0025f
 
 SWL_PIXEL void swl_process_aerosol(const swl_pixels *px) {
     const swl_mask in_table = swl_angles_within(px, SWL_AEROSOL_LEAST_COS_VIEW),
@@ -26,6 +29,7 @@ SWL_PIXEL void swl_process_aerosol(const swl_pixels *px) {
     const swl_real most_glint = swl_glint(px, sea.wind_m_per_s, sea.wind_m_per_s + SWL_GUST_M_PER_S);
     flags |= swl_flag_if((most_glint > SWL_HIGH_GLINT) & swl_not(sea.is_lambertian), SWL_AEROSOL_HIGH_GLINT) |
              swl_flag_if(sea.wind_m_per_s > SWL_HIGH_WIND_M_PER_S, SWL_AEROSOL_HIGH_WIND) |
+             swl_flag_if(swl_local_variance(px) > SWL_PATCHY_REFLECTANCE * SWL_PATCHY_REFLECTANCE, SWL_AEROSOL_PATCHY) |
              swl_flag_if(swl_is_dubious(px), SWL_AEROSOL_DOUBTFUL_INPUT);
     swl_store_int(px, SWL_AEROSOL_FLAGS, swl_when(true),
                   swl_select_int(in_table, flags, SWL_AEROSOL_ANGLES_OUTSIDE | SWL_AEROSOL_NO_HEIGHT));

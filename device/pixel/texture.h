@@ -1,4 +1,4 @@
-/* The texture of the 5 x 5 pixels around a cloud, from the histogram of grey-level differences between neighbours. */
+/* What the pixels around one say of it: the texture of a cloud, and how patchy the sea looks. */
 #pragma once
 #include "access.h"
 
@@ -9,6 +9,49 @@ typedef struct swl_texture {
     swl_real mean, homogeneity, entropy;
 } swl_texture;
 
+/* The 5 x 5 pixels around each of a pack, in the window below the O2 band. */
+typedef struct swl_neighbourhood {
+    swl_places corner;
+    int stride;
+    swl_real reflectance_per_count;
+} swl_neighbourhood;
+
+SWL_PIXEL void swl_neighbourhood_of(const swl_pixels *px, swl_neighbourhood *around) {
+    const int border = 2 * SWL_TEXTURE_REACH;
+    around->stride = px->scene->shape.columns + border;
+    around->corner = swl_places_at(px->at.index + px->span->first_pixel + border * swl_to_int(swl_work(px, SWL_ROW)));
+    around->reflectance_per_count =
+        SWL_PI_F * SWL_NEIGHBOUR_RADIANCE_STEP /
+        (swl_detector_value(px, SWL_DETECTOR_FLUX, px->scene->roles.window_below) * swl_work(px, SWL_COS_SUN));
+}
+
+/* 0 where there is no data. */
+SWL_PIXEL swl_real swl_neighbour_count(const swl_pixels *px, const swl_neighbourhood *around, int row, int column) {
+    return swl_to_real(
+        swl_load_count(px->span->tile.neighbours + (ptrdiff_t)row * around->stride + column, &around->corner));
+}
+
+/* Of the reflectance of the 3 x 3 pixels in the middle. 0 in a pixel table. */
+SWL_PIXEL swl_real swl_local_variance(const swl_pixels *px) {
+    if (!px->scene->shape.has_neighbours)
+        return swl_all(0.0f);
+    swl_neighbourhood around;
+    swl_neighbourhood_of(px, &around);
+    /* Departures from the centre keep their digits when squared. */
+    const swl_real centre = swl_neighbour_count(px, &around, SWL_TEXTURE_REACH, SWL_TEXTURE_REACH);
+    swl_real sum = swl_all(0.0f), squares = sum, present = sum;
+    for (int row = SWL_TEXTURE_REACH - 1; row <= SWL_TEXTURE_REACH + 1; row++)
+        SWL_EACH (i, 3) {
+            const swl_real count = swl_neighbour_count(px, &around, row, SWL_TEXTURE_REACH - 1 + i);
+            const swl_real departure = swl_select(count > 0.0f, count - centre, 0.0f);
+            present += swl_min(count, 1.0f);
+            sum += departure;
+            squares = swl_fma(departure, departure, squares);
+        }
+    const swl_real scale = around.reflectance_per_count / swl_max(present, 1.0f);
+    return (squares * present - sum * sum) * scale * scale;
+}
+
 /* Two words of four counts of 7 bits; the last bin takes all larger differences. A missing pixel is NaN. */
 SWL_PIXEL void swl_count_difference(swl_real grey, swl_real other, swl_int histogram[2]) {
     const swl_real difference = swl_abs(grey - other);
@@ -17,18 +60,14 @@ SWL_PIXEL void swl_count_difference(swl_real grey, swl_real other, swl_int histo
     histogram[1] += swl_select_int(difference >= 4.0f, one, 0);
 }
 
-/* NaN in a pixel table, and where no two neighbours have data. */
+/* From the histogram of grey-level differences between neighbours. NaN in a pixel table, and where no two have data. */
 SWL_LARGE void swl_texture_of(const swl_pixels *px, swl_texture *texture) {
-    const swl_scene *scene = px->scene;
     texture->mean = texture->homogeneity = texture->entropy = swl_all(SWL_NAN);
-    if (!scene->shape.has_neighbours)
+    if (!px->scene->shape.has_neighbours)
         return;
-    const int border = 2 * SWL_TEXTURE_REACH, stride = scene->shape.columns + border;
-    const swl_places corner =
-        swl_places_at(px->at.index + px->span->first_pixel + border * swl_to_int(swl_work(px, SWL_ROW)));
-    const swl_real per_count =
-        SWL_PI_F * SWL_NEIGHBOUR_RADIANCE_STEP /
-        (swl_detector_value(px, SWL_DETECTOR_FLUX, scene->roles.window_below) * swl_work(px, SWL_COS_SUN));
+    swl_neighbourhood around;
+    swl_neighbourhood_of(px, &around);
+    const swl_real per_count = around.reflectance_per_count;
     const swl_real greys_per_count = swl_within_or(per_count * (1.0f / SWL_GREY_STEP), 0.0f, 1000.0f, 0.0f);
     swl_int histogram[2] = {swl_all_int(0), swl_all_int(0)};
     swl_real above[SWL_TEXTURE_SIDE], sum = swl_all(0.0f), present = sum, pairs = sum, homogeneity = sum, entropy = sum;
@@ -36,8 +75,7 @@ SWL_LARGE void swl_texture_of(const swl_pixels *px, swl_texture *texture) {
         above[column] = swl_all(SWL_NAN);
     for (int row = 0; row < SWL_TEXTURE_SIDE; row++)
         SWL_EACH (column, SWL_TEXTURE_SIDE) {
-            const swl_real count =
-                swl_to_real(swl_load_count(px->span->tile.neighbours + (ptrdiff_t)row * stride + column, &corner));
+            const swl_real count = swl_neighbour_count(px, &around, row, column);
             const swl_real grey = swl_select(count > 0.0f, swl_to_real(swl_to_int(count * greys_per_count)), SWL_NAN);
             sum += count;
             present += swl_min(count, 1.0f);

@@ -152,7 +152,7 @@ static const swl_quantity QUANTITIES[] = {
     {SWL_AEROSOL_VIEWS, "aerosol_views", AEROSOL, DEFAULT, COUNT, "1", NULL, "views that were combined", NULL},
     {SWL_AEROSOL_FLAGS, "aerosol_flags", AEROSOL, DEFAULT, FLAGS, NULL, NULL, "quality of the aerosol retrieval",
      "not_water bad_radiance angles_outside_tables high_glint high_wind outside_models bright_water water_not_removed "
-     "fixed_model no_height thin_for_height height_at_limit cirrus_suspected doubtful_input"},
+     "fixed_model no_height thin_for_height height_at_limit cirrus_suspected doubtful_input patchy"},
     {SWL_AOT_443, "aot_443", AEROSOL, DIAGNOSTIC, SCALED(5e-4f, 0), "1", AOT, "aerosol optical thickness at 443 nm",
      NULL},
     {SWL_AOT_765, "aot_765", AEROSOL, DIAGNOSTIC, SCALED(2e-4f, 0), "1", AOT, "aerosol optical thickness at 765 nm",

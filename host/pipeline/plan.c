@@ -97,7 +97,6 @@ static swl_status plan_clouds(swl_plan *plan, swl_error *error) {
     scene->cloud_types = plan->cloud_types.types;
     scene->cloud_type_count = plan->cloud_types.count;
     scene->shape.has_albedo = true;
-    scene->shape.has_neighbours = !source->is_table;
     plan->surroundings =
         swl_region_within(swl_region_widened(plan->window, SWL_SURVEY_BORDER), source->columns, source->rows);
     const char *map = plan->options->albedo_map.text;
@@ -144,6 +143,9 @@ static swl_status fill_plan(swl_plan *plan, swl_error *error) {
     if (plan->products & SWL_PRODUCT_CLOUD)
         SWL_TRY(plan_clouds(plan, error));
     SWL_TRY(swl_choose_results(plan, error));
+    plan->job.scene.shape.has_neighbours =
+        !source->is_table && (scene->makes_cloud || scene->makes_aerosol) &&
+        swl_has_band(scene->shape.bands, source->sensor->instrument->roles.window_below);
     SWL_TRY(source->prepare(source, scene->shape.bands, plan->surroundings, error));
     if (plan->options->whole_only && source->lacks)
         return SWL_BAD_INPUT(error, "%s: lacks %s, which a whole granule has", source->path.text, source->lacks);

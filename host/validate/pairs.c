@@ -133,7 +133,7 @@ static swl_status read_screen(matcher *m, const char *variable, swl_region windo
     static const struct {
         swl_product product;
         const char *flags, *screened[4];
-    } screens[] = {{SWL_PRODUCT_AEROSOL, "aerosol_flags", {"high_glint", "high_wind", "doubtful_input"}},
+    } screens[] = {{SWL_PRODUCT_AEROSOL, "aerosol_flags", {"high_glint", "high_wind", "patchy", "doubtful_input"}},
                    {SWL_PRODUCT_WATER, "water_flags", {"out_of_range", "out_of_scope", "cloud_risk", "doubtful_input"}},
                    {SWL_PRODUCT_CLOUD, "cloud_flags", {"not_converged", "poor_fit", "doubtful_input"}}};
     for (size_t i = 0; i < SWL_COUNT(screens); i++) {

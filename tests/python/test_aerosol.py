@@ -7,7 +7,7 @@ import pytest
 from conftest import SCENES, assert_follows_cf, process, reference, run_pixels
 from numpy.lib.stride_tricks import sliding_window_view
 
-HIGH_GLINT = 8
+HIGH_GLINT, PATCHY = 8, 16384
 
 
 @pytest.mark.parametrize("family", ["continuous", "standard"])
@@ -24,6 +24,20 @@ def test_maps_are_smooth_and_seamless(tmp_path, name, family):
     assert abs(step) < 0.005
     # The Bight lies at the edge of the glint, and its map shows the gusts.
     assert glint > 0.8 if name == "bight" else dispersion < 0.005
+
+
+@pytest.mark.parametrize("products", ["aerosol", "cloud,water,aerosol"])
+def test_cumuli_smaller_than_a_pixel_are_flagged(tmp_path, products):
+    options = ["--variables", "aot_865,aerosol_flags,rhotoa_10", "--products", products, "--tile-rows", "7"]
+    product = process(reference(f"l1b/data/{SCENES['pacific']}"), tmp_path / "out.nc", *options)
+    aot, patchy = product.aot_865.values, product.aerosol_flags.values & PATCHY > 0
+    print(f"FIGURE patchy: {patchy[aot > 0.12].mean():.2f} above 0.12, {patchy[aot < 0.08].mean():.2f} under 0.08")
+    assert patchy[aot > 0.12].mean() > 0.9
+    assert patchy[aot < 0.08].mean() < 0.1
+    windows = sliding_window_view(np.pad(product.rhotoa_10.values, 1, constant_values=np.nan), (3, 3))
+    deviation = np.nanstd(windows, axis=(2, 3))
+    decided = np.isfinite(aot) & (abs(deviation - 0.0025) > 1e-4)
+    np.testing.assert_array_equal(patchy[decided], deviation[decided] > 0.0025)
 
 
 @pytest.mark.parametrize("site", ["SPG", "SIO", "BOUSSOLE"])

@@ -8,12 +8,14 @@ import pandas
 import pytest
 from conftest import SAVED_FORMS, process, reference, run, run_pixels
 
+SCREENED = [8, 16, 8192, 16384]
+
 
 @pytest.fixture
 def sea(granule, tmp_path):
     """A product, and the middles of its windows of clear sea."""
     product = process(granule, tmp_path / "product.nc")
-    usable = (product.aot_865.notnull() & (product.aerosol_flags & 24 == 0)).rolling(
+    usable = (product.aot_865.notnull() & (product.aerosol_flags & sum(SCREENED) == 0)).rolling(
         rows=5, columns=5, center=True
     ).sum() == 25
     return product, np.argwhere(usable.values)
@@ -51,12 +53,13 @@ def test_statistics_against_a_station_table_however_it_is_saved(sea, tmp_path):
     assert match(tmp_path / "stations.csv", tmp_path, "--minutes", 5)[0].empty
 
 
-def test_flagged_pixels_are_screened(sea, tmp_path):
+@pytest.mark.parametrize("flag", SCREENED)
+def test_flagged_pixels_are_screened(sea, tmp_path, flag):
     product, ((row, column), *_) = sea
     place = f"{product.latitude.values[row, column]},{product.longitude.values[row, column]}"
     (tmp_path / "stations.csv").write_text(f"lat,lon,time,aot_865\n{place},2021-06-01 10:00:00,0.1\n")
     with netCDF4.Dataset(tmp_path / "product.nc", "a") as file:
-        file["aerosol_flags"][row - 2 : row + 1] |= 8
+        file["aerosol_flags"][row - 2 : row + 1] |= flag
     pairs, summary = match(tmp_path / "stations.csv", tmp_path)
     assert (pairs.valid_pixels[0], pairs.used[0], len(summary)) == (10, 0, 0)
 
