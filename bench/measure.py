@@ -16,9 +16,13 @@ def swathlight(program: Path, granule: Path, threads: int, *options: str) -> dic
     command = [str(program), "bench", str(granule), "--device", "cpu", "--threads", str(threads), "--json", *options]
     start = time.perf_counter()
     # A small process in between, since a child's peak memory starts at its parent's.
-    finished = subprocess.run(["/usr/bin/time", "--format=%M", *command], check=True, capture_output=True, text=True)
+    finished = subprocess.run(
+        ["/usr/bin/time", "--format=%U %S %M", *command], check=True, capture_output=True, text=True
+    )
+    seconds = time.perf_counter() - start
+    user, system, kibibytes = map(float, finished.stderr.split()[-3:])
     run: dict[str, Any] = json.loads(finished.stdout)
-    return run | {"seconds": time.perf_counter() - start, "peak_megabytes": int(finished.stderr.split()[-1]) * 1.024e-3}
+    return run | {"seconds": seconds, "processor_seconds": user + system, "peak_megabytes": kibibytes * 1.024e-3}
 
 
 def nccopy_seconds(granule: Path, folder: Path) -> float:

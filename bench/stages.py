@@ -5,7 +5,9 @@ import json
 import os
 import subprocess
 import tempfile
+from collections.abc import Sequence
 from pathlib import Path
+from statistics import median
 from typing import Any
 
 # Before numpy loads OpenBLAS: one thread, and its own choice of kernel.
@@ -36,20 +38,25 @@ OPERATIONS = {"classify": 680, "cloud": 9400, "water": 2500, "nets": 46000, "aer
 ROUNDS = 3
 
 
+def ratio(name: str, numerators: Sequence[float], denominators: Sequence[float]) -> dict[str, Any]:
+    """A shared machine changes speed from minute to minute, so only runs of the same round are compared."""
+    rounds = [above / below for above, below in zip(numerators, denominators, strict=True)]
+    return {name: median(rounds), f"{name}_by_round": [round(value, 2) for value in rounds]}
+
+
+def seconds_of(runs: list[dict[str, Any]]) -> list[float]:
+    return [run["seconds"] for run in runs]
+
+
 def whole_granule(program: Path, granule: Path, folder: Path, *options: str) -> dict[str, Any]:
     limits = measure.limits(program, granule, folder)
-    # Other work on the machine only ever slows a run, so the three take turns and each keeps its best.
-    rounds = [
-        (
-            measure.nccopy_seconds(granule, folder),
-            measure.swathlight(program, granule, 1, *options),
-            measure.swathlight(program, granule, 2, *options),
-        )
-        for _ in range(2)
-    ]
-    baseline = min(seconds for seconds, _, _ in rounds)
-    one = min((run for _, run, _ in rounds), key=lambda run: run["seconds"])
-    two = min((run for _, _, run in rounds), key=lambda run: run["seconds"])
+    baselines, twos, ones, windows = [], [], [], []
+    for _ in range(ROUNDS):
+        baselines.append(measure.nccopy_seconds(granule, folder))
+        twos.append(measure.swathlight(program, granule, 2, *options))
+        ones.append(measure.swathlight(program, granule, 1, *options))
+        windows += [measure.swathlight(program, granule, 2, "--window", "200,200,100,100", *options) for _ in range(3)]
+    one, two = (sorted(runs, key=lambda run: run["seconds"])[ROUNDS // 2] for runs in (ones, twos))
     stages = one["stages"]
     for name, stage in stages.items():
         limit = limits["flops"] / OPERATIONS[name] if name in OPERATIONS else limits.get(name)
@@ -58,17 +65,15 @@ def whole_granule(program: Path, granule: Path, folder: Path, *options: str) -> 
         "device": two["device"],
         "pixels": two["pixels"],
         "fma_peak_gflops": limits["flops"] / 1e9,
-        "nccopy_seconds": baseline,
+        "nccopy_seconds": median(baselines),
         "two_thread_seconds": two["seconds"],
-        "time_over_nccopy": two["seconds"] / baseline,
-        "two_threads_over_one": one["seconds"] / two["seconds"],
+        **ratio("time_over_nccopy", seconds_of(twos), baselines),
+        **ratio("two_threads_over_one", seconds_of(ones), seconds_of(twos)),
+        "busy_cores_of_two": two["processor_seconds"] / two["seconds"],
         "locked_share": stages["locked"]["seconds"] / one["seconds"],
         "setup_share": stages["setup"]["seconds"] / one["seconds"],
-        "peak_megabytes": two["peak_megabytes"],
-        "small_window_seconds": min(
-            measure.swathlight(program, granule, 2, "--window", "200,200,100,100", *options)["seconds"]
-            for _ in range(ROUNDS)
-        ),
+        "peak_megabytes": max(run["peak_megabytes"] for run in twos),
+        "small_window_seconds": median(seconds_of(windows)),
         "stages": stages,
     }
 
@@ -86,23 +91,22 @@ def ten_times_the_rows(program: Path, scene: Path, folder: Path) -> dict[str, fl
     }
 
 
-def c2rcc_chain(program: Path, scene: Path, nets: Path, flops: float) -> dict[str, float]:
-    """The two take turns, and each keeps its best round."""
+def c2rcc_chain(program: Path, scene: Path, nets: Path, flops: float) -> dict[str, Any]:
     loaded = [numpy_nets.read_net(path) for path in nets.glob("*/*.net") if path.parent.name != "rtosa_rpath"]
     multiply_adds = sum(weights.size for net in loaded for weights in net.weights)
     options = ["--nets", str(nets), "--products", "water", "--variables", C2RCC_OUTPUTS]
-    baseline = nets_alone = chain = 0.0
-    for _ in range(ROUNDS):
-        baseline = max(baseline, numpy_nets.pixels_per_second(loaded))
+    baselines, nets_alone, chain = [], [], []
+    for _ in range(3 * ROUNDS):
+        baselines.append(numpy_nets.pixels_per_second(loaded))
         stages = measure.swathlight(program, scene, 1, *options)["stages"]
-        nets_alone = max(nets_alone, stages["nets"]["pixels_per_second"])
-        chain = max(chain, stages["nets"]["pixels"] / (stages["nets"]["seconds"] + stages["water"]["seconds"]))
+        nets_alone.append(stages["nets"]["pixels_per_second"])
+        chain.append(stages["nets"]["pixels"] / (stages["nets"]["seconds"] + stages["water"]["seconds"]))
     return {
-        "numpy_pixels_per_second": baseline,
-        "chain_pixels_per_second": chain,
-        "nets_over_numpy": nets_alone / baseline,
-        "chain_over_numpy": chain / baseline,
-        "nets_share_of_fma_peak": 2 * multiply_adds * nets_alone / flops,
+        "numpy_pixels_per_second": median(baselines),
+        "chain_pixels_per_second": median(chain),
+        **ratio("nets_over_numpy", nets_alone, baselines),
+        **ratio("chain_over_numpy", chain, baselines),
+        "nets_share_of_fma_peak": 2 * multiply_adds * median(nets_alone) / flops,
     }
 
 
@@ -110,7 +114,7 @@ def show(title: str, figures: dict[str, Any]) -> None:
     print(f"\n{title}")
     for name, value in figures.items():
         if name != "stages":
-            print(f"  {name:<26} {value:,.3f}" if isinstance(value, float) else f"  {name:<26} {value}")
+            print(f"  {name:<30} {value:,.3f}" if isinstance(value, float) else f"  {name:<30} {value}")
     for name, stage in figures.get("stages", {}).items():
         share = f"{stage['share_of_limit']:5.0%} of the limit" if stage["share_of_limit"] else ""
         print(f"  {name:<9} {stage['seconds']:7.2f} s {stage['pixels_per_second']:>12,} pixels/s on one thread {share}")
@@ -129,7 +133,7 @@ def measure_all(program: Path, size: str, reference: Path | None, folder: Path) 
         results["baltic_repeated"] = whole_granule(program, folder / "baltic.SEN3", folder)
         france = next(reference.glob("l1b/data/meris-rr-france-alps/*.dim"))
         rates = [measure.swathlight(program, france, 1)["stages"]["cloud"]["pixels_per_second"] for _ in range(ROUNDS)]
-        results["real_clouds_over_france"] = {"pixels_per_second": max(rates)}
+        results["real_clouds_over_france"] = {"pixels_per_second": median(rates)}
     else:
         print("SWATHLIGHT_REFERENCE is not set: no real scene, and random nets in the shapes of C2RCC's")
         scene, nets = simulate("clear.SEN3", "--cloud-cover", "0"), folder / "nets"
