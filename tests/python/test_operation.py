@@ -90,7 +90,8 @@ def test_watch_survives_damage_and_kills(small, tmp_path):
         watcher = start("watch", incoming, "-o", output, "--settle", 0.1, stdout=stream)
         wait_until(lambda: len(logged()) >= count // 2)
         early_mb = worker_megabytes(watcher)
-        wait_until(lambda: len(list(output.glob("[0-9]*"))) == count)
+        # logged() also notes each product as it first appears.
+        wait_until(lambda: logged() and len(list(output.glob("[0-9]*"))) == count)
         late_mb = worker_megabytes(watcher)
         watcher.terminate()
         assert watcher.wait() == 0
