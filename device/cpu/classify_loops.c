@@ -16,7 +16,7 @@ static void blank_results(const swl_scene *scene, const swl_span *span, int pixe
 }
 
 static inline void append(swl_pixel_list *list, swl_int index, unsigned lanes) {
-    if (lanes == (1U << SWL_PACK) - 1) {
+    if (lanes == SWL_ALL_LANES) {
         memcpy(list->pixels + list->count, &index, sizeof index);
         list->count += SWL_PACK;
         return;

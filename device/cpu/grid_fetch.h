@@ -5,8 +5,6 @@
 #include "pixel_math.h"
 #include "scene.h"
 
-#define SWL_ALL_LANES ((1U << SWL_PACK) - 1)
-
 typedef struct swl_cursor {
     swl_real weights[8];
     swl_int cell; /* the offset of its lowest corner, with the sign bit set in the other grid */
@@ -42,6 +40,11 @@ SWL_LARGE void swl_locate_either(const swl_grid_view *grid, const swl_grid_view 
 
 SWL_PIXEL const float *swl_first_texel(const swl_cursor *cursor, int place) {
     return cursor->grids[place < 0] + (place & INT32_MAX);
+}
+
+/* In floats, from the first pair of a fetch to pair `i`. */
+SWL_PIXEL ptrdiff_t swl_to_pair(int i, int near, int far) {
+    return (ptrdiff_t)4 * ((i & 1) * near + (i >> 1) * far);
 }
 
 typedef float swl_texel_pair __attribute__((vector_size(32), aligned(16)));
@@ -106,14 +109,13 @@ SWL_LARGE bool swl_fetch_shared(const swl_cursor *cursor, int axes, swl_int plac
         SWL_EACH (corner, 8) {
             const float *first = swl_first_texel(cursor, place[leaders[cell]]) + cursor->to_corner[corner];
             for (int i = 0; i < count; i++)
-                __builtin_prefetch(first + (ptrdiff_t)4 * ((i & 1) * near + (i >> 1) * far));
+                __builtin_prefetch(first + swl_to_pair(i, near, far));
         }
     for (int cell = 0; cell < cells; cell++) {
         const int lane = leaders[cell];
         const bool keep_others = cell > 0 || lanes != SWL_ALL_LANES;
         for (int i = 0; i < count; i++) {
-            const float *first =
-                swl_first_texel(cursor, place[lane]) + (ptrdiff_t)4 * ((i & 1) * near + (i >> 1) * far);
+            const float *first = swl_first_texel(cursor, place[lane]) + swl_to_pair(i, near, far);
             if (axes == 3)
                 swl_blend_shared(cursor, 8, first, place == place[lane], keep_others, out[i]);
             else
@@ -124,7 +126,7 @@ SWL_LARGE bool swl_fetch_shared(const swl_cursor *cursor, int axes, swl_int plac
 }
 #endif
 
-/* Leaves `out` as it is for pixels that are not wanted. */
+/* A pixel that is not wanted keeps its `out`, or has it fetched too if it shares a cell with one that is. */
 SWL_PIXEL void swl_fetch_wanted(const swl_cursor *cursor, int axes, swl_int slab, swl_mask wanted, int count, int near,
                                 int far, swl_real out[][2][4]) {
     const swl_int place = cursor->cell + 4 * slab;
@@ -143,8 +145,7 @@ SWL_PIXEL void swl_fetch_wanted(const swl_cursor *cursor, int axes, swl_int slab
             /* Left to itself, gcc keeps each corner's every offset on the stack, and loads it for each pixel. */
             __asm__("" : "+r"(texels));
             SWL_EACH (i, count)
-                swl_add_corner(&sums[i], SWL_LANE(cursor->weights[corner], lane),
-                               texels + (ptrdiff_t)4 * (i % 2 * near + i / 2 * far));
+                swl_add_corner(&sums[i], SWL_LANE(cursor->weights[corner], lane), texels + swl_to_pair(i, near, far));
         }
         SWL_EACH (i, count)
             pairs[i].by_pixel[lane] = sums[i];

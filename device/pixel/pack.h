@@ -33,6 +33,9 @@
 #include "pack_single.h"
 #endif
 
+/* What swl_mask_bits gives for a mask that holds every pixel. */
+#define SWL_ALL_LANES ((1U << SWL_PACK) - 1)
+
 /* These take plain numbers too. Where an operand is NaN, the least and the greatest are the second one. */
 #define swl_select(mask, yes, no) swl_select_real(mask, swl_all(yes), swl_all(no))
 #define swl_select_int(mask, yes, no) swl_select_whole(mask, swl_all_int(yes), swl_all_int(no))
