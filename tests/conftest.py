@@ -14,7 +14,7 @@ import pandas
 import pytest
 import xarray
 
-ROOT = Path(__file__).parents[2]
+ROOT = Path(__file__).parents[1]
 PROGRAM = os.environ.get("SWATHLIGHT_PROGRAM", ROOT / "build/swathlight")
 SANITIZED = b"__asan_init" in Path(PROGRAM).read_bytes()
 SCENES = {
