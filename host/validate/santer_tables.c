@@ -1,5 +1,5 @@
 #include "aerosol_table.h"
-#include "haze_column.h"
+#include "aerosol_column.h"
 #include "paper_tables.h"
 
 #include <math.h>

@@ -1,5 +1,5 @@
 #include "aerosol_table.h"
-#include "haze_column.h"
+#include "aerosol_column.h"
 #include "node_balance.h"
 #include "rayleigh.h"
 

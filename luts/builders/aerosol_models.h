@@ -1,7 +1,7 @@
 /* The aerosol models of the thickness and plume tables, and their layers for the solver. */
 #pragma once
 #include "aerosol_axes.h"
-#include "o2_parts_builder.h"
+#include "contribution_builder.h"
 #include "particles.h"
 
 /* The lowest layer's aerosol. In the standard family, model 4 * kind + humidity is maritime, coastal or rural at 50,

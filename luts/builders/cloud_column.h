@@ -1,6 +1,6 @@
 /* The cloudy atmosphere that the tables describe: its particles, and its layers for the solver. */
 #pragma once
-#include "o2_parts_builder.h"
+#include "contribution_builder.h"
 
 enum { SWL_CLOUD_STREAMS = 24, SWL_PROFILE_LAYERS = 6 };
 /* Scatterers: the cloud phases, then these. */

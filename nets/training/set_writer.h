@@ -1,5 +1,5 @@
 #pragma once
-#include "curriculum.h"
+#include "training_plan.h"
 
 /* Writes the nets, each in its role's folder, and last the description, which records `recipe` and the held-out errors.
  */

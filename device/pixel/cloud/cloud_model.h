@@ -2,7 +2,7 @@
  * end's interpolation; those of the state are fetched at nodes and blended here. */
 #pragma once
 #include "geometry.h"
-#include "o2_parts.h"
+#include "o2_contributions.h"
 
 #define SWL_CLOUD_LEAST_COS_VIEW 0.4999f
 /* The surface is Lambertian or the sea, never both. */

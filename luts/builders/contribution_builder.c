@@ -1,4 +1,4 @@
-#include "o2_parts_builder.h"
+#include "contribution_builder.h"
 
 #include "absorption_grid.h"
 #include "checkpoint.h"

@@ -1,4 +1,4 @@
-#include "haze_column.h"
+#include "aerosol_column.h"
 
 #include "rayleigh.h"
 

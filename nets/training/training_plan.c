@@ -1,4 +1,4 @@
-#include "curriculum.h"
+#include "training_plan.h"
 
 #include <stdlib.h>
 #include <string.h>
