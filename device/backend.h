@@ -32,29 +32,29 @@ typedef struct swl_stage_totals {
     int64_t pixels[SWL_STAGES];
 } swl_stage_totals;
 
-/* One worker's way through a back end: it fills `tile`, runs the lane, and finds `results`. */
-typedef struct swl_lane {
+/* One worker's way through a back end: it fills `tile`, runs the worker, and finds `results`. */
+typedef struct swl_worker {
     swl_tile tile;
     void *results;
     swl_stage_totals totals;
-} swl_lane;
+} swl_worker;
 
 typedef struct swl_backend {
     char name[320];
-    swl_lane *lanes;
-    size_t lane_count;
-    /* Different lanes may run on different threads at once. */
-    swl_status (*run)(struct swl_backend *backend, size_t lane, int rows, swl_error *error);
+    swl_worker *workers;
+    size_t worker_count;
+    /* Different workers may run on different threads at once. */
+    swl_status (*run)(struct swl_backend *backend, size_t worker, int rows, swl_error *error);
     void (*close)(struct swl_backend *backend);
 } swl_backend;
 
 /* `instruction_set` is "auto", "avx512", "avx2" or "portable". */
-swl_status swl_cpu_open(const swl_job *job, size_t lanes, const char *instruction_set, swl_backend **backend,
+swl_status swl_cpu_open(const swl_job *job, size_t workers, const char *instruction_set, swl_backend **backend,
                         swl_error *error);
-/* Bit i of `gpus` stands for device i, and all bits for all devices. Lanes go round them, and may be fewer than asked
+/* Bit i of `gpus` stands for device i, and all bits for all devices. Workers go round them, and may be fewer than asked
  * for. Gives SWL_ERROR_MEMORY if they do not fit, and SWL_ERROR_DEVICE, with the reason, where there is no usable GPU.
  */
-swl_status swl_cuda_open(const swl_job *job, size_t lanes, uint32_t gpus, swl_backend **backend, swl_error *error);
+swl_status swl_cuda_open(const swl_job *job, size_t workers, uint32_t gpus, swl_backend **backend, swl_error *error);
 /* Checks that the devices can be used, and turns "all" into those that there are. */
 swl_status swl_cuda_find(uint32_t *gpus, swl_error *error);
 

@@ -7,18 +7,21 @@ enum { SWL_AEROSOL_TABLE_FORMAT = 1, SWL_PLUME_TABLE_FORMAT = 1 };
 
 typedef enum swl_aerosol_grid {
     /* (azimuth, sun, view), like the next. Both hold reflectances times both cosines, without the direct glint.
-     * Slab = wind * 2 + pressure; lanes are 709, 779 and 865 nm, over the pressure's share of 1013.25 hPa. */
+     * Slab = wind * 2 + pressure; components are 709, 779 and 865 nm, over the pressure's share of 1013.25 hPa. */
     SWL_GRID_RAYLEIGH = SWL_CLOUD_GRIDS,
-    /* Slab = (model * WIND + wind) * AOT + aot. Lanes 2 and 3 are the model's single scattering at 779 and 865 nm, over
-     * its phase function; lanes 0 and 1 are all else that aerosols add. */
-    SWL_GRID_HAZE,
-    SWL_GRID_HAZE_PHASE, /* (scattering angle); slab = model; lanes are 779 and 865 nm */
-    /* No axes. Two slabs for each model, and then for the free troposphere and the stratosphere, of swl_spectrum_lane.
+    /* Slab = (model * WIND + wind) * AOT + aot. Components 2 and 3 are the model's single scattering at 779 and 865 nm,
+     * over its phase function; components 0 and 1 are all else that aerosols add. */
+    SWL_GRID_AEROSOL,
+    SWL_GRID_AEROSOL_PHASE, /* (scattering angle); slab = model; components are 779 and 865 nm */
+    /* No axes. Two slabs for each model, and then for the free troposphere and the stratosphere, of
+     * swl_spectrum_component.
      */
-    SWL_GRID_HAZE_SPECTRA,
-    /* (scattering angle); slab = plume model. Lane 1 is the share of the extinction that takes light out of a beam. */
+    SWL_GRID_AEROSOL_SPECTRA,
+    /* (scattering angle); slab = plume model. Component 1 is the share of the extinction that takes light out of a
+       beam. */
     SWL_GRID_PLUME_PHASE,
-    /* Parts as for clouds, with slab = (model * HEIGHT + height) * AOT + aot. The sea is without the direct glint. */
+    /* Contributions as for clouds, with slab = (model * HEIGHT + height) * AOT + aot. The sea is without the direct
+       glint. */
     SWL_GRID_PLUME_MULTIPLE,
     SWL_GRID_PLUME_SINGLE,
     SWL_GRID_PLUME_SURFACE,
@@ -27,14 +30,14 @@ typedef enum swl_aerosol_grid {
 } swl_aerosol_grid;
 
 /* Optical thicknesses, which for a model are 1 at 865 nm. */
-typedef enum swl_spectrum_lane {
+typedef enum swl_spectrum_component {
     SWL_AT_443,
     SWL_AT_550,
     SWL_AT_709,
     SWL_AT_779,
     SWL_AT_865,
     SWL_BEAM_SHARE
-} swl_spectrum_lane;
+} swl_spectrum_component;
 #define SWL_SPECTRUM_NM                                                                                                \
     { 442.5, 550, 708.75, 778.75, 865 }
 #define SWL_SHORT_NM 778.75f
@@ -49,17 +52,17 @@ typedef struct swl_aerosol_family {
 
 enum { SWL_UPPER_LAYERS = 2 };
 enum {
-    SWL_HAZE_AZIMUTH_NODES = 16,
-    SWL_HAZE_SUN_NODES = 11,
-    SWL_HAZE_VIEW_NODES = 10,
+    SWL_AEROSOL_AZIMUTH_NODES = 16,
+    SWL_AEROSOL_SUN_NODES = 11,
+    SWL_AEROSOL_VIEW_NODES = 10,
     SWL_WIND_NODES = 3,
     SWL_AOT_NODES = 10
 };
-#define SWL_HAZE_ZENITH_STEP_DEG 8.0f
+#define SWL_AEROSOL_ZENITH_STEP_DEG 8.0f
 /* Even in sqrt(degrees from the glint side + 20). */
-#define SWL_HAZE_AZIMUTH_SHIFT_DEG 20.0f
-#define SWL_HAZE_AZIMUTH_FIRST 4.472136f
-#define SWL_HAZE_AZIMUTH_STEP 0.6446666f
+#define SWL_AEROSOL_AZIMUTH_SHIFT_DEG 20.0f
+#define SWL_AEROSOL_AZIMUTH_FIRST 4.472136f
+#define SWL_AEROSOL_AZIMUTH_STEP 0.6446666f
 /* Node j is at ((j + 1) step)^2 m/s. */
 #define SWL_ROOT_WIND_STEP 1.2f
 #define SWL_RAYLEIGH_LOW_HPA 700.0f

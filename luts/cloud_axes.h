@@ -10,12 +10,13 @@ typedef enum swl_cloud_grid {
      * in the absorption -ln(band / continuum) above a reflector in the US standard atmosphere, where
      * s = p / (1 + SWL_CURVE_BEND p) and p = hPa / 1013.25. The next slab is their change for each kelvin. */
     SWL_GRID_ABSORPTION,
-    /* (scattering angle); slab = phase. Lane 0 is the phase function. Lanes 1 and 2 are the changes of its logarithm
-     * and of ln(1 - asymmetry) for one standard deviation of the particles' size or shape. */
+    /* (scattering angle); slab = phase. Component 0 is the phase function. Components 1 and 2 are the changes of its
+     * logarithm and of ln(1 - asymmetry) for one standard deviation of the particles' size or shape. */
     SWL_GRID_PHASE,
-    /* The parts of a cloud's reflectance; slab = ((model * COT + cot) * TOP + top) * DEPTH + depth, and then the clear
-     * sky. Lane 0 is ln(continuum reflectance); lanes 1-3 are each band's apparent pressure over surface pressure. */
-    SWL_GRID_MULTIPLE, /* (azimuth, sun, view): all over a black surface but the next part */
+    /* The contributions of a cloud's reflectance; slab = ((model * COT + cot) * TOP + top) * DEPTH + depth, and then
+     * the clear sky. Component 0 is ln(continuum reflectance); components 1-3 are each band's apparent pressure over
+     * surface pressure. */
+    SWL_GRID_MULTIPLE, /* (azimuth, sun, view): all over a black surface but the next contribution */
     SWL_GRID_SINGLE,   /* (air mass): scattered once by the cloud; times (mu_sun + mu_view) / phase function */
     SWL_GRID_SURFACE,  /* (albedo, sun, view): touched a Lambertian surface; over the albedo */
     SWL_GRID_SEA,      /* (root of the azimuth, sun, view): touched a rough sea instead */

@@ -7,7 +7,7 @@ swl_grid_file swl_absorption_file(const swl_instrument *instrument, swl_grid *gr
 }
 
 /* Steps of 0.05 % in reflectance and 0.2 hPa in apparent pressure, and coarser for light from the surface. */
-#define PART_STEPS                                                                                                     \
+#define SCATTERING_STEPS                                                                                               \
     { 5e-4f, 2e-4f, 2e-4f, 2e-4f }
 #define SURFACE_STEPS                                                                                                  \
     { 2e-3f, 5e-4f, 5e-4f, 5e-4f }
@@ -16,9 +16,9 @@ _Static_assert(SWL_ALBEDO_NODES == SWL_SEA_AZIMUTH_NODES, "one cursor serves bot
 
 swl_grid_file swl_cloud_file(const swl_instrument *instrument, swl_grid *grids) {
     grids[SWL_GRID_PHASE] = (swl_grid){"phase", {SWL_PHASE_NODES, 1, 1}, SWL_CLOUD_PHASES, {0}, NULL};
-    grids[SWL_GRID_MULTIPLE] =
-        (swl_grid){"multiple", {SWL_AZIMUTH_NODES, SWL_SUN_NODES, SWL_VIEW_NODES}, SWL_CLOUD_STATES, PART_STEPS, NULL};
-    grids[SWL_GRID_SINGLE] = (swl_grid){"single", {SWL_AIR_MASS_NODES, 1, 1}, SWL_CLOUD_STATES, PART_STEPS, NULL};
+    grids[SWL_GRID_MULTIPLE] = (swl_grid){
+        "multiple", {SWL_AZIMUTH_NODES, SWL_SUN_NODES, SWL_VIEW_NODES}, SWL_CLOUD_STATES, SCATTERING_STEPS, NULL};
+    grids[SWL_GRID_SINGLE] = (swl_grid){"single", {SWL_AIR_MASS_NODES, 1, 1}, SWL_CLOUD_STATES, SCATTERING_STEPS, NULL};
     grids[SWL_GRID_SURFACE] =
         (swl_grid){"surface", {SWL_ALBEDO_NODES, SWL_SUN_NODES, SWL_VIEW_NODES}, SWL_CLOUD_STATES, SURFACE_STEPS, NULL};
     grids[SWL_GRID_SEA] = (swl_grid){

@@ -21,7 +21,7 @@ swl_grid_file swl_grid_file_of(const char *kind, const char *subject, int format
 
 bool swl_grid_file_allocate(swl_arena *arena, const swl_grid_file *file) {
     for (swl_grid *grid = file->grids; grid < file->grids + file->grid_count; grid++)
-        grid->texels = SWL_NEW(arena, float, (swl_grid_texels(grid) + 1) * SWL_TEXEL_LANES);
+        grid->texels = SWL_NEW(arena, float, (swl_grid_texels(grid) + 1) * SWL_TEXEL_COMPONENTS);
     return !arena->failed;
 }
 
@@ -47,7 +47,7 @@ static int write_streams(int file, stored_grid *stored, uint32_t *identity) {
     NC_TRY(nc_def_dim(file, swl_path_format("%s_bytes", grid->name).text, size, &dimension));
     NC_TRY(nc_def_var(file, grid->name, NC_UBYTE, 1, &dimension, &variable));
     NC_TRY(nc_put_att_int(file, variable, "nodes_and_slabs", NC_INT, SWL_COUNT(shape), shape));
-    NC_TRY(nc_put_att_float(file, variable, "lane_step", NC_FLOAT, SWL_TEXEL_LANES, grid->lane_step));
+    NC_TRY(nc_put_att_float(file, variable, "lane_step", NC_FLOAT, SWL_TEXEL_COMPONENTS, grid->component_step));
     NC_TRY(nc_put_att_uint(file, variable, "plane_ends", NC_UINT, (size_t)grid->nodes[2], stored->ends));
     return nc_put_var_uchar(file, variable, stored->streams);
 }
@@ -100,10 +100,10 @@ static int read_streams(int file, swl_grid *grid, stored_grid *stored) {
     NC_TRY(get_attribute(file, variable, "nodes_and_slabs", NC_INT, SWL_COUNT(shape), shape));
     if (rank != 1 || memcmp(shape, grid->nodes, sizeof grid->nodes) != 0 || shape[3] != grid->slabs)
         return NC_EDIMSIZE;
-    NC_TRY(get_attribute(file, variable, "lane_step", NC_FLOAT, SWL_TEXEL_LANES, grid->lane_step));
+    NC_TRY(get_attribute(file, variable, "lane_step", NC_FLOAT, SWL_TEXEL_COMPONENTS, grid->component_step));
     NC_TRY(get_attribute(file, variable, "plane_ends", NC_UINT, planes, stored->ends));
-    for (size_t i = 0; i < SWL_TEXEL_LANES; i++)
-        if (!isfinite(grid->lane_step[i] * INT16_MAX))
+    for (size_t i = 0; i < SWL_TEXEL_COMPONENTS; i++)
+        if (!isfinite(grid->component_step[i] * INT16_MAX))
             return NC_ERANGE;
     for (size_t i = 0; i < planes; i++)
         if (stored->ends[i] <= (i ? stored->ends[i - 1] : 0) || stored->ends[i] > planes * swl_plane_room(grid))

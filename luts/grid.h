@@ -3,14 +3,14 @@
 #include "arena.h"
 #include "status.h"
 
-enum { SWL_TEXEL_LANES = 4 };
+enum { SWL_TEXEL_COMPONENTS = 4 };
 
 typedef struct swl_grid {
     const char *name;
     int nodes[3], slabs;
     /* Stored as 16-bit multiples of these, or as floats where they are 0. */
-    float lane_step[SWL_TEXEL_LANES];
-    /* [node 2][node 1][node 0][slab][lane]: what one pixel needs lies side by side. */
+    float component_step[SWL_TEXEL_COMPONENTS];
+    /* [node 2][node 1][node 0][slab][component]: what one pixel needs lies side by side. */
     float *texels;
 } swl_grid;
 

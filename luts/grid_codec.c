@@ -1,5 +1,5 @@
-/* A plane is a zlib stream of 16-bit words [node 1][node 0][slab][lane]: all low bytes, then all high ones. A float is
- * two words. Words are second differences, along both axes and modulo 2^16, plus 128. */
+/* A plane is a zlib stream of 16-bit words [node 1][node 0][slab][component]: all low bytes, then all high ones. A
+ * float is two words. Words are second differences, along both axes and modulo 2^16, plus 128. */
 #include "grid_codec.h"
 
 #include <libdeflate.h>
@@ -11,11 +11,11 @@
 enum { BIAS = 128 };
 
 static bool is_packed(const swl_grid *grid) {
-    return grid->lane_step[0] > 0;
+    return grid->component_step[0] > 0;
 }
 
 static size_t plane_floats(const swl_grid *grid) {
-    return swl_grid_texels(grid) / (size_t)grid->nodes[2] * SWL_TEXEL_LANES;
+    return swl_grid_texels(grid) / (size_t)grid->nodes[2] * SWL_TEXEL_COMPONENTS;
 }
 
 static size_t plane_words(const swl_grid *grid) {
@@ -32,7 +32,7 @@ size_t swl_plane_room(const swl_grid *grid) {
 
 static bool quantise(const swl_grid *grid, const float *values, uint16_t *words) {
     for (size_t i = 0; i < plane_floats(grid); i++) {
-        const float step = grid->lane_step[i % SWL_TEXEL_LANES];
+        const float step = grid->component_step[i % SWL_TEXEL_COMPONENTS];
         if (!isfinite(values[i]) || (is_packed(grid) && fabsf(values[i]) > INT16_MAX * step))
             return false;
         if (is_packed(grid))
@@ -75,13 +75,13 @@ static void restore_node(const uint8_t *restrict low, const uint8_t *restrict hi
 
 /* One NaN texel would spoil every cell that touches it. */
 static bool to_floats(const swl_grid *grid, const uint16_t *restrict words, float *restrict values) {
-    const size_t count = (size_t)grid->slabs * SWL_TEXEL_LANES;
+    const size_t count = (size_t)grid->slabs * SWL_TEXEL_COMPONENTS;
     const swl_grid local = *grid;
     bool finite = true;
     if (is_packed(grid)) {
-        for (size_t i = 0; i < count; i += SWL_TEXEL_LANES)
-            for (size_t lane = 0; lane < SWL_TEXEL_LANES; lane++)
-                values[i + lane] = local.lane_step[lane] * (float)(int16_t)words[i + lane];
+        for (size_t i = 0; i < count; i += SWL_TEXEL_COMPONENTS)
+            for (size_t component = 0; component < SWL_TEXEL_COMPONENTS; component++)
+                values[i + component] = local.component_step[component] * (float)(int16_t)words[i + component];
         return true;
     }
     memcpy(values, words, count * sizeof *values);
@@ -99,7 +99,8 @@ bool swl_plane_decode(const swl_grid *grid, size_t plane, const void *stream, si
         bytes && sums && inflater &&
         libdeflate_zlib_decompress(inflater, stream, stream_bytes, bytes, 2 * count, NULL) == LIBDEFLATE_SUCCESS;
     float *values = grid->texels + plane * plane_floats(grid);
-    for (size_t first = 0; first < count && whole; first += node, values += (size_t)grid->slabs * SWL_TEXEL_LANES) {
+    for (size_t first = 0; first < count && whole;
+         first += node, values += (size_t)grid->slabs * SWL_TEXEL_COMPONENTS) {
         restore_node(bytes + first, bytes + count + first, node, sums + first % row, sums + row);
         whole = to_floats(grid, sums + row, values);
     }

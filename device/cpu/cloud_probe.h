@@ -11,7 +11,7 @@ typedef struct swl_cloud_probe {
     float depth;                      /* the share of the air below the top that is cloud */
 } swl_cloud_probe;
 
-/* Lane 0 is ln(continuum reflectance); the others are ln(band / continuum). */
+/* Component 0 is ln(continuum reflectance); the others are ln(band / continuum). */
 typedef struct swl_probe_signal {
     float value[4];
     float by_state[3][4]; /* by top / surface pressure, ln(optical thickness) and ln(depth) */

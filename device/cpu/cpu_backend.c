@@ -60,12 +60,12 @@ static void lap(swl_stage_totals *totals, swl_stage stage, int pixels, double *c
     *clock = now;
 }
 
-static swl_status run(swl_backend *backend, size_t lane, int rows, swl_error *error) {
+static swl_status run(swl_backend *backend, size_t worker, int rows, swl_error *error) {
     (void)error;
     const cpu_backend *cpu = (cpu_backend *)backend;
     const swl_scene *scene = &cpu->scene;
-    workspace *w = &cpu->spaces[lane];
-    swl_stage_totals *totals = &backend->lanes[lane].totals;
+    workspace *w = &cpu->spaces[worker];
+    swl_stage_totals *totals = &backend->workers[worker].totals;
     const int tile_pixels = rows * scene->shape.columns;
     for (w->span.first_pixel = 0; w->span.first_pixel < tile_pixels; w->span.first_pixel += SPAN_PIXELS) {
         const int pixels = SWL_MIN(SPAN_PIXELS, tile_pixels - w->span.first_pixel);
@@ -91,14 +91,14 @@ static void close_backend(swl_backend *backend) {
     swl_arena_free(&((cpu_backend *)backend)->arena);
 }
 
-static void open_lane(swl_arena *arena, const swl_job *job, swl_lane *lane, workspace *w) {
+static void open_worker(swl_arena *arena, const swl_job *job, swl_worker *worker, workspace *w) {
     void *block = SWL_NEW(arena, char, swl_tile_bytes(&job->scene.shape));
     if (!block)
         return;
-    *lane =
-        (swl_lane){.tile = swl_tile_over(&job->scene.shape, block), .results = SWL_NEW(arena, char, job->result_bytes)};
-    *w = (workspace){.span = {.tile = lane->tile,
-                              .results = lane->results,
+    *worker = (swl_worker){.tile = swl_tile_over(&job->scene.shape, block),
+                           .results = SWL_NEW(arena, char, job->result_bytes)};
+    *w = (workspace){.span = {.tile = worker->tile,
+                              .results = worker->results,
                               .work = SWL_NEW(arena, float, (size_t)SWL_WORK_PLANES *WORK_STRIDE),
                               .tie_index = SWL_NEW(arena, int32_t, SPAN_PIXELS),
                               .work_stride = WORK_STRIDE},
@@ -107,7 +107,7 @@ static void open_lane(swl_arena *arena, const swl_job *job, swl_lane *lane, work
         w->lists[list].pixels = SWL_NEW(arena, int32_t, SPAN_PIXELS + SWL_WATER_BLOCK);
 }
 
-swl_status swl_cpu_open(const swl_job *job, size_t lanes, const char *instruction_set, swl_backend **backend,
+swl_status swl_cpu_open(const swl_job *job, size_t workers, const char *instruction_set, swl_backend **backend,
                         swl_error *error) {
     const loops *chosen = NULL;
     for (size_t i = 0; i < supported_instruction_sets(); i++)
@@ -117,15 +117,15 @@ swl_status swl_cpu_open(const swl_job *job, size_t lanes, const char *instructio
         return SWL_FAIL(error, SWL_ERROR_DEVICE, "this processor does not have %s", instruction_set);
     swl_arena arena = {0};
     cpu_backend *cpu = SWL_NEW(&arena, cpu_backend, 1);
-    swl_lane *lane_list = SWL_NEW(&arena, swl_lane, lanes);
-    workspace *spaces = SWL_NEW(&arena, workspace, lanes);
-    for (size_t i = 0; i < lanes && !arena.failed; i++)
-        open_lane(&arena, job, &lane_list[i], &spaces[i]);
+    swl_worker *worker_list = SWL_NEW(&arena, swl_worker, workers);
+    workspace *spaces = SWL_NEW(&arena, workspace, workers);
+    for (size_t i = 0; i < workers && !arena.failed; i++)
+        open_worker(&arena, job, &worker_list[i], &spaces[i]);
     if (arena.failed) {
         swl_arena_free(&arena);
         return SWL_NO_MEMORY(error);
     }
-    *cpu = (cpu_backend){{.lanes = lane_list, .lane_count = lanes, .run = run, .close = close_backend},
+    *cpu = (cpu_backend){{.workers = worker_list, .worker_count = workers, .run = run, .close = close_backend},
                          arena,
                          job->scene,
                          &job->water,

@@ -6,9 +6,9 @@ swl_status swl_cuda_find(uint32_t *gpus, swl_error *error) {
     return SWL_FAIL(error, SWL_ERROR_DEVICE, "this build has no CUDA back end");
 }
 
-swl_status swl_cuda_open(const swl_job *job, size_t lanes, uint32_t gpus, swl_backend **backend, swl_error *error) {
+swl_status swl_cuda_open(const swl_job *job, size_t workers, uint32_t gpus, swl_backend **backend, swl_error *error) {
     (void)job;
-    (void)lanes;
+    (void)workers;
     (void)backend;
     return swl_cuda_find(&gpus, error);
 }

@@ -7,9 +7,10 @@ static void close_backend(swl_backend *backend) {
     swl_cuda_backend *cuda = (swl_cuda_backend *)backend;
     for (swl_card *card = cuda->cards; card < cuda->cards + cuda->card_count; card++) {
         cudaSetDevice(card->number);
-        for (const swl_device_lane *lane = cuda->device_lanes; lane < cuda->device_lanes + SWL_MOST_LANES; lane++)
-            if (lane->card == card && lane->cublas)
-                cuda->cublas.destroy(lane->cublas);
+        for (const swl_device_worker *worker = cuda->device_workers; worker < cuda->device_workers + SWL_MOST_WORKERS;
+             worker++)
+            if (worker->card == card && worker->cublas)
+                cuda->cublas.destroy(worker->cublas);
         swl_cuda_release(&card->resources);
     }
     swl_arena_free(&cuda->arena);
@@ -57,44 +58,44 @@ static swl_status upload_program(const swl_program *program, swl_card *card, swl
     return SWL_OK;
 }
 
-static swl_status open_water_lane(const swl_cuda_backend *cuda, swl_device_lane *lane, swl_error *error) {
+static swl_status open_water_worker(const swl_cuda_backend *cuda, swl_device_worker *worker, swl_error *error) {
     const size_t bytes = (size_t)cuda->job->water.rows * SWL_WATER_BATCH * sizeof(float);
-    SWL_TRY(swl_cuda_allocate(&lane->card->resources, bytes, &lane->rows, error));
+    SWL_TRY(swl_cuda_allocate(&worker->card->resources, bytes, &worker->rows, error));
     /* The columns beyond a short batch go through the products too. */
-    SWL_CUDA_TRY(cudaMemsetAsync, lane->rows, 0, bytes, lane->stream);
-    SWL_TRY(swl_cublas_check(cuda->cublas.create(&lane->cublas), "cublasCreate", error));
-    return swl_cublas_check(cuda->cublas.set_stream(lane->cublas, lane->stream), "cublasSetStream", error);
+    SWL_CUDA_TRY(cudaMemsetAsync, worker->rows, 0, bytes, worker->stream);
+    SWL_TRY(swl_cublas_check(cuda->cublas.create(&worker->cublas), "cublasCreate", error));
+    return swl_cublas_check(cuda->cublas.set_stream(worker->cublas, worker->stream), "cublasSetStream", error);
 }
 
-static swl_status open_lane(swl_cuda_backend *cuda, swl_lane *host, swl_device_lane *lane, swl_error *error) {
-    swl_cuda_resources *resources = &lane->card->resources;
+static swl_status open_worker(swl_cuda_backend *cuda, swl_worker *host, swl_device_worker *worker, swl_error *error) {
+    swl_cuda_resources *resources = &worker->card->resources;
     const swl_job *job = cuda->job;
     const swl_tile_shape *shape = &job->scene.shape;
     const size_t plane_bytes = job->scene.tile_capacity * sizeof(float), marks = swl_cuda_marks_needed(job);
-    swl_tile_arguments *arguments = &lane->arguments;
-    if (!(lane->marks = SWL_NEW(&cuda->arena, swl_mark, marks)))
+    swl_tile_arguments *arguments = &worker->arguments;
+    if (!(worker->marks = SWL_NEW(&cuda->arena, swl_mark, marks)))
         return SWL_NO_MEMORY(error);
-    SWL_TRY(swl_cuda_create_stream(resources, &lane->stream, error));
+    SWL_TRY(swl_cuda_create_stream(resources, &worker->stream, error));
     for (size_t i = 0; i < marks; i++)
-        SWL_TRY(swl_cuda_create_event(resources, &lane->marks[i].event, error));
-    SWL_TRY(swl_cuda_allocate_pinned(resources, swl_tile_bytes(shape), &lane->host_block, error));
+        SWL_TRY(swl_cuda_create_event(resources, &worker->marks[i].event, error));
+    SWL_TRY(swl_cuda_allocate_pinned(resources, swl_tile_bytes(shape), &worker->host_block, error));
     SWL_TRY(swl_cuda_allocate_pinned(resources, job->result_bytes, &host->results, error));
-    SWL_TRY(swl_cuda_allocate_pinned(resources, SWL_LISTS * sizeof(int32_t), &lane->host_counts, error));
-    SWL_TRY(swl_cuda_allocate(resources, swl_tile_bytes(shape), &lane->device_block, error));
+    SWL_TRY(swl_cuda_allocate_pinned(resources, SWL_LISTS * sizeof(int32_t), &worker->host_counts, error));
+    SWL_TRY(swl_cuda_allocate(resources, swl_tile_bytes(shape), &worker->device_block, error));
     SWL_TRY(swl_cuda_allocate(resources, job->result_bytes, &arguments->span.results, error));
     SWL_TRY(swl_cuda_allocate(resources, SWL_WORK_PLANES * plane_bytes, &arguments->span.work, error));
     SWL_TRY(swl_cuda_allocate(resources, plane_bytes, &arguments->span.tie_index, error));
     SWL_TRY(swl_cuda_allocate(resources, SWL_LISTS * sizeof(int32_t), &arguments->list_counts, error));
     for (int list = 0; list < SWL_LISTS; list++)
         SWL_TRY(swl_cuda_allocate(resources, plane_bytes, &arguments->lists[list], error));
-    host->tile = swl_tile_over(shape, lane->host_block);
-    arguments->scene = lane->card->scene;
-    arguments->span.tile = swl_tile_over(shape, lane->device_block);
+    host->tile = swl_tile_over(shape, worker->host_block);
+    arguments->scene = worker->card->scene;
+    arguments->span.tile = swl_tile_over(shape, worker->device_block);
     arguments->span.work_stride = (int)job->scene.tile_capacity;
-    return job->scene.runs_nets ? open_water_lane(cuda, lane, error) : SWL_OK;
+    return job->scene.runs_nets ? open_water_worker(cuda, worker, error) : SWL_OK;
 }
 
-/* It takes every `cards`-th lane. */
+/* It takes every `cards`-th worker. */
 static swl_status open_card(swl_cuda_backend *cuda, int number, size_t cards, swl_error *error) {
     struct cudaDeviceProp device;
     SWL_CUDA_TRY(cudaSetDevice, number);
@@ -106,27 +107,27 @@ static swl_status open_card(swl_cuda_backend *cuda, int number, size_t cards, sw
     SWL_TRY(upload_scene(cuda->job, card, error));
     if (cuda->job->scene.runs_nets)
         SWL_TRY(upload_program(&cuda->job->water, card, error));
-    for (size_t i = cuda->card_count - 1; i < cuda->base.lane_count; i += cards) {
-        cuda->device_lanes[i].card = card;
-        SWL_TRY(open_lane(cuda, &cuda->lanes[i], &cuda->device_lanes[i], error));
+    for (size_t i = cuda->card_count - 1; i < cuda->base.worker_count; i += cards) {
+        cuda->device_workers[i].card = card;
+        SWL_TRY(open_worker(cuda, &cuda->workers[i], &cuda->device_workers[i], error));
     }
     /* Copies from pageable memory may return before they arrive, and non-blocking streams do not wait for them. */
     return swl_cuda_check(cudaDeviceSynchronize(), "cudaDeviceSynchronize", error);
 }
 
-swl_status swl_cuda_open(const swl_job *job, size_t lanes, uint32_t gpus, swl_backend **backend, swl_error *error) {
+swl_status swl_cuda_open(const swl_job *job, size_t workers, uint32_t gpus, swl_backend **backend, swl_error *error) {
     SWL_TRY(swl_cuda_find(&gpus, error));
     swl_arena arena = {0};
     swl_cuda_backend *cuda = SWL_NEW(&arena, swl_cuda_backend, 1);
     if (!cuda)
         return SWL_NO_MEMORY(error);
-    cuda->base = (swl_backend){.lanes = cuda->lanes,
-                               .lane_count = SWL_MIN(lanes, SWL_MOST_LANES),
+    cuda->base = (swl_backend){.workers = cuda->workers,
+                               .worker_count = SWL_MIN(workers, SWL_MOST_WORKERS),
                                .run = swl_cuda_run_tile,
                                .close = close_backend};
     cuda->arena = arena;
     cuda->job = job;
-    const size_t cards = SWL_MIN((size_t)__builtin_popcount(gpus), cuda->base.lane_count);
+    const size_t cards = SWL_MIN((size_t)__builtin_popcount(gpus), cuda->base.worker_count);
     swl_status status = job->scene.runs_nets ? swl_cublas_load(&cuda->cublas, error) : SWL_OK;
     for (; cuda->card_count < cards && status == SWL_OK; gpus &= gpus - 1)
         status = open_card(cuda, __builtin_ctz(gpus), cards, error);

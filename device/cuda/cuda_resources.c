@@ -71,7 +71,7 @@ static swl_status fill_array(const swl_grid *grid, cudaArray_t array, struct cud
         return SWL_NO_MEMORY(error);
     for (size_t node = 0; node < nodes; node++)
         for (size_t slab = 0; slab < slabs; slab++)
-            memcpy(&stacked[slab * nodes + node], grid->texels + (node * slabs + slab) * SWL_TEXEL_LANES,
+            memcpy(&stacked[slab * nodes + node], grid->texels + (node * slabs + slab) * SWL_TEXEL_COMPONENTS,
                    sizeof *stacked);
     /* The pitch counts bytes, and the extent texels. */
     const struct cudaMemcpy3DParms copy = {

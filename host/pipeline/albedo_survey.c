@@ -89,13 +89,13 @@ static int surface_of(uint32_t flags) {
 
 static swl_status add_clear_pixels(swl_albedo_survey *s, size_t worker, int row, cell_sums *sums, swl_error *error) {
     const swl_region strip = {s->plan->surroundings.column, row, s->plan->surroundings.columns, 1};
-    const swl_lane *lane = &s->backend->lanes[worker];
-    SWL_TRY(s->plan->source->read(s->plan->source, strip, &s->job.scene.shape, &lane->tile, NULL, error));
+    const swl_worker *buffers = &s->backend->workers[worker];
+    SWL_TRY(s->plan->source->read(s->plan->source, strip, &s->job.scene.shape, &buffers->tile, NULL, error));
     SWL_TRY(s->backend->run(s->backend, worker, 1, error));
-    const int16_t *classes = lane->results;
+    const int16_t *classes = buffers->results;
     const float *albedos = (const float *)(classes + s->job.scene.tile_capacity);
     for (int i = 0; i < strip.columns; i++) {
-        const int surface = surface_of(lane->tile.flags[i]);
+        const int surface = surface_of(buffers->tile.flags[i]);
         const float albedo = classes[i] == SWL_CLASS_WATER ? SWL_WATER_ALBEDO : albedos[i];
         /* Shores that the land mask misses say nothing of the sea. */
         if (isnan(albedo) || (surface == SEA && classes[i] == SWL_CLASS_LAND))

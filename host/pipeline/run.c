@@ -7,16 +7,16 @@
 #include <pthread.h>
 #include <string.h>
 
-typedef struct worker_state {
+typedef struct pixel_tally {
     swl_positions positions;
     int64_t pixels[SWL_CLASSES], converged;
-} worker_state;
+} pixel_tally;
 
 typedef struct runner {
     swl_plan *plan;
     const swl_sink *sink;
     swl_backend *backend;
-    worker_state *workers;
+    pixel_tally *tallies;
     swl_albedo_survey *survey;
     pthread_mutex_t lock;
     bool *is_read; /* [tile], with one more that never is */
@@ -28,13 +28,13 @@ static const int16_t *plane_of(const swl_plan *plan, const void *results, swl_re
                              (size_t)plan->slots[id].plane_offset * plan->job.scene.tile_capacity);
 }
 
-static void count_pixels(const swl_plan *plan, const void *results, size_t pixels, worker_state *worker) {
+static void count_pixels(const swl_plan *plan, const void *results, size_t pixels, pixel_tally *tally) {
     const int16_t *classes = plane_of(plan, results, SWL_PIXEL_CLASS);
     for (int pixel_class = 0; pixel_class < SWL_CLASSES; pixel_class++) {
         int count = 0;
         for (size_t i = 0; i < pixels; i++)
             count += classes[i] == pixel_class;
-        worker->pixels[pixel_class] += count;
+        tally->pixels[pixel_class] += count;
     }
     if (!plan->job.scene.makes_cloud)
         return;
@@ -42,7 +42,7 @@ static void count_pixels(const swl_plan *plan, const void *results, size_t pixel
     int converged = 0;
     for (size_t i = 0; i < pixels; i++)
         converged += (flags[i] & (SWL_CLOUD_NO_SOLUTION | SWL_CLOUD_NOT_CONVERGED)) == 0;
-    worker->converged += converged;
+    tally->converged += converged;
 }
 
 /* Tiles before the first unread one have also surveyed all that lies before it. */
@@ -65,8 +65,8 @@ static swl_status run_tile(void *context, size_t index, size_t worker_index, swl
     runner *r = context;
     const swl_plan *plan = r->plan;
     const swl_tile_shape *shape = &plan->job.scene.shape;
-    swl_lane *lane = &r->backend->lanes[worker_index];
-    worker_state *worker = &r->workers[worker_index];
+    swl_worker *worker = &r->backend->workers[worker_index];
+    pixel_tally *tally = &r->tallies[worker_index];
     swl_region strip = plan->window;
     strip.row += (int)index * shape->rows;
     strip.rows = SWL_MIN(shape->rows, plan->window.row + plan->window.rows - strip.row);
@@ -74,21 +74,21 @@ static swl_status run_tile(void *context, size_t index, size_t worker_index, swl
 
     const double held_before = swl_netcdf_held_seconds();
     double start = swl_clock_seconds();
-    SWL_TRY(plan->source->read(plan->source, strip, shape, &lane->tile,
-                               plan->source->is_table ? NULL : &worker->positions, error));
+    SWL_TRY(plan->source->read(plan->source, strip, shape, &worker->tile,
+                               plan->source->is_table ? NULL : &tally->positions, error));
     if (r->survey)
-        SWL_TRY(swl_albedo_survey_fill(r->survey, worker_index, strip, &lane->tile, error));
+        SWL_TRY(swl_albedo_survey_fill(r->survey, worker_index, strip, &worker->tile, error));
     if (plan->albedo_map)
-        SWL_TRY(swl_albedo_map_fill(plan->albedo_map, &worker->positions, pixels, &lane->tile, error));
+        SWL_TRY(swl_albedo_map_fill(plan->albedo_map, &tally->positions, pixels, &worker->tile, error));
     release_input(r, index);
-    swl_stage_add(&lane->totals, SWL_STAGE_READ, swl_clock_seconds() - start, (int64_t)pixels);
+    swl_stage_add(&worker->totals, SWL_STAGE_READ, swl_clock_seconds() - start, (int64_t)pixels);
     SWL_TRY(r->backend->run(r->backend, worker_index, strip.rows, error));
     start = swl_clock_seconds();
-    count_pixels(plan, lane->results, pixels, worker);
-    SWL_TRY(r->sink->take(r->sink->context, &(swl_finished_tile){strip, lane->results, worker->positions, worker_index},
-                          error));
-    swl_stage_add(&lane->totals, SWL_STAGE_WRITE, swl_clock_seconds() - start, (int64_t)pixels);
-    swl_stage_add(&lane->totals, SWL_STAGE_LOCKED, swl_netcdf_held_seconds() - held_before, (int64_t)pixels);
+    count_pixels(plan, worker->results, pixels, tally);
+    SWL_TRY(r->sink->take(r->sink->context,
+                          &(swl_finished_tile){strip, worker->results, tally->positions, worker_index}, error));
+    swl_stage_add(&worker->totals, SWL_STAGE_WRITE, swl_clock_seconds() - start, (int64_t)pixels);
+    swl_stage_add(&worker->totals, SWL_STAGE_LOCKED, swl_netcdf_held_seconds() - held_before, (int64_t)pixels);
     return SWL_OK;
 }
 
@@ -96,20 +96,20 @@ static size_t count_tiles(const swl_plan *plan) {
     return (size_t)(plan->window.rows - 1) / (size_t)plan->job.scene.shape.rows + 1;
 }
 
-/* Where device memory is short, tiles are halved down to a size that still fills a GPU, then lanes, then tiles again.
+/* Where device memory is short, tiles are halved down to a size that still fills a GPU, then workers, then tiles again.
  */
-static swl_status open_gpu(swl_plan *plan, size_t lanes, swl_backend **backend, swl_error *error) {
+static swl_status open_gpu(swl_plan *plan, size_t workers, swl_backend **backend, swl_error *error) {
     enum { FILLING_PIXELS = 1 << 15 };
     const swl_tile_shape *shape = &plan->job.scene.shape;
     for (;;) {
-        lanes = SWL_MIN(lanes, count_tiles(plan));
-        const swl_status status = swl_cuda_open(&plan->job, lanes, plan->options->gpus, backend, error);
-        if (status != SWL_ERROR_MEMORY || (lanes == 1 && shape->rows == 1))
+        workers = SWL_MIN(workers, count_tiles(plan));
+        const swl_status status = swl_cuda_open(&plan->job, workers, plan->options->gpus, backend, error);
+        if (status != SWL_ERROR_MEMORY || (workers == 1 && shape->rows == 1))
             return status == SWL_ERROR_MEMORY ? SWL_ERROR_DEVICE : status;
-        if (shape->rows > 1 && (lanes == 1 || shape->rows * shape->columns > FILLING_PIXELS))
+        if (shape->rows > 1 && (workers == 1 || shape->rows * shape->columns > FILLING_PIXELS))
             swl_plan_shrink_tiles(plan, shape->rows / 2);
         else
-            lanes /= 2;
+            workers /= 2;
     }
 }
 
@@ -119,7 +119,7 @@ static swl_status open_backend(swl_plan *plan, size_t threads, swl_backend **bac
     if (insists || strcmp(options->device, "auto") == 0) {
         swl_error reason;
         swl_status status = insists ? SWL_OK : swl_short_selftest(plan, &reason);
-        /* A lone worker would leave the GPU idle while it reads and writes. */
+        /* A lone tally would leave the GPU idle while it reads and writes. */
         if (status == SWL_OK)
             status = open_gpu(plan, options->threads ? threads : threads + 1, backend, &reason);
         if (status == SWL_OK)
@@ -133,13 +133,13 @@ static swl_status open_backend(swl_plan *plan, size_t threads, swl_backend **bac
 
 static void summarise(const runner *r, swl_report *report) {
     *report =
-        (swl_report){.converged = r->plan->job.scene.makes_cloud ? 0 : -1, .threads = (int)r->backend->lane_count};
+        (swl_report){.converged = r->plan->job.scene.makes_cloud ? 0 : -1, .threads = (int)r->backend->worker_count};
     memcpy(report->device, r->backend->name, sizeof report->device);
-    for (size_t i = 0; i < r->backend->lane_count; i++) {
-        const swl_stage_totals *totals = &r->backend->lanes[i].totals;
-        report->converged += r->workers[i].converged;
+    for (size_t i = 0; i < r->backend->worker_count; i++) {
+        const swl_stage_totals *totals = &r->backend->workers[i].totals;
+        report->converged += r->tallies[i].converged;
         for (int pixel_class = 0; pixel_class < SWL_CLASSES; pixel_class++)
-            report->pixels[pixel_class] += r->workers[i].pixels[pixel_class];
+            report->pixels[pixel_class] += r->tallies[i].pixels[pixel_class];
         for (swl_stage stage = 0; stage < SWL_STAGES; stage++)
             swl_stage_add(&report->stages, stage, totals->seconds[stage], totals->pixels[stage]);
     }
@@ -148,11 +148,11 @@ static void summarise(const runner *r, swl_report *report) {
 static swl_status run_tiles(runner *r, swl_workers workers, size_t tiles, swl_report *report, swl_error *error) {
     swl_arena *arena = &r->plan->arena;
     const size_t capacity = r->plan->job.scene.tile_capacity;
-    workers.threads = r->backend->lane_count;
-    r->workers = SWL_NEW(arena, worker_state, workers.threads);
+    workers.threads = r->backend->worker_count;
+    r->tallies = SWL_NEW(arena, pixel_tally, workers.threads);
     r->is_read = SWL_NEW(arena, bool, tiles + 1);
     for (size_t i = 0; i < workers.threads && !arena->failed && !r->plan->source->is_table; i++)
-        r->workers[i].positions = (swl_positions){SWL_NEW(arena, int32_t, capacity), SWL_NEW(arena, int32_t, capacity)};
+        r->tallies[i].positions = (swl_positions){SWL_NEW(arena, int32_t, capacity), SWL_NEW(arena, int32_t, capacity)};
     if (arena->failed)
         return SWL_NO_MEMORY(error);
     if (r->plan->job.scene.makes_cloud && !r->plan->source->is_table)

@@ -1,5 +1,5 @@
-#include "aerosol_table.h"
 #include "aerosol_column.h"
+#include "aerosol_table.h"
 #include "paper_tables.h"
 
 #include <math.h>
@@ -18,11 +18,11 @@ swl_status swl_santer_tables(swl_build *build, FILE *out, swl_error *error) {
                 {"rural 99", "-1.31 -1.32 -1.32 -1.32", 11}};
     static const double lowest_550[] = {0.1, 0.2, 0.5, 1e9};
     swl_particle_tables tables;
-    swl_haze_spectrum upper[SWL_UPPER_LAYERS + 1] = {0}, *total = &upper[SWL_UPPER_LAYERS], lowest;
+    swl_aerosol_spectrum upper[SWL_UPPER_LAYERS + 1] = {0}, *total = &upper[SWL_UPPER_LAYERS], lowest;
     SWL_TRY(swl_particle_tables_read(&build->arena, &build->inputs, &tables, error));
     for (int k = 0; k < SWL_UPPER_LAYERS; k++) {
-        SWL_TRY(swl_haze_spectrum_of(&build->arena, &tables, &SWL_UPPER_LAYER[k].mixture, SWL_AT_550,
-                                     SWL_UPPER_LAYER[k].thickness_550, &upper[k], error));
+        SWL_TRY(swl_aerosol_spectrum_of(&build->arena, &tables, &SWL_UPPER_LAYER[k].mixture, SWL_AT_550,
+                                        SWL_UPPER_LAYER[k].thickness_550, &upper[k], error));
         for (int i = 0; i < SWL_SPECTRUM_WAVELENGTHS; i++)
             total->thickness[i] += upper[k].thickness[i];
     }
@@ -30,9 +30,9 @@ swl_status swl_santer_tables(swl_build *build, FILE *out, swl_error *error) {
           "                 0.1               0.2               0.5               that layer alone\n",
           out);
     for (size_t row = 0; row < SWL_COUNT(rows); row++) {
-        const swl_mixture mixture = swl_haze_model(SWL_STANDARD_FAMILY, rows[row].model);
+        const swl_mixture mixture = swl_aerosol_model(SWL_STANDARD_FAMILY, rows[row].model);
         const char *printed = rows[row].printed;
-        SWL_TRY(swl_haze_spectrum_of(&build->arena, &tables, &mixture, SWL_AT_550, 1, &lowest, error));
+        SWL_TRY(swl_aerosol_spectrum_of(&build->arena, &tables, &mixture, SWL_AT_550, 1, &lowest, error));
         fprintf(out, "%-13s", rows[row].name);
         for (size_t i = 0; i < SWL_COUNT(lowest_550); i++)
             swl_print_cell(out,

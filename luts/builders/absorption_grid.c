@@ -26,14 +26,14 @@ static double pressure_share(int index) {
 
 static float *texel_at(const swl_grid *grid, int position, int air_mass, int width, int o2_band) {
     const int node = (width * SWL_AIR_MASS_NODES + air_mass) * SWL_POSITION_NODES + position;
-    return grid->texels + (size_t)(node * grid->slabs + 2 * o2_band) * SWL_TEXEL_LANES;
+    return grid->texels + (size_t)(node * grid->slabs + 2 * o2_band) * SWL_TEXEL_COMPONENTS;
 }
 
 static double curve_variable(double share) {
     return share / (1 + SWL_CURVE_BEND * share);
 }
 
-static double curve_at(const double c[SWL_TEXEL_LANES], double share, double *slope) {
+static double curve_at(const double c[SWL_TEXEL_COMPONENTS], double share, double *slope) {
     const double on_curve = fmin(share, SWL_CURVE_END), s = curve_variable(on_curve);
     *slope = (c[0] + s * (2 * c[1] + s * (3 * c[2] + s * 4 * c[3]))) * pow(s / on_curve, 2);
     return s * (c[0] + s * (c[1] + s * (c[2] + s * c[3]))) + *slope * (share - on_curve);
@@ -73,14 +73,14 @@ static void sample_curves(builder *b, const swl_o2_spectrum *spectrum, double ai
 }
 
 static swl_status fit_curve(const double *absorption, float *texel, double *largest_error_hpa, swl_error *error) {
-    double design[PRESSURES][SWL_TEXEL_LANES], values[PRESSURES], slope;
+    double design[PRESSURES][SWL_TEXEL_COMPONENTS], values[PRESSURES], slope;
     for (int p = 0; p < PRESSURES; p++) {
         values[p] = absorption[p];
-        for (int k = 0; k < SWL_TEXEL_LANES; k++)
+        for (int k = 0; k < SWL_TEXEL_COMPONENTS; k++)
             design[p][k] = pow(curve_variable(pressure_share(p)), k + 1);
     }
-    SWL_TRY(swl_least_squares(&design[0][0], values, PRESSURES, SWL_TEXEL_LANES, error));
-    for (int k = 0; k < SWL_TEXEL_LANES; k++)
+    SWL_TRY(swl_least_squares(&design[0][0], values, PRESSURES, SWL_TEXEL_COMPONENTS, error));
+    for (int k = 0; k < SWL_TEXEL_COMPONENTS; k++)
         texel[k] = (float)values[k];
     for (int p = 3; p < PRESSURES; p++) {
         const double miss = curve_at(values, pressure_share(p), &slope) - absorption[p];
@@ -97,12 +97,12 @@ static swl_status fill_grid(builder *b, swl_grid *grid, double *largest_error_hp
             for (int shape = 0; shape < SHAPES; shape++)
                 for (int k = 0; k < b->view->instrument->roles.o2_count; k++) {
                     float *texel = texel_at(grid, shape % SWL_POSITION_NODES, node, shape / SWL_POSITION_NODES, k);
-                    float fitted[SWL_TEXEL_LANES];
+                    float fitted[SWL_TEXEL_COMPONENTS];
                     SWL_TRY(fit_curve(b->absorption[shape][k], atmosphere == STANDARD ? texel : fitted,
                                       largest_error_hpa, error));
-                    for (int lane = 0; lane < SWL_TEXEL_LANES && atmosphere != STANDARD; lane++)
-                        texel[SWL_TEXEL_LANES + lane] +=
-                            (float)(signs[atmosphere] * fitted[lane] / (2 * WARMING_KELVIN));
+                    for (int component = 0; component < SWL_TEXEL_COMPONENTS && atmosphere != STANDARD; component++)
+                        texel[SWL_TEXEL_COMPONENTS + component] +=
+                            (float)(signs[atmosphere] * fitted[component] / (2 * WARMING_KELVIN));
                 }
         }
     return SWL_OK;
@@ -167,8 +167,8 @@ double swl_absorption_grid_invert(const swl_grid *grid, int o2_band, double air_
     const int node = SWL_MIN((int)position, SWL_AIR_MASS_NODES - 2);
     const float *low = texel_at(grid, SWL_POSITION_NODES / 2, node, SWL_WIDTH_NODES / 2, o2_band);
     const float *high = texel_at(grid, SWL_POSITION_NODES / 2, node + 1, SWL_WIDTH_NODES / 2, o2_band);
-    double coefficients[SWL_TEXEL_LANES], lowest = 0.02, highest = 6, slope;
-    for (int k = 0; k < SWL_TEXEL_LANES; k++)
+    double coefficients[SWL_TEXEL_COMPONENTS], lowest = 0.02, highest = 6, slope;
+    for (int k = 0; k < SWL_TEXEL_COMPONENTS; k++)
         coefficients[k] = low[k] + (position - node) * (high[k] - low[k]);
     while (highest - lowest > 1e-6) {
         const double middle = (lowest + highest) / 2;

@@ -21,7 +21,7 @@ static swl_particle volume_mode(double volume_median_um, double ln_width, double
 }
 
 /* Two fixed modes in rising proportion, so that every property changes steadily with the Angstrom exponent. */
-swl_mixture swl_haze_model(int family, int model) {
+swl_mixture swl_aerosol_model(int family, int model) {
     static const double fine_volume_shares[] = {0, 0.054, 0.14, 0.27, 0.5, 1};
     if (family == SWL_STANDARD_FAMILY || model == SWL_FAMILY[family].shape.maritime)
         return standard_model(family == SWL_STANDARD_FAMILY ? model : SWL_FAMILY[SWL_STANDARD_FAMILY].shape.maritime);

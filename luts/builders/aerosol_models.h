@@ -6,7 +6,7 @@
 
 /* The lowest layer's aerosol. In the standard family, model 4 * kind + humidity is maritime, coastal or rural at 50,
  * 70, 90 or 99 %. */
-swl_mixture swl_haze_model(int family, int model);
+swl_mixture swl_aerosol_model(int family, int model);
 
 /* The free troposphere and the stratosphere of the standard family. */
 typedef struct swl_upper_layer {

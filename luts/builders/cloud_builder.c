@@ -39,12 +39,12 @@ static void fill_phase_grid(const swl_cloud_optics *optics, swl_grid *grid) {
     for (size_t node = 0; node < SWL_PHASE_NODES; node++) {
         const double cosine = cos((double)node * SWL_PHASE_STEP_DEG * SWL_RAD_PER_DEG),
                      phase = swl_phase_function(droplets, cosine);
-        const float texels[SWL_CLOUD_PHASES][SWL_TEXEL_LANES] = {
+        const float texels[SWL_CLOUD_PHASES][SWL_TEXEL_COMPONENTS] = {
             {(float)phase, (float)log(swl_phase_function(larger, cosine) / phase),
              (float)log((3 - larger->moments[1]) / (3 - droplets->moments[1]))},
             {(float)swl_phase_function(&optics->scatterers[SWL_CLOUD_ICE], cosine), ICE_LN_PHASE_SIGMA,
              ICE_LN_CO_ASYMMETRY_SIGMA}};
-        memcpy(grid->texels + node * SWL_CLOUD_PHASES * SWL_TEXEL_LANES, texels, sizeof texels);
+        memcpy(grid->texels + node * SWL_CLOUD_PHASES * SWL_TEXEL_COMPONENTS, texels, sizeof texels);
     }
 }
 
@@ -54,17 +54,17 @@ swl_status swl_build_cloud_tables(swl_build *build, swl_error *error) {
     SWL_TRY(swl_a_band_load(&build->arena, &build->inputs, false, &a_band, error));
     SWL_TRY(swl_cloud_optics_load(&build->arena, &build->inputs, build->cloud_profiles_path, &optics, error));
     /* Depth is nearly linear as it is, and is not balanced. */
-    swl_parts_model model = {.a_band = a_band,
-                             .streams = SWL_CLOUD_STREAMS,
-                             .scatterers = optics.scatterers,
-                             .scatterer_count = SWL_COLUMN_SCATTERERS,
-                             .first_background = SWL_COLUMN_AIR,
-                             .whole_sea = true,
-                             .albedo_at = albedo_at,
-                             .column = column_at,
-                             .context = &optics,
-                             .state_stride = SWL_DEPTH_NODES,
-                             .state_nodes = {SWL_TOP_NODES, SWL_COT_NODES}};
+    swl_contribution_model model = {.a_band = a_band,
+                                    .streams = SWL_CLOUD_STREAMS,
+                                    .scatterers = optics.scatterers,
+                                    .scatterer_count = SWL_COLUMN_SCATTERERS,
+                                    .first_background = SWL_COLUMN_AIR,
+                                    .whole_sea = true,
+                                    .albedo_at = albedo_at,
+                                    .column = column_at,
+                                    .context = &optics,
+                                    .state_stride = SWL_DEPTH_NODES,
+                                    .state_nodes = {SWL_TOP_NODES, SWL_COT_NODES}};
     swl_grid grids[SWL_A_BAND_INSTRUMENTS][SWL_CLOUD_GRIDS];
     swl_grid_file files[SWL_A_BAND_INSTRUMENTS];
     for (size_t i = 0; i < a_band->count; i++) {
@@ -72,7 +72,7 @@ swl_status swl_build_cloud_tables(swl_build *build, swl_error *error) {
         if (!swl_grid_file_allocate(&build->arena, &files[i]))
             return SWL_NO_MEMORY(error);
         fill_phase_grid(&optics, &grids[i][SWL_GRID_PHASE]);
-        model.parts[i] = &grids[i][SWL_GRID_MULTIPLE];
+        model.contributions[i] = &grids[i][SWL_GRID_MULTIPLE];
     }
     const char *recipe = swl_build_recipe(
         build,
@@ -80,7 +80,7 @@ swl_status swl_build_cloud_tables(swl_build *build, swl_error *error) {
                         SWL_CLOUD_COLUMN_SETTINGS, SWL_K_TERMS, a_band->terms.largest_error, optics.profiles_checksum)
             .text);
     swl_path checkpoints;
-    SWL_TRY(swl_build_parts(build, &model, recipe, &checkpoints, error));
+    SWL_TRY(swl_build_contributions(build, &model, recipe, &checkpoints, error));
     for (size_t i = 0; i < a_band->count; i++)
         SWL_TRY(swl_grid_file_write(&files[i], build->output_folder, recipe, error));
     swl_remove_folder(checkpoints.text);

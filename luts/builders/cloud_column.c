@@ -12,9 +12,9 @@
 /* Of crystals some 30 um in effective radius, from the absorption of bulk ice (Warren and Brandt 2008). */
 #define ICE_RADIUS_UM 30.0
 #define DROPLET_RADIUS_FACTOR 1.4
-#define HAZE_THICKNESS_550 0.1
+#define AEROSOL_THICKNESS_550 0.1
 /* The air's scale height over the haze's. */
-#define HAZE_EXPONENT 4
+#define AEROSOL_EXPONENT 4
 
 const char SWL_CLOUD_COLUMN_SETTINGS[] =
     "liquid: Mie, gamma law of effective radius 11 um and variance 0.1\n"
@@ -48,14 +48,14 @@ static swl_status read_profiles(swl_arena *arena, const char *path, swl_cloud_op
                : SWL_BAD_INPUT(error, "%s: needs profiles 1 and 2 for liquid and for ice, once each", path);
 }
 
-static swl_status make_haze(swl_arena *arena, swl_cloud_optics *optics, swl_error *error) {
+static swl_status make_aerosol(swl_arena *arena, swl_cloud_optics *optics, swl_error *error) {
     const swl_size_distribution sizes = swl_lognormal_sizes(0.12, 0.65, 5);
     const swl_refractive_index index = {1.43, 0.004};
-    swl_scatterer *haze = &optics->scatterers[SWL_COLUMN_HAZE];
+    swl_scatterer *haze = &optics->scatterers[SWL_COLUMN_AEROSOL];
     double at_550, here;
     SWL_TRY(swl_mie_population(arena, index, 0.55, &sizes, haze, &at_550, error));
     SWL_TRY(swl_mie_population(arena, index, SWL_CLOUD_WAVELENGTH_NM * 1e-3, &sizes, haze, &here, error));
-    optics->haze_thickness = HAZE_THICKNESS_550 * here / at_550;
+    optics->aerosol_thickness = AEROSOL_THICKNESS_550 * here / at_550;
     return SWL_OK;
 }
 
@@ -71,7 +71,7 @@ static swl_status read_index(swl_arena *arena, const char *path, swl_refractive_
 swl_status swl_cloud_optics_load(swl_arena *arena, swl_inputs *inputs, const char *profiles_path,
                                  swl_cloud_optics *optics, swl_error *error) {
     SWL_TRY(read_profiles(arena, profiles_path, optics, error));
-    SWL_TRY(make_haze(arena, optics, error));
+    SWL_TRY(make_aerosol(arena, optics, error));
     swl_scatterer *scatterers = optics->scatterers;
     const double wavelength_um = SWL_CLOUD_WAVELENGTH_NM * 1e-3;
     swl_refractive_index water, ice;
@@ -109,9 +109,9 @@ void swl_cloud_column(const swl_cloud_optics *optics, const swl_cloud_state *sta
         hpa[ABOVE + WITHIN + i] = state->base_hpa + (state->surface_hpa - state->base_hpa) * i / BELOW;
     for (int i = 0; i < SWL_COLUMN_LAYERS; i++) {
         layers[i] = swl_air_layer(gas_depth, hpa[i], hpa[i + 1], SWL_COLUMN_AIR);
-        layers[i].extinction[SWL_COLUMN_HAZE] =
-            optics->haze_thickness *
-            (pow(hpa[i + 1] / state->surface_hpa, HAZE_EXPONENT) - pow(hpa[i] / state->surface_hpa, HAZE_EXPONENT));
+        layers[i].extinction[SWL_COLUMN_AEROSOL] =
+            optics->aerosol_thickness * (pow(hpa[i + 1] / state->surface_hpa, AEROSOL_EXPONENT) -
+                                         pow(hpa[i] / state->surface_hpa, AEROSOL_EXPONENT));
     }
     for (int i = 0; i < WITHIN; i++)
         layers[ABOVE + i].extinction[state->model / SWL_CLOUD_PROFILES] =

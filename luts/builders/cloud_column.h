@@ -4,14 +4,14 @@
 
 enum { SWL_CLOUD_STREAMS = 24, SWL_PROFILE_LAYERS = 6 };
 /* Scatterers: the cloud phases, then these. */
-enum { SWL_COLUMN_AIR = SWL_CLOUD_PHASES, SWL_COLUMN_HAZE, SWL_COLUMN_SCATTERERS };
+enum { SWL_COLUMN_AIR = SWL_CLOUD_PHASES, SWL_COLUMN_AEROSOL, SWL_COLUMN_SCATTERERS };
 
 extern const char SWL_CLOUD_COLUMN_SETTINGS[];
 
 typedef struct swl_cloud_optics {
     swl_scatterer scatterers[SWL_COLUMN_SCATTERERS];
     swl_scatterer other_droplets; /* one standard deviation larger */
-    double haze_thickness, profiles[SWL_CLOUD_MODELS][SWL_PROFILE_LAYERS];
+    double aerosol_thickness, profiles[SWL_CLOUD_MODELS][SWL_PROFILE_LAYERS];
     uint32_t profiles_checksum;
 } swl_cloud_optics;
 

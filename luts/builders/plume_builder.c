@@ -22,7 +22,7 @@ static double albedo_at(size_t node) {
     return SWL_PLUME_ALBEDO_STEP * (double)node;
 }
 
-static void fill_phase_grid(const swl_scatterer *models, float (*texels)[SWL_TEXEL_LANES]) {
+static void fill_phase_grid(const swl_scatterer *models, float (*texels)[SWL_TEXEL_COMPONENTS]) {
     for (size_t node = 0; node < SWL_PHASE_NODES; node++)
         for (const swl_scatterer *model = models; model < models + SWL_PLUME_MODELS; model++, texels++) {
             (*texels)[0] = (float)swl_phase_function(model, cos((double)node * SWL_PHASE_STEP_DEG * SWL_RAD_PER_DEG));
@@ -35,23 +35,23 @@ swl_status swl_build_plume_tables(swl_build *build, swl_error *error) {
     swl_scatterer scatterers[SWL_PLUME_SCATTERERS];
     SWL_TRY(swl_a_band_load(&build->arena, &build->inputs, true, &a_band, error));
     SWL_TRY(swl_plume_scatterers(&build->arena, scatterers, error));
-    swl_parts_model model = {.a_band = a_band,
-                             .streams = STREAMS,
-                             .scatterers = scatterers,
-                             .scatterer_count = SWL_PLUME_SCATTERERS,
-                             .first_background = SWL_PLUME_AIR,
-                             .albedo_at = albedo_at,
-                             .column = column_at,
-                             .state_stride = 1,
-                             .state_nodes = {SWL_PLUME_AOT_NODES, SWL_PLUME_HEIGHT_NODES}};
+    swl_contribution_model model = {.a_band = a_band,
+                                    .streams = STREAMS,
+                                    .scatterers = scatterers,
+                                    .scatterer_count = SWL_PLUME_SCATTERERS,
+                                    .first_background = SWL_PLUME_AIR,
+                                    .albedo_at = albedo_at,
+                                    .column = column_at,
+                                    .state_stride = 1,
+                                    .state_nodes = {SWL_PLUME_AOT_NODES, SWL_PLUME_HEIGHT_NODES}};
     swl_grid grids[SWL_A_BAND_INSTRUMENTS][SWL_GRIDS];
     swl_grid_file files[SWL_A_BAND_INSTRUMENTS];
     for (size_t i = 0; i < a_band->count; i++) {
         files[i] = swl_plume_file(a_band->instruments[i].instrument, grids[i]);
         if (!swl_grid_file_allocate(&build->arena, &files[i]))
             return SWL_NO_MEMORY(error);
-        fill_phase_grid(scatterers, (float(*)[SWL_TEXEL_LANES])grids[i][SWL_GRID_PLUME_PHASE].texels);
-        model.parts[i] = &grids[i][SWL_GRID_PLUME_MULTIPLE];
+        fill_phase_grid(scatterers, (float(*)[SWL_TEXEL_COMPONENTS])grids[i][SWL_GRID_PLUME_PHASE].texels);
+        model.contributions[i] = &grids[i][SWL_GRID_PLUME_MULTIPLE];
     }
     const char *recipe = swl_build_recipe(
         build,
@@ -61,7 +61,7 @@ swl_status swl_build_plume_tables(swl_build *build, swl_error *error) {
             SWL_COLUMN_LAYERS, STREAMS, SWL_K_TERMS, a_band->terms.largest_error)
             .text);
     swl_path checkpoints;
-    SWL_TRY(swl_build_parts(build, &model, recipe, &checkpoints, error));
+    SWL_TRY(swl_build_contributions(build, &model, recipe, &checkpoints, error));
     for (size_t i = 0; i < a_band->count; i++)
         SWL_TRY(swl_grid_file_write(&files[i], build->output_folder, recipe, error));
     swl_remove_folder(checkpoints.text);

@@ -28,7 +28,7 @@ typedef struct layer {
 } layer;
 
 typedef struct learner {
-    const swl_lesson *lesson;
+    const swl_training_task *task;
     swl_net *net;
     layer layers[SWL_NET_MAX_LAYERS + 1]; /* the last only holds the net's output as its `in` */
     double *mean, *whitening;             /* [input] and [whitened][input] */
@@ -85,7 +85,7 @@ static void column_moments(const swl_matrix *m, size_t column, double *mean, dou
 }
 
 static swl_status whiten(swl_arena *arena, learner *l, swl_error *error) {
-    const swl_matrix *x = &l->lesson->inputs;
+    const swl_matrix *x = &l->task->inputs;
     const size_t n = x->columns, rows = SWL_MIN(x->rows, (size_t)MOST_STATISTICS_ROWS);
     double *deviation = SWL_NEW(arena, double, n), *vectors = SWL_NEW(arena, double, n *n),
            *variances = SWL_NEW(arena, double, n), *row = SWL_NEW(arena, double, n);
@@ -114,18 +114,18 @@ static swl_status whiten(swl_arena *arena, learner *l, swl_error *error) {
 }
 
 static void allocate(swl_arena *scratch, swl_arena *kept, learner *l) {
-    const swl_lesson *lesson = l->lesson;
+    const swl_training_task *task = l->task;
     swl_net *net = l->net;
-    *net = (swl_net){.inputs = (int)lesson->inputs.columns,
-                     .outputs = (int)lesson->targets.columns,
+    *net = (swl_net){.inputs = (int)task->inputs.columns,
+                     .outputs = (int)task->targets.columns,
                      .layer_count = 1,
-                     .input_ranges = SWL_NEW(kept, swl_range, lesson->inputs.columns),
-                     .output_ranges = SWL_NEW(kept, swl_range, lesson->targets.columns)};
-    while (lesson->hidden[net->layer_count - 1])
+                     .input_ranges = SWL_NEW(kept, swl_range, task->inputs.columns),
+                     .output_ranges = SWL_NEW(kept, swl_range, task->targets.columns)};
+    while (task->hidden[net->layer_count - 1])
         net->layer_count++;
     for (int i = 0; i <= net->layer_count; i++) {
         const int inputs = i ? l->layers[i - 1].outputs : net->inputs,
-                  outputs = i + 1 < net->layer_count ? lesson->hidden[i] : net->outputs;
+                  outputs = i + 1 < net->layer_count ? task->hidden[i] : net->outputs;
         const size_t weights = (size_t)outputs * (size_t)(inputs + 1);
         l->layers[i] = (layer){inputs,
                                outputs,
@@ -139,11 +139,11 @@ static void allocate(swl_arena *scratch, swl_arena *kept, learner *l) {
             net->layers[i] =
                 (swl_net_layer){inputs, outputs, SWL_NEW(kept, float, weights), SWL_NEW(kept, float, (size_t)outputs)};
     }
-    l->mean = SWL_NEW(scratch, double, lesson->inputs.columns);
-    l->whitening = SWL_NEW(scratch, double, lesson->inputs.columns * lesson->inputs.columns);
-    l->whitened = SWL_NEW(scratch, float, lesson->inputs.rows * lesson->inputs.columns);
-    l->output_gain = SWL_NEW(scratch, float, lesson->targets.columns);
-    l->targets = SWL_NEW(scratch, float, BATCH * lesson->targets.columns);
+    l->mean = SWL_NEW(scratch, double, task->inputs.columns);
+    l->whitening = SWL_NEW(scratch, double, task->inputs.columns * task->inputs.columns);
+    l->whitened = SWL_NEW(scratch, float, task->inputs.rows * task->inputs.columns);
+    l->output_gain = SWL_NEW(scratch, float, task->targets.columns);
+    l->targets = SWL_NEW(scratch, float, BATCH * task->targets.columns);
 }
 
 static void initialise(learner *l, swl_random *random) {
@@ -152,14 +152,14 @@ static void initialise(learner *l, swl_random *random) {
         for (int i = 0; i < y->outputs * (y->inputs + 1); i++)
             y->weights[i] = (float)swl_normal(random, 0, (y == l->layers ? 0.5 : 0.9) / sqrt(y->inputs));
     for (int i = 0; i < net->inputs; i++)
-        net->input_ranges[i] = column_range(&l->lesson->inputs, (size_t)i, 0);
+        net->input_ranges[i] = column_range(&l->task->inputs, (size_t)i, 0);
     /* The margin keeps the output's own logistic function nearly straight; the gain makes a unit of weight one
      * deviation. */
     const layer *last = &l->layers[net->layer_count - 1];
     for (int o = 0; o < net->outputs; o++) {
-        const swl_range range = net->output_ranges[o] = column_range(&l->lesson->targets, (size_t)o, 0.2);
+        const swl_range range = net->output_ranges[o] = column_range(&l->task->targets, (size_t)o, 0.2);
         double mean, deviation;
-        column_moments(&l->lesson->targets, (size_t)o, &mean, &deviation);
+        column_moments(&l->task->targets, (size_t)o, &mean, &deviation);
         l->output_gain[o] = (float)(2 * deviation / (range.high - range.low));
         last->weights[o * (last->inputs + 1) + last->inputs] =
             (float)(atanh((2 * mean - range.low - range.high) / (range.high - range.low)) / l->output_gain[o]);
@@ -167,19 +167,19 @@ static void initialise(learner *l, swl_random *random) {
 }
 
 static void forward(const learner *l, swl_random *random) {
-    const swl_lesson *lesson = l->lesson;
-    const size_t inputs = lesson->inputs.columns, outputs = lesson->targets.columns;
+    const swl_training_task *task = l->task;
+    const size_t inputs = task->inputs.columns, outputs = task->targets.columns;
     size_t rows[BATCH];
     for (size_t b = 0; b < BATCH; b++) {
-        rows[b] = swl_random_index(random, lesson->inputs.rows);
+        rows[b] = swl_random_index(random, task->inputs.rows);
         __builtin_prefetch(l->whitened + rows[b] * inputs);
         __builtin_prefetch(l->whitened + rows[b] * inputs + inputs - 1);
-        __builtin_prefetch(lesson->targets.values + rows[b] * outputs);
-        __builtin_prefetch(lesson->targets.values + rows[b] * outputs + outputs - 1);
+        __builtin_prefetch(task->targets.values + rows[b] * outputs);
+        __builtin_prefetch(task->targets.values + rows[b] * outputs + outputs - 1);
     }
     for (size_t b = 0; b < BATCH; b++) {
         memcpy(l->layers[0].in + b * (inputs + 1), l->whitened + rows[b] * inputs, inputs * sizeof(float));
-        memcpy(l->targets + b * outputs, lesson->targets.values + rows[b] * outputs, outputs * sizeof(float));
+        memcpy(l->targets + b * outputs, task->targets.values + rows[b] * outputs, outputs * sizeof(float));
     }
     for (const layer *y = l->layers; y < l->layers + l->net->layer_count; y++) {
         const int width = y->outputs + 1;
@@ -196,11 +196,11 @@ static void forward(const learner *l, swl_random *random) {
 
 static void backward(const learner *l, float rate) {
     const layer *last = &l->layers[l->net->layer_count - 1];
-    const float scale2 = l->lesson->robust_scale * l->lesson->robust_scale;
+    const float scale2 = l->task->robust_scale * l->task->robust_scale;
     for (int o = 0, width = last->outputs + 1; o < last->outputs; o++) {
         const swl_range range = l->net->output_ranges[o];
         const float half = (float)(range.high - range.low) / 2, middle = (float)(range.high + range.low) / 2;
-        const float weight = (l->lesson->weights ? l->lesson->weights[o] : 1) * half * l->output_gain[o];
+        const float weight = (l->task->weights ? l->task->weights[o] : 1) * half * l->output_gain[o];
         for (int b = 0; b < BATCH; b++) {
             const float miss = middle + half * last[1].in[b * width + o] - l->targets[b * last->outputs + o];
             last->delta[b * width + o] = weight * miss / sqrtf(miss * miss + scale2);
@@ -245,16 +245,16 @@ static void export_layer(const learner *l, int index) {
 }
 
 static swl_status learn(swl_arena *scratch, swl_arena *kept, learner *l, swl_error *error) {
-    const swl_lesson *lesson = l->lesson;
+    const swl_training_task *task = l->task;
     allocate(scratch, kept, l);
     if (scratch->failed || kept->failed)
         return SWL_NO_MEMORY(error);
     SWL_TRY(whiten(scratch, l, error));
-    swl_random random = swl_random_stream(lesson->seed, 0);
+    swl_random random = swl_random_stream(task->seed, 0);
     initialise(l, &random);
-    const size_t steps = lesson->presentations / BATCH + 1;
+    const size_t steps = task->presentations / BATCH + 1;
     for (size_t step = 0; step < steps; step++) {
-        if (step % STEPS_BETWEEN_QUESTIONS == 0 && lesson->is_cancelled && lesson->is_cancelled(lesson->context))
+        if (step % STEPS_BETWEEN_QUESTIONS == 0 && task->is_cancelled && task->is_cancelled(task->context))
             return SWL_FAIL(error, SWL_CANCELLED, "cancelled");
         const double done = (double)(step + 1) / (double)steps;
         forward(l, &random);
@@ -265,9 +265,9 @@ static swl_status learn(swl_arena *scratch, swl_arena *kept, learner *l, swl_err
     return SWL_OK;
 }
 
-swl_status swl_learn(swl_arena *arena, const swl_lesson *lesson, swl_net *net, swl_error *error) {
+swl_status swl_learn(swl_arena *arena, const swl_training_task *task, swl_net *net, swl_error *error) {
     swl_arena scratch = {0};
-    learner l = {.lesson = lesson, .net = net};
+    learner l = {.task = task, .net = net};
     const swl_status status = learn(&scratch, arena, &l, error);
     swl_arena_free(&scratch);
     return status;

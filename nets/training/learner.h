@@ -7,7 +7,7 @@ typedef struct swl_matrix {
     size_t rows, columns;
 } swl_matrix;
 
-typedef struct swl_lesson {
+typedef struct swl_training_task {
     swl_matrix inputs, targets;
     int hidden[SWL_NET_MAX_LAYERS]; /* ends with 0 */
     const float *weights;           /* of each target in the loss; NULL for all equal */
@@ -18,8 +18,8 @@ typedef struct swl_lesson {
     /* Asked now and then; training stops with SWL_CANCELLED if it returns true. May be NULL. */
     bool (*is_cancelled)(void *context);
     void *context;
-} swl_lesson;
+} swl_training_task;
 
-swl_status swl_learn(swl_arena *arena, const swl_lesson *lesson, swl_net *net, swl_error *error);
+swl_status swl_learn(swl_arena *arena, const swl_training_task *task, swl_net *net, swl_error *error);
 /* `outputs` has as many rows as `inputs`. */
 swl_status swl_net_apply(const swl_net *net, const swl_matrix *inputs, const swl_matrix *outputs, swl_error *error);

@@ -10,7 +10,7 @@
 static const char *const ROLE_NAMES[SWL_ROLES] = {"air",         "correction",   "scope",
                                                   "uncertainty", "constituents", "atmosphere"};
 
-/* This must do to a pixel what samples.c and curriculum.c do to a training sample. */
+/* This must do to a pixel what samples.c and plan.c do to a training sample. */
 static const char CHAIN[] =
     "include water_vapour\n"
     "ln_tosa = ln(rho[bands]) - ln_vapour + ozone_absorption[bands] * (ozone / 1000 * (1 / cos_sza + 1 / cos_vza))\n"

@@ -14,7 +14,7 @@ typedef struct trainer {
     pthread_mutex_t progress_lock;
     swl_atmosphere_set atmospheres;
     swl_water_table water_table;
-    swl_curriculum curricula[INSTRUMENTS];
+    swl_training_plan plans[INSTRUMENTS];
     const char *recipe;
 } trainer;
 
@@ -30,10 +30,10 @@ static int relay_progress(double fraction, void *context) {
 static swl_status train_instrument(void *context, size_t index, size_t worker, swl_error *error) {
     (void)worker;
     const trainer *t = context;
-    const swl_training_bands *bands = &t->curricula[index].sampler.bands;
+    const swl_training_bands *bands = &t->plans[index].sampler.bands;
     swl_arena arena = {0};
     swl_trained_set set;
-    swl_status status = swl_curriculum_run(&arena, &t->curricula[index], &set, error);
+    swl_status status = swl_train_set(&arena, &t->plans[index], &set, error);
     if (status == SWL_OK)
         status =
             swl_trained_set_write(swl_path_format("%s/%s", t->request->output_folder, bands->instrument->name).text,
@@ -55,14 +55,14 @@ static swl_status train(swl_arena *arena, trainer *t, swl_error *error) {
     for (int i = 0; i < INSTRUMENTS; i++) {
         if (r->instrument && r->instrument != instruments[i])
             continue;
-        t->curricula[count] = (swl_curriculum){{.water_table = &t->water_table, .limits = r->limits},
-                                               &t->atmospheres,
-                                               (size_t)r->samples,
-                                               r->epochs,
-                                               (uint64_t)r->seed,
-                                               relay_progress,
-                                               t};
-        SWL_TRY(swl_training_bands_read(&water_inputs, instruments[i], &t->curricula[count++].sampler.bands, error));
+        t->plans[count] = (swl_training_plan){{.water_table = &t->water_table, .limits = r->limits},
+                                              &t->atmospheres,
+                                              (size_t)r->samples,
+                                              r->epochs,
+                                              (uint64_t)r->seed,
+                                              relay_progress,
+                                              t};
+        SWL_TRY(swl_training_bands_read(&water_inputs, instruments[i], &t->plans[count++].sampler.bands, error));
     }
     t->atmospheres.count = (size_t)r->atmospheres;
     SWL_TRY(swl_atmosphere_set_make(arena, &air_inputs, r->output_folder, (uint64_t)r->seed, t->workers,

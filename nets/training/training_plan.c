@@ -20,7 +20,7 @@ static const struct {
 
 typedef struct course {
     swl_arena scratch, *kept;
-    const swl_curriculum *curriculum;
+    const swl_training_plan *plan;
     swl_trained_set *set;
     size_t rows, training_rows, bands; /* the held-out rows come last */
     swl_sample *samples;
@@ -58,38 +58,37 @@ static double median_error(const course *c, swl_matrix got, swl_matrix wanted, s
 
 static bool is_cancelled(void *context) {
     const course *c = context;
-    return c->curriculum->progress &&
-           c->curriculum->progress((double)c->role / SWL_ROLES, c->curriculum->progress_context);
+    return c->plan->progress && c->plan->progress((double)c->role / SWL_ROLES, c->plan->progress_context);
 }
 
 /* Trains a net, and gives what it makes of every row, held out or not. */
 static swl_status teach(course *c, swl_role role, swl_matrix inputs, swl_matrix targets, const float *weights,
                         swl_matrix *answers, swl_error *error) {
-    swl_lesson lesson = {inputs,
-                         targets,
-                         {0},
-                         weights,
-                         SHAPES[role].robust_scale,
-                         (size_t)(SHAPES[role].effort * c->curriculum->epochs * (double)c->training_rows),
-                         c->curriculum->seed + role,
-                         is_cancelled,
-                         c};
-    memcpy(lesson.hidden, SHAPES[role].hidden, sizeof lesson.hidden);
-    lesson.inputs.rows = lesson.targets.rows = c->training_rows;
+    swl_training_task task = {inputs,
+                              targets,
+                              {0},
+                              weights,
+                              SHAPES[role].robust_scale,
+                              (size_t)(SHAPES[role].effort * c->plan->epochs * (double)c->training_rows),
+                              c->plan->seed + role,
+                              is_cancelled,
+                              c};
+    memcpy(task.hidden, SHAPES[role].hidden, sizeof task.hidden);
+    task.inputs.rows = task.targets.rows = c->training_rows;
     c->role = role;
-    SWL_TRY(swl_learn(c->kept, &lesson, &c->set->nets[role], error));
+    SWL_TRY(swl_learn(c->kept, &task, &c->set->nets[role], error));
     *answers = new_matrix(c, targets.columns);
     return answers->values ? swl_net_apply(&c->set->nets[role], &inputs, answers, error) : SWL_NO_MEMORY(error);
 }
 
 static swl_status draw_samples(course *c, swl_error *error) {
-    const swl_atmosphere_set *all = c->curriculum->atmospheres;
+    const swl_atmosphere_set *all = c->plan->atmospheres;
     const size_t held_out = (size_t)ceil(HELD_OUT_SHARE * (double)all->count), taught = all->count - held_out;
     for (size_t row = 0; row < c->rows; row++) {
-        swl_random random = swl_random_stream(~c->curriculum->seed, row);
+        swl_random random = swl_random_stream(~c->plan->seed, row);
         const bool trains = row < c->training_rows;
-        if (!swl_sample_draw(&c->curriculum->sampler, all->atmospheres + (trains ? 0 : taught),
-                             trains ? taught : held_out, &random, &c->samples[row]))
+        if (!swl_sample_draw(&c->plan->sampler, all->atmospheres + (trains ? 0 : taught), trains ? taught : held_out,
+                             &random, &c->samples[row]))
             return SWL_FAIL(error, SWL_ERROR_USAGE, "the bio-optical model has next to no water within these ranges");
     }
     return SWL_OK;
@@ -126,7 +125,7 @@ static swl_status teach_correction(course *c, swl_matrix features, swl_matrix *a
         return SWL_NO_MEMORY(error);
     float weights[SWL_MAX_NET_BANDS + 1];
     for (size_t i = 0; i < targets.columns; i++)
-        weights[i] = i < c->bands && c->curriculum->sampler.bands.bands[i].wavelength_nm < 720 ? 1 : 0.25f;
+        weights[i] = i < c->bands && c->plan->sampler.bands.bands[i].wavelength_nm < 720 ? 1 : 0.25f;
     for (size_t row = 0; row < c->rows; row++)
         *put(row_of(targets, row), c->samples[row].water, c->bands) = c->samples[row].aerosol[1];
     SWL_TRY(teach(c, SWL_ROLE_CORRECTION, features, targets, weights, answers, error));
@@ -171,7 +170,7 @@ static swl_status teach_scope(course *c, swl_matrix features, swl_error *error) 
  */
 static swl_status teach_uncertainty(course *c, swl_matrix features, swl_matrix corrected, swl_error *error) {
     const swl_matrix inputs = new_matrix(c, features.columns + 2), sizes = new_matrix(c, 1);
-    const size_t green = (size_t)c->curriculum->sampler.bands.green;
+    const size_t green = (size_t)c->plan->sampler.bands.green;
     if (c->scratch.failed)
         return SWL_NO_MEMORY(error);
     for (size_t row = 0; row < c->rows; row++) {
@@ -231,14 +230,13 @@ static swl_status run(course *c, swl_error *error) {
     return teach_atmosphere(c, features, error);
 }
 
-swl_status swl_curriculum_run(swl_arena *arena, const swl_curriculum *curriculum, swl_trained_set *set,
-                              swl_error *error) {
+swl_status swl_train_set(swl_arena *arena, const swl_training_plan *plan, swl_trained_set *set, swl_error *error) {
     course c = {.kept = arena,
-                .curriculum = curriculum,
+                .plan = plan,
                 .set = set,
-                .rows = curriculum->samples,
-                .training_rows = (size_t)((1 - HELD_OUT_SHARE) * (double)curriculum->samples),
-                .bands = (size_t)curriculum->sampler.bands.count};
+                .rows = plan->samples,
+                .training_rows = (size_t)((1 - HELD_OUT_SHARE) * (double)plan->samples),
+                .bands = (size_t)plan->sampler.bands.count};
     const swl_status status = run(&c, error);
     swl_arena_free(&c.scratch);
     return status;

@@ -18,7 +18,7 @@ typedef enum swl_role {
 #define SWL_LEAST_EXCESS 0.01
 #define SWL_SCOPE_QUANTILE 0.99
 
-typedef struct swl_curriculum {
+typedef struct swl_training_plan {
     swl_sampler sampler;
     const swl_atmosphere_set *atmospheres;
     size_t samples;
@@ -27,7 +27,7 @@ typedef struct swl_curriculum {
     /* Hears of progress from 0 to 1, and may cancel. */
     swl_progress_callback progress;
     void *progress_context;
-} swl_curriculum;
+} swl_training_plan;
 
 /* Figures are from atmospheres held out of training. */
 typedef struct swl_trained_set {
@@ -36,5 +36,4 @@ typedef struct swl_trained_set {
     double air_error, water_error[SWL_MAX_NET_BANDS], chlorophyll_error; /* medians, relative */
 } swl_trained_set;
 
-swl_status swl_curriculum_run(swl_arena *arena, const swl_curriculum *curriculum, swl_trained_set *set,
-                              swl_error *error);
+swl_status swl_train_set(swl_arena *arena, const swl_training_plan *plan, swl_trained_set *set, swl_error *error);

@@ -60,7 +60,9 @@ Values modelled_row(float top_hpa, float optical_thickness, float depth, float a
     std::copy_n(olci->wavelength_nm + olci->roles.first_o2, 3, probe.wavelength_nm);
     std::copy_n(olci->width_nm + olci->roles.first_o2, 3, probe.width_nm);
     const swl_probe_signal signal = swl_probe_cloud(shipped_cloud_grids(olci), olci, &probe);
-    const auto band = [&](int lane) { return std::exp(signal.value[0] + (lane ? signal.value[lane] : 0)); };
+    const auto band = [&](int component) {
+        return std::exp(signal.value[0] + (component ? signal.value[component] : 0));
+    };
     return {40, 140, 20, 100, band(0), band(1), band(2), band(3), band(0)};
 }
 

@@ -106,7 +106,7 @@ static bool try_chunk(swl_arena *arena, const uint8_t *bytes, size_t size) {
         return false;
     swl_grid grid = {
         "fuzzed", {bytes[0] % 8 + 1, bytes[1] % 8 + 1, 1}, bytes[2] % 4 + 1, {(float)(bytes[3] % 2)}, NULL};
-    const size_t element_bytes = 1U << bytes[2] % 4, floats = swl_grid_texels(&grid) * SWL_TEXEL_LANES;
+    const size_t element_bytes = 1U << bytes[2] % 4, floats = swl_grid_texels(&grid) * SWL_TEXEL_COMPONENTS;
     grid.texels = SWL_NEW(arena, float, floats);
     const bool accepted = swl_plane_decode(&grid, 0, bytes + 4, size - 4);
     must_come_back(arena, bytes + 4, element_bytes, (size - 4) / element_bytes, bytes[3] % 9 + 1);

@@ -159,8 +159,9 @@ TEST(CloudTable, AgreesWithTheSolverBetweenNodes) {
         const swl_probe_signal table = swl_probe_cloud(shipped_cloud_grids(view.instrument), view.instrument, &probe);
         const Values exact = solve_directly(probe, view, optics);
         continuum_squares += pow(table.value[0] - exact[0], 2);
-        for (size_t lane = 1; lane < exact.size(); lane++, bands++)
-            hpa_squares += pow((table.value[lane] - exact[lane]) / table.by_state[0][lane] * probe.surface_hpa, 2);
+        for (size_t component = 1; component < exact.size(); component++, bands++)
+            hpa_squares +=
+                pow((table.value[component] - exact[component]) / table.by_state[0][component] * probe.surface_hpa, 2);
     }
     EXPECT_LT(figure("table against solver, continuum rms", sqrt(continuum_squares / states)), 0.02);
     EXPECT_LT(figure("table against solver, hPa rms", sqrt(hpa_squares / bands)), 5);
@@ -180,10 +181,11 @@ TEST(CloudTable, JacobianMatchesDifferences) {
             const swl_probe_signal here = swl_probe_cloud(shipped_cloud_grids(olci), olci, &probe),
                                    there = swl_probe_cloud(shipped_cloud_grids(olci), olci, &moved);
             /* A node may lie between the two, and then the difference lies between their slopes. */
-            for (int lane = 0; lane < 4; lane++) {
-                const double a = here.by_state[element][lane], b = there.by_state[element][lane];
-                EXPECT_NEAR((there.value[lane] - here.value[lane]) / step, (a + b) / 2, fabs(a - b) / 2 + 1e-3)
-                    << trial << " " << element << " " << lane;
+            for (int component = 0; component < 4; component++) {
+                const double a = here.by_state[element][component], b = there.by_state[element][component];
+                EXPECT_NEAR((there.value[component] - here.value[component]) / step, (a + b) / 2,
+                            fabs(a - b) / 2 + 1e-3)
+                    << trial << " " << element << " " << component;
             }
         }
     }

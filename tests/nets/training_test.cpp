@@ -26,19 +26,19 @@ TEST(Learner, LearnsAFunctionOfNearlyCollinearInputsAndSurvivesItsFile) {
         targets.insert(targets.end(), {sinf(2 * a) + b, 5 + a * b});
     }
     Arena arena;
-    const swl_lesson lesson = {
+    const swl_training_task task = {
         {inputs.data(), rows, 2}, {targets.data(), rows, 2}, {12, 12}, nullptr, 0.1f, 1000000, 1};
     swl_net net, twin, reread;
-    MUST(swl_learn, &arena, &lesson, &net);
-    MUST(swl_learn, &arena, &lesson, &twin);
+    MUST(swl_learn, &arena, &task, &net);
+    MUST(swl_learn, &arena, &task, &twin);
     EXPECT_EQ(memcmp(net.layers[1].weights, twin.layers[1].weights, 144 * sizeof(float)), 0)
         << "the seed decides everything";
     const std::string path = scratch("a.net");
     MUST(swl_net_write, &net, "a test", path.c_str());
     MUST(swl_net_read, &arena, path.c_str(), &reread);
     const swl_matrix first = {answers.data(), rows, 2}, second = {again.data(), rows, 2};
-    MUST(swl_net_apply, &net, &lesson.inputs, &first);
-    MUST(swl_net_apply, &reread, &lesson.inputs, &second);
+    MUST(swl_net_apply, &net, &task.inputs, &first);
+    MUST(swl_net_apply, &reread, &task.inputs, &second);
     Values errors;
     for (size_t i = 0; i < answers.size(); i++) {
         errors.push_back(fabsf(answers[i] - targets[i]));

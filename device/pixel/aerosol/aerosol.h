@@ -14,17 +14,18 @@ SWL_PIXEL void swl_process_aerosol(const swl_pixels *px) {
                    has_thickness = in_table & swl_has_aerosol_bands(px);
     swl_angles angles;
     swl_sea_surface sea;
-    swl_haze haze;
+    swl_aerosol column_aerosol;
     swl_angles_of(px, &angles);
     swl_sea_surface_of(px, &sea);
-    swl_retrieve_thickness(px, has_thickness, &angles, &sea, &haze);
-    swl_int flags = swl_select_int(has_thickness, haze.flags, (int)SWL_AEROSOL_BAD_RADIANCE);
+    swl_retrieve_thickness(px, has_thickness, &angles, &sea, &column_aerosol);
+    swl_int flags = swl_select_int(has_thickness, column_aerosol.flags, (int)SWL_AEROSOL_BAD_RADIANCE);
     const swl_real given = swl_tie_value(px, SWL_TIE_AOT_765);
-    haze.aot_765 = swl_select(swl_is_finite(given), given, haze.aot_765);
-    haze.angstrom = swl_select(has_thickness, haze.angstrom, SWL_NAN);
-    flags |= swl_is_wanted(px, SWL_AEROSOL_HEIGHT)
-                 ? swl_retrieve_height(px, has_thickness | (in_table & swl_is_finite(given)), &angles, &sea, &haze)
-                 : swl_all_int((int)SWL_AEROSOL_NO_HEIGHT);
+    column_aerosol.aot_765 = swl_select(swl_is_finite(given), given, column_aerosol.aot_765);
+    column_aerosol.angstrom = swl_select(has_thickness, column_aerosol.angstrom, SWL_NAN);
+    flags |=
+        swl_is_wanted(px, SWL_AEROSOL_HEIGHT)
+            ? swl_retrieve_height(px, has_thickness | (in_table & swl_is_finite(given)), &angles, &sea, &column_aerosol)
+            : swl_all_int((int)SWL_AEROSOL_NO_HEIGHT);
     /* A gust that the forecast misses brings glint where none was taken out. */
     const swl_real most_glint = swl_glint(px, sea.wind_m_per_s, sea.wind_m_per_s + SWL_GUST_M_PER_S);
     flags |= swl_flag_if((most_glint > SWL_HIGH_GLINT) & swl_not(sea.is_lambertian), SWL_AEROSOL_HIGH_GLINT) |

@@ -22,22 +22,22 @@ typedef struct swl_sea_surface {
     swl_real wind_m_per_s, glint, water[SWL_AEROSOL_BANDS], foam;
 } swl_sea_surface;
 
-typedef struct swl_haze_setting {
+typedef struct swl_aerosol_setting {
     swl_cursor air, angles, phase;
     swl_int wind_cell;
     swl_real wind_weight, per_cosines;
-} swl_haze_setting;
+} swl_aerosol_setting;
 
 /* A model at the thickness where it gives the reflectance measured at 865 nm. */
-typedef struct swl_haze_fit {
+typedef struct swl_aerosol_fit {
     swl_int model, cell;
     swl_real aot, short_reflectance;
-} swl_haze_fit;
+} swl_aerosol_fit;
 
-typedef struct swl_haze {
+typedef struct swl_aerosol {
     swl_real aot_765, angstrom;
     swl_int flags;
-} swl_haze;
+} swl_aerosol;
 
 /* The water product's reflectance, or 0. */
 SWL_PIXEL swl_real swl_water_leaving(const swl_pixels *px, int band) {
@@ -58,24 +58,25 @@ SWL_PIXEL void swl_sea_surface_of(const swl_pixels *px, swl_sea_surface *sea) {
                                    swl_water_leaving(px, i == SWL_SHORT ? roles->window_above : roles->near_infrared));
 }
 
-SWL_PIXEL void swl_haze_locate(const swl_pixels *px, const swl_angles *angles, swl_real wind_m_per_s,
-                               swl_haze_setting *setting) {
-    const swl_real azimuth = (swl_sqrt(angles->azimuth_deg + SWL_HAZE_AZIMUTH_SHIFT_DEG) - SWL_HAZE_AZIMUTH_FIRST) *
-                             (1.0f / SWL_HAZE_AZIMUTH_STEP);
+SWL_PIXEL void swl_aerosol_locate(const swl_pixels *px, const swl_angles *angles, swl_real wind_m_per_s,
+                                  swl_aerosol_setting *setting) {
+    const swl_real azimuth =
+        (swl_sqrt(angles->azimuth_deg + SWL_AEROSOL_AZIMUTH_SHIFT_DEG) - SWL_AEROSOL_AZIMUTH_FIRST) *
+        (1.0f / SWL_AEROSOL_AZIMUTH_STEP);
     const swl_real wind =
         swl_clamp(swl_sqrt(wind_m_per_s) * (1.0f / SWL_ROOT_WIND_STEP) - 1.0f, -0.3f, (float)SWL_WIND_NODES - 0.7f);
-    const swl_real sun = angles->sun_deg * (1.0f / SWL_HAZE_ZENITH_STEP_DEG),
-                   view = angles->view_deg * (1.0f / SWL_HAZE_ZENITH_STEP_DEG);
+    const swl_real sun = angles->sun_deg * (1.0f / SWL_AEROSOL_ZENITH_STEP_DEG),
+                   view = angles->view_deg * (1.0f / SWL_AEROSOL_ZENITH_STEP_DEG);
     swl_locate(px, SWL_GRID_RAYLEIGH, azimuth, sun, view, &setting->air);
-    swl_locate(px, SWL_GRID_HAZE, azimuth, sun, view, &setting->angles);
-    swl_locate_along(px, SWL_GRID_HAZE_PHASE, angles->scattering_deg * (1.0f / SWL_PHASE_STEP_DEG), &setting->phase);
+    swl_locate(px, SWL_GRID_AEROSOL, azimuth, sun, view, &setting->angles);
+    swl_locate_along(px, SWL_GRID_AEROSOL_PHASE, angles->scattering_deg * (1.0f / SWL_PHASE_STEP_DEG), &setting->phase);
     setting->wind_cell = swl_cell_of(wind, SWL_WIND_NODES);
     setting->wind_weight = wind - swl_to_real(setting->wind_cell);
     setting->per_cosines = 1.0f / (swl_work(px, SWL_COS_SUN) * swl_work(px, SWL_COS_VIEW));
 }
 
 /* At 709, 779 and 865 nm. */
-SWL_PIXEL void swl_rayleigh_over_sea(const swl_pixels *px, const swl_haze_setting *setting, swl_real rayleigh[3]) {
+SWL_PIXEL void swl_rayleigh_over_sea(const swl_pixels *px, const swl_aerosol_setting *setting, swl_real rayleigh[3]) {
     const swl_real hpa = swl_work(px, SWL_SURFACE_HPA),
                    weight = (hpa - SWL_RAYLEIGH_LOW_HPA) * (1.0f / (SWL_STANDARD_HPA_F - SWL_RAYLEIGH_LOW_HPA));
     swl_real pairs[2][2][4];
@@ -87,7 +88,8 @@ SWL_PIXEL void swl_rayleigh_over_sea(const swl_pixels *px, const swl_haze_settin
 }
 
 /* Walks from fit->cell to the cell that holds the reflectance, and extrapolates beyond the table. */
-SWL_LARGE void swl_fit_haze(const swl_haze_setting *setting, int model, swl_real long_reflectance, swl_haze_fit *fit) {
+SWL_LARGE void swl_fit_aerosol(const swl_aerosol_setting *setting, int model, swl_real long_reflectance,
+                               swl_aerosol_fit *fit) {
     const swl_int first = (model * SWL_WIND_NODES + setting->wind_cell) * (int)SWL_AOT_NODES;
     const swl_real target = long_reflectance / setting->per_cosines;
     swl_real phase[4], ends[2][SWL_AEROSOL_BANDS];
@@ -113,7 +115,7 @@ SWL_LARGE void swl_fit_haze(const swl_haze_setting *setting, int model, swl_real
     fit->short_reflectance = swl_blend(ends[0][SWL_SHORT], ends[1][SWL_SHORT], weight) * setting->per_cosines;
 }
 
-SWL_PIXEL void swl_keep_haze_fit(swl_mask better, const swl_haze_fit *fit, swl_haze_fit *kept) {
+SWL_PIXEL void swl_keep_aerosol_fit(swl_mask better, const swl_aerosol_fit *fit, swl_aerosol_fit *kept) {
     kept->model = swl_select_int(better, fit->model, kept->model);
     kept->aot = swl_select(better, fit->aot, kept->aot);
     kept->short_reflectance = swl_select(better, fit->short_reflectance, kept->short_reflectance);
@@ -121,22 +123,22 @@ SWL_PIXEL void swl_keep_haze_fit(swl_mask better, const swl_haze_fit *fit, swl_h
 
 /* The nearest models on either side of the reflectance at 779 nm. Returns the share of the second, and whether the
  * reflectance lies outside them all. */
-SWL_PIXEL swl_real swl_bracket(const swl_pixels *px, const swl_haze_setting *setting,
-                               const swl_real reflectance[SWL_AEROSOL_BANDS], swl_haze_fit fit, swl_haze_fit pair[2],
-                               swl_mask *outside) {
+SWL_PIXEL swl_real swl_bracket(const swl_pixels *px, const swl_aerosol_setting *setting,
+                               const swl_real reflectance[SWL_AEROSOL_BANDS], swl_aerosol_fit fit,
+                               swl_aerosol_fit pair[2], swl_mask *outside) {
     const swl_real measured = reflectance[SWL_SHORT];
     pair[0] = pair[1] = fit;
     pair[0].short_reflectance = swl_all(-1e9f);
     pair[1].short_reflectance = swl_all(1e9f);
     for (int model = 0; model < px->scene->aerosol_family.models; model++) {
-        swl_fit_haze(setting, model, reflectance[SWL_LONG], &fit);
-        swl_keep_haze_fit((fit.short_reflectance <= measured) & (fit.short_reflectance > pair[0].short_reflectance),
-                          &fit, &pair[0]);
-        swl_keep_haze_fit((fit.short_reflectance > measured) & (fit.short_reflectance < pair[1].short_reflectance),
-                          &fit, &pair[1]);
+        swl_fit_aerosol(setting, model, reflectance[SWL_LONG], &fit);
+        swl_keep_aerosol_fit((fit.short_reflectance <= measured) & (fit.short_reflectance > pair[0].short_reflectance),
+                             &fit, &pair[0]);
+        swl_keep_aerosol_fit((fit.short_reflectance > measured) & (fit.short_reflectance < pair[1].short_reflectance),
+                             &fit, &pair[1]);
     }
-    swl_keep_haze_fit(pair[0].short_reflectance == -1e9f, &pair[1], &pair[0]);
-    swl_keep_haze_fit(pair[1].short_reflectance == 1e9f, &pair[0], &pair[1]);
+    swl_keep_aerosol_fit(pair[0].short_reflectance == -1e9f, &pair[1], &pair[0]);
+    swl_keep_aerosol_fit(pair[1].short_reflectance == 1e9f, &pair[0], &pair[1]);
     const swl_real below = pair[0].short_reflectance, above = pair[1].short_reflectance;
     *outside = (measured < below - SWL_MODEL_TOLERANCE) | (measured > above + SWL_MODEL_TOLERANCE);
     return swl_select(above > below, (measured - below) / (above - below), 0.0f);
@@ -195,15 +197,15 @@ SWL_PIXEL void swl_store_red_edge(const swl_pixels *px, swl_mask solved, const s
 
 /* The aerosol's reflectance at the tables' wavelengths, and the maritime model's fit to it. */
 SWL_PIXEL void swl_isolate_aerosol(const swl_pixels *px, swl_mask solved, const swl_sea_surface *sea,
-                                   const swl_haze_setting *setting, swl_real aerosol[SWL_AEROSOL_BANDS],
-                                   swl_haze_fit *maritime) {
+                                   const swl_aerosol_setting *setting, swl_real aerosol[SWL_AEROSOL_BANDS],
+                                   swl_aerosol_fit *maritime) {
     const swl_scene *scene = px->scene;
     const int bands[SWL_AEROSOL_BANDS] = {scene->roles.window_above, scene->roles.near_infrared};
     const float table_nm[SWL_AEROSOL_BANDS] = {SWL_SHORT_NM, SWL_LONG_NM};
     const swl_real ozone = swl_slant_ozone_atm_cm(px);
     swl_real rayleigh[3], excess[SWL_AEROSOL_BANDS], nm[SWL_AEROSOL_BANDS], constants[4];
     swl_rayleigh_over_sea(px, setting, rayleigh);
-    swl_fetch_constants(&scene->grids[SWL_GRID_HAZE_SPECTRA], 2 * scene->aerosol_family.maritime + 1, constants);
+    swl_fetch_constants(&scene->grids[SWL_GRID_AEROSOL_SPECTRA], 2 * scene->aerosol_family.maritime + 1, constants);
     const swl_real beam_share = constants[SWL_BEAM_SHARE % 4];
     SWL_EACH (i, SWL_AEROSOL_BANDS) {
         swl_real seen = scene->water_gain[bands[i]] * swl_without_ozone(px, bands[i], ozone);
@@ -221,7 +223,7 @@ SWL_PIXEL void swl_isolate_aerosol(const swl_pixels *px, swl_mask solved, const 
         SWL_EACH (i, SWL_AEROSOL_BANDS)
             aerosol[i] = excess[i] - swl_from_the_surface(px, sea, sea->water[i], table_nm[i],
                                                           swl_max(maritime->aot, 0.0f), beam_share);
-        swl_fit_haze(setting, scene->aerosol_family.maritime, aerosol[SWL_LONG], maritime);
+        swl_fit_aerosol(setting, scene->aerosol_family.maritime, aerosol[SWL_LONG], maritime);
     }
     swl_store_red_edge(px, solved, sea, rayleigh[0], swl_max(maritime->aot, 0.0f), beam_share);
     /* The smile, along the measured slope. */
@@ -240,12 +242,12 @@ SWL_PIXEL swl_mask swl_has_aerosol_bands(const swl_pixels *px) {
 }
 
 SWL_LARGE void swl_retrieve_thickness(const swl_pixels *px, swl_mask solved, const swl_angles *angles,
-                                      const swl_sea_surface *sea, swl_haze *haze) {
-    swl_haze_setting setting;
-    swl_haze_fit maritime, pair[2];
+                                      const swl_sea_surface *sea, swl_aerosol *column_aerosol) {
+    swl_aerosol_setting setting;
+    swl_aerosol_fit maritime, pair[2];
     swl_real aerosol[SWL_AEROSOL_BANDS], column[SWL_AT_865 + 1];
     swl_mask outside = swl_when(false);
-    swl_haze_locate(px, angles, sea->wind_m_per_s, &setting);
+    swl_aerosol_locate(px, angles, sea->wind_m_per_s, &setting);
     swl_isolate_aerosol(px, solved, sea, &setting, aerosol, &maritime);
     const swl_real fixed =
         swl_clamp(0.5f + (SWL_CLEAN_AIR_AOT - maritime.aot) * (1.0f / SWL_CLEAN_AIR_WIDTH), 0.0f, 1.0f);
@@ -254,17 +256,17 @@ SWL_LARGE void swl_retrieve_thickness(const swl_pixels *px, swl_mask solved, con
     if (swl_any(fixed < 1.0f))
         ratio = swl_bracket(px, &setting, aerosol, maritime, pair, &outside);
     SWL_EACH (i, 2)
-        swl_keep_haze_fit(fixed == 1.0f, &maritime, &pair[i]);
+        swl_keep_aerosol_fit(fixed == 1.0f, &maritime, &pair[i]);
     ratio = swl_select(fixed == 1.0f, 0.0f, ratio);
 
     swl_cursor spectra;
-    swl_locate_along(px, SWL_GRID_HAZE_SPECTRA, swl_all(0.0f), &spectra);
+    swl_locate_along(px, SWL_GRID_AEROSOL_SPECTRA, swl_all(0.0f), &spectra);
     SWL_EACH (i, SWL_AT_865 + 1)
         column[i] = swl_all(0.0f);
     SWL_EACH (layer, SWL_UPPER_LAYERS) {
         swl_real upper[2][4];
         SWL_EACH (half, 2)
-            swl_fetch_constants(&px->scene->grids[SWL_GRID_HAZE_SPECTRA],
+            swl_fetch_constants(&px->scene->grids[SWL_GRID_AEROSOL_SPECTRA],
                                 2 * (px->scene->aerosol_family.stored + layer) + half, upper[half]);
         SWL_EACH (i, SWL_AT_865 + 1)
             column[i] += upper[i / 4][i % 4];
@@ -277,17 +279,19 @@ SWL_LARGE void swl_retrieve_thickness(const swl_pixels *px, swl_mask solved, con
         swl_add_spectrum(&spectra, pair[i].model,
                          (1.0f - fixed) * (i ? ratio : 1.0f - ratio) * swl_max(pair[i].aot, 1e-5f), column);
     const swl_real scale = swl_max(total, 0.0f) / column[SWL_AT_865];
-    haze->angstrom = swl_ln(column[SWL_AT_779] / column[SWL_AT_865]) * (1.0f / 0.105039f); /* ln(865 / 778.75) */
-    haze->aot_765 = scale * column[SWL_AT_779] * swl_exp(0.017814f * haze->angstrom);      /* ln(778.75 / 765) */
+    column_aerosol->angstrom =
+        swl_ln(column[SWL_AT_779] / column[SWL_AT_865]) * (1.0f / 0.105039f); /* ln(865 / 778.75) */
+    column_aerosol->aot_765 =
+        scale * column[SWL_AT_779] * swl_exp(0.017814f * column_aerosol->angstrom); /* ln(778.75 / 765) */
     swl_store(px, SWL_AOT_443, solved, scale * column[SWL_AT_443]);
     swl_store(px, SWL_AOT_550, solved, scale * column[SWL_AT_550]);
-    swl_store(px, SWL_AOT_765, solved, haze->aot_765);
+    swl_store(px, SWL_AOT_765, solved, column_aerosol->aot_765);
     swl_store(px, SWL_AOT_865, solved, scale * column[SWL_AT_865]);
-    swl_store(px, SWL_ANGSTROM, solved, haze->angstrom);
+    swl_store(px, SWL_ANGSTROM, solved, column_aerosol->angstrom);
     swl_store_int(px, SWL_AEROSOL_MODEL_1, solved, pair[0].model + 1);
     swl_store_int(px, SWL_AEROSOL_MODEL_2, solved, pair[1].model + 1);
     swl_store(px, SWL_AEROSOL_MIXING_RATIO, solved, ratio);
-    haze->flags =
+    column_aerosol->flags =
         swl_flag_if((outside & (fixed < 0.5f)) | (total < 0.0f) | (lowest > SWL_AOT_NODE((float)(SWL_AOT_NODES - 1))),
                     SWL_AEROSOL_OUTSIDE_MODELS) |
         swl_flag_if(fixed >= 0.5f, SWL_AEROSOL_FIXED_MODEL) |

@@ -5,7 +5,7 @@
 #include "cloud_model.h"
 #include "o2_errors.h"
 
-enum { SWL_PLUME_PARTS = SWL_PART_SEA + 1, SWL_PLUME_STATE_SIZE = SWL_LN_COT + 1, SWL_PLUME_ITERATIONS = 4 };
+enum { SWL_PLUME_CONTRIBUTIONS = SWL_FROM_SEA + 1, SWL_PLUME_STATE_SIZE = SWL_LN_COT + 1, SWL_PLUME_ITERATIONS = 4 };
 #define SWL_THIN_PLUME_AOT 0.3f
 #define SWL_CIRRUS_HEIGHT_M 6000.0f
 /* One standard deviation each: the calibration between bands, the light from the surface and from its glint, as
@@ -20,8 +20,8 @@ enum { SWL_PLUME_PARTS = SWL_PART_SEA + 1, SWL_PLUME_STATE_SIZE = SWL_LN_COT + 1
 
 typedef struct swl_plume_setting {
     swl_o2_column column;
-    swl_cursor parts[SWL_PLUME_PARTS], phase;
-    swl_real ln_factor[SWL_PLUME_PARTS], ln_glint, air_mass, cosine_sum, beam_share;
+    swl_cursor contributions[SWL_PLUME_CONTRIBUTIONS], phase;
+    swl_real ln_factor[SWL_PLUME_CONTRIBUTIONS], ln_glint, air_mass, cosine_sum, beam_share;
     swl_int model;
 } swl_plume_setting;
 
@@ -32,14 +32,16 @@ SWL_PIXEL void swl_plume_locate(const swl_pixels *px, const swl_angles *angles, 
     const swl_real albedo = swl_max(sea->foam + sea->water[SWL_SHORT], 1e-6f);
     swl_locate_along(px, SWL_GRID_PLUME_PHASE, angles->scattering_deg * (1.0f / SWL_PHASE_STEP_DEG), &setting->phase);
     swl_locate(px, SWL_GRID_PLUME_MULTIPLE, angles->azimuth_deg * (1.0f / SWL_AZIMUTH_STEP_DEG), sun, view,
-               &setting->parts[SWL_PART_MULTIPLE]);
-    swl_locate_along(px, SWL_GRID_PLUME_SINGLE, swl_air_mass_coordinate(px), &setting->parts[SWL_PART_SINGLE]);
+               &setting->contributions[SWL_MULTIPLE_SCATTERING]);
+    swl_locate_along(px, SWL_GRID_PLUME_SINGLE, swl_air_mass_coordinate(px),
+                     &setting->contributions[SWL_SINGLE_SCATTERING]);
     swl_locate(px, SWL_GRID_PLUME_SURFACE, albedo * (1.0f / SWL_PLUME_ALBEDO_STEP), sun, view,
-               &setting->parts[SWL_PART_SURFACE]);
-    swl_locate(px, SWL_GRID_PLUME_SEA, swl_sea_azimuth_coordinate(angles), sun, view, &setting->parts[SWL_PART_SEA]);
-    setting->ln_factor[SWL_PART_MULTIPLE] = swl_all(0.0f);
-    setting->ln_factor[SWL_PART_SURFACE] = swl_ln(albedo);
-    setting->ln_factor[SWL_PART_SEA] = swl_select(sea->is_lambertian, -15.0f, 0.0f);
+               &setting->contributions[SWL_FROM_SURFACE]);
+    swl_locate(px, SWL_GRID_PLUME_SEA, swl_sea_azimuth_coordinate(angles), sun, view,
+               &setting->contributions[SWL_FROM_SEA]);
+    setting->ln_factor[SWL_MULTIPLE_SCATTERING] = swl_all(0.0f);
+    setting->ln_factor[SWL_FROM_SURFACE] = swl_ln(albedo);
+    setting->ln_factor[SWL_FROM_SEA] = swl_select(sea->is_lambertian, -15.0f, 0.0f);
     setting->air_mass = swl_work(px, SWL_AIR_MASS);
     setting->ln_glint =
         swl_ln(swl_max(sea->glint, 1e-9f)) - setting->air_mass * swl_rayleigh_thickness(SWL_CLOUD_WAVELENGTH_NM);
@@ -51,7 +53,7 @@ SWL_PIXEL void swl_plume_choose_model(swl_plume_setting *setting, swl_int model)
     swl_real texel[4];
     swl_fetch(&setting->phase, 1, model, texel);
     setting->model = model;
-    setting->ln_factor[SWL_PART_SINGLE] = swl_ln(texel[0] / setting->cosine_sum);
+    setting->ln_factor[SWL_SINGLE_SCATTERING] = swl_ln(texel[0] / setting->cosine_sum);
     setting->beam_share = texel[1];
 }
 
@@ -73,13 +75,13 @@ SWL_PIXEL swl_real swl_plume_continuum(const swl_plume_setting *setting, swl_rea
                              (int)SWL_PLUME_AOT_NODES +
                          cell;
     swl_real sum = swl_exp(swl_max(setting->ln_glint + through_plume, -40.0f)), rise = sum * through_plume;
-    SWL_EACH (kind, SWL_PLUME_PARTS) {
+    SWL_EACH (kind, SWL_PLUME_CONTRIBUTIONS) {
         swl_real pair[1][2][4];
-        swl_fetch_pairs(&setting->parts[kind], kind == SWL_PART_SINGLE ? 1 : 3, slab, 1, 0, 0, pair);
-        const swl_real part =
+        swl_fetch_pairs(&setting->contributions[kind], kind == SWL_SINGLE_SCATTERING ? 1 : 3, slab, 1, 0, 0, pair);
+        const swl_real contribution =
             swl_exp(setting->ln_factor[kind] + swl_blend(pair[0][0][0], pair[0][1][0], aot - swl_to_real(cell)));
-        sum += part;
-        rise = swl_fma(part, (pair[0][1][0] - pair[0][0][0]) * (1.0f / SWL_PLUME_LN_AOT_STEP), rise);
+        sum += contribution;
+        rise = swl_fma(contribution, (pair[0][1][0] - pair[0][0][0]) * (1.0f / SWL_PLUME_LN_AOT_STEP), rise);
     }
     *slope = rise / sum;
     return sum;
@@ -114,29 +116,32 @@ SWL_LARGE void swl_plume_forward(const swl_plume_setting *setting, const swl_rea
     const swl_real height_weight = height - swl_to_real(height_cell), aot_weight = aot - swl_to_real(aot_cell);
     const swl_real cells_by_state[SWL_PLUME_STATE_SIZE] = {swl_all(1.0f / SWL_PLUME_PRESSURE_STEP),
                                                            swl_all(1.0f / SWL_PLUME_LN_AOT_STEP)};
-    swl_part part;
+    swl_contribution contribution;
     swl_start_signal(signal);
     /* The glint goes straight down to the surface and back. */
     const swl_real through_plume = -setting->air_mass * setting->beam_share * swl_exp(state[SWL_LN_COT]);
     SWL_EACH (c, SWL_CHANNELS) {
-        part.texel[c] = c ? swl_all(1.0f) : through_plume;
-        part.slopes[SWL_TOP][c] = swl_all(0.0f);
-        part.slopes[SWL_LN_COT][c] = c ? swl_all(0.0f) : through_plume * SWL_PLUME_LN_AOT_STEP;
+        contribution.texel[c] = c ? swl_all(1.0f) : through_plume;
+        contribution.slopes[SWL_TOP][c] = swl_all(0.0f);
+        contribution.slopes[SWL_LN_COT][c] = c ? swl_all(0.0f) : through_plume * SWL_PLUME_LN_AOT_STEP;
     }
-    swl_add_part(&setting->column, SWL_PART_SEA, SWL_PLUME_STATE_SIZE, setting->ln_glint, &part, signal);
+    swl_add_contribution(&setting->column, SWL_FROM_SEA, SWL_PLUME_STATE_SIZE, setting->ln_glint, &contribution,
+                         signal);
     const swl_real glint = signal->value[0];
-    SWL_EACH (kind, SWL_PLUME_PARTS) {
+    SWL_EACH (kind, SWL_PLUME_CONTRIBUTIONS) {
         swl_real pairs[2][2][SWL_CHANNELS];
-        swl_fetch_pairs(&setting->parts[kind], kind == SWL_PART_SINGLE ? 1 : 3, slab, 2, SWL_PLUME_AOT_NODES, 0, pairs);
+        swl_fetch_pairs(&setting->contributions[kind], kind == SWL_SINGLE_SCATTERING ? 1 : 3, slab, 2,
+                        SWL_PLUME_AOT_NODES, 0, pairs);
         SWL_EACH (c, SWL_CHANNELS) {
             const swl_real high = swl_blend(pairs[0][0][c], pairs[0][1][c], aot_weight),
                            low = swl_blend(pairs[1][0][c], pairs[1][1][c], aot_weight);
-            part.texel[c] = swl_blend(high, low, height_weight);
-            part.slopes[SWL_TOP][c] = low - high;
-            part.slopes[SWL_LN_COT][c] =
+            contribution.texel[c] = swl_blend(high, low, height_weight);
+            contribution.slopes[SWL_TOP][c] = low - high;
+            contribution.slopes[SWL_LN_COT][c] =
                 swl_blend(pairs[0][1][c] - pairs[0][0][c], pairs[1][1][c] - pairs[1][0][c], height_weight);
         }
-        swl_add_part(&setting->column, kind, SWL_PLUME_STATE_SIZE, setting->ln_factor[kind], &part, signal);
+        swl_add_contribution(&setting->column, kind, SWL_PLUME_STATE_SIZE, setting->ln_factor[kind], &contribution,
+                             signal);
     }
     *glint_share = glint / signal->by_ln_surface[0];
     swl_finish_signal(SWL_PLUME_STATE_SIZE, cells_by_state, signal);
@@ -192,7 +197,7 @@ SWL_PIXEL swl_real swl_plume_solve(const swl_plume_setting *setting, swl_mask ru
 
 /* Returns the flags of the height. */
 SWL_LARGE swl_int swl_retrieve_height(const swl_pixels *px, swl_mask wanted, const swl_angles *angles,
-                                      const swl_sea_surface *sea, const swl_haze *haze) {
+                                      const swl_sea_surface *sea, const swl_aerosol *column_aerosol) {
     const int bands = px->scene->roles.o2_count;
     swl_o2_signal signal;
     swl_profile profile;
@@ -209,7 +214,7 @@ SWL_LARGE swl_int swl_retrieve_height(const swl_pixels *px, swl_mask wanted, con
     swl_plume_locate(px, angles, sea, &setting);
     swl_real state[SWL_PLUME_STATE_SIZE] = {
         swl_clamp(apparent_hpa / surface_hpa, 0.3f, 0.95f),
-        swl_choose_plume_model(&setting, swl_clamp_plume_ln_aot(swl_ln(haze->aot_765)), signal.continuum)};
+        swl_choose_plume_model(&setting, swl_clamp_plume_ln_aot(swl_ln(column_aerosol->aot_765)), signal.continuum)};
     const swl_real variance = swl_plume_solve(&setting, solved, &measured, state), hpa = state[SWL_TOP] * surface_hpa;
     const swl_real height_m = swl_altitude_m(px, &profile, hpa);
     const swl_real sigma_m =
@@ -218,11 +223,11 @@ SWL_LARGE swl_int swl_retrieve_height(const swl_pixels *px, swl_mask wanted, con
     swl_store(px, SWL_AEROSOL_HEIGHT_UNCERTAINTY, solved, sigma_m);
     swl_store_int(px, SWL_PLUME_MODEL, solved, setting.model + 1);
     const swl_int flags =
-        swl_flag_if(haze->aot_765 < SWL_THIN_PLUME_AOT, SWL_AEROSOL_THIN_FOR_HEIGHT) |
+        swl_flag_if(column_aerosol->aot_765 < SWL_THIN_PLUME_AOT, SWL_AEROSOL_THIN_FOR_HEIGHT) |
         swl_flag_if((state[SWL_TOP] <= SWL_PLUME_PRESSURE_FIRST) | (state[SWL_TOP] >= 1.0f),
                     SWL_AEROSOL_HEIGHT_AT_LIMIT) |
         /* High up and grey. */
-        swl_flag_if((height_m - sigma_m > SWL_CIRRUS_HEIGHT_M) & swl_not(haze->angstrom > 0.8f),
+        swl_flag_if((height_m - sigma_m > SWL_CIRRUS_HEIGHT_M) & swl_not(column_aerosol->angstrom > 0.8f),
                     SWL_AEROSOL_CIRRUS_SUSPECTED) |
         swl_flag_if(sea->foam + sea->water[SWL_SHORT] > SWL_PLUME_ALBEDO_STEP, SWL_AEROSOL_BRIGHT_WATER) |
         swl_flag_if(swl_is_o2_doubtful(px, &signal), SWL_AEROSOL_DOUBTFUL_INPUT);

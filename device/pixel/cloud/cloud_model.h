@@ -6,7 +6,7 @@
 
 #define SWL_CLOUD_LEAST_COS_VIEW 0.4999f
 /* The surface is Lambertian or the sea, never both. */
-enum { SWL_CLOUD_PARTS = SWL_PART_SURFACE + 1 };
+enum { SWL_CLOUD_CONTRIBUTIONS = SWL_FROM_SURFACE + 1 };
 
 typedef struct swl_surface {
     swl_mask is_sea; /* then the albedo only scales its own error */
@@ -15,10 +15,10 @@ typedef struct swl_surface {
 
 typedef struct swl_cloud_setting {
     swl_o2_column column;
-    swl_cursor parts[SWL_CLOUD_PARTS], phase;
-    swl_last_cell last_cells[SWL_CLOUD_PARTS];
-    swl_real particles[4];               /* a texel of SWL_GRID_PHASE */
-    swl_real ln_factor[SWL_CLOUD_PARTS]; /* what each part's grid leaves out */
+    swl_cursor contributions[SWL_CLOUD_CONTRIBUTIONS], phase;
+    swl_last_cell last_cells[SWL_CLOUD_CONTRIBUTIONS];
+    swl_real particles[4];                       /* a texel of SWL_GRID_PHASE */
+    swl_real ln_factor[SWL_CLOUD_CONTRIBUTIONS]; /* what each contribution's grid leaves out */
     swl_real cosine_sum;
     swl_surface surface;
     swl_int model;
@@ -31,7 +31,7 @@ SWL_PIXEL swl_int swl_phase_of_model(swl_int model) {
 SWL_PIXEL void swl_cloud_choose_model(swl_cloud_setting *setting, swl_int model) {
     setting->model = model;
     swl_fetch(&setting->phase, 1, swl_phase_of_model(model), setting->particles);
-    setting->ln_factor[SWL_PART_SINGLE] = swl_ln(setting->particles[0] / setting->cosine_sum);
+    setting->ln_factor[SWL_SINGLE_SCATTERING] = swl_ln(setting->particles[0] / setting->cosine_sum);
 }
 
 SWL_PIXEL swl_real swl_sea_azimuth_coordinate(const swl_angles *angles) {
@@ -46,15 +46,15 @@ SWL_LARGE void swl_cloud_locate(const swl_pixels *px, const swl_angles *angles, 
     const swl_real albedo = (1.0f - swl_sqrt(1.0f - surface->albedo)) * (1.0f / SWL_ALBEDO_ROOT_STEP);
     swl_locate_along(px, SWL_GRID_PHASE, angles->scattering_deg * (1.0f / SWL_PHASE_STEP_DEG), &setting->phase);
     swl_locate(px, SWL_GRID_MULTIPLE, angles->azimuth_deg * (1.0f / SWL_AZIMUTH_STEP_DEG), sun, view,
-               &setting->parts[SWL_PART_MULTIPLE]);
-    swl_locate_along(px, SWL_GRID_SINGLE, swl_air_mass_coordinate(px), &setting->parts[SWL_PART_SINGLE]);
+               &setting->contributions[SWL_MULTIPLE_SCATTERING]);
+    swl_locate_along(px, SWL_GRID_SINGLE, swl_air_mass_coordinate(px), &setting->contributions[SWL_SINGLE_SCATTERING]);
     swl_locate_either(&px->scene->grids[SWL_GRID_SURFACE], &px->scene->grids[SWL_GRID_SEA], surface->is_sea,
                       swl_select(surface->is_sea, swl_sea_azimuth_coordinate(angles), albedo), sun, view,
-                      &setting->parts[SWL_PART_SURFACE]);
-    SWL_EACH (kind, SWL_CLOUD_PARTS)
+                      &setting->contributions[SWL_FROM_SURFACE]);
+    SWL_EACH (kind, SWL_CLOUD_CONTRIBUTIONS)
         swl_forget_cell(&setting->last_cells[kind]);
-    setting->ln_factor[SWL_PART_MULTIPLE] = swl_all(0.0f);
-    setting->ln_factor[SWL_PART_SURFACE] = swl_select(surface->is_sea, 0.0f, swl_ln(surface->albedo));
+    setting->ln_factor[SWL_MULTIPLE_SCATTERING] = swl_all(0.0f);
+    setting->ln_factor[SWL_FROM_SURFACE] = swl_select(surface->is_sea, 0.0f, swl_ln(surface->albedo));
     setting->cosine_sum = swl_work(px, SWL_COS_SUN) + swl_work(px, SWL_COS_VIEW);
     setting->column.surface_share = swl_work(px, SWL_SURFACE_HPA) * (1.0f / SWL_STANDARD_HPA_F);
 }
@@ -79,7 +79,8 @@ SWL_PIXEL swl_state_cell swl_state_cell_of(swl_int model, const swl_real state[S
 }
 
 /* Trilinear in the state, with the slope along each axis in units of cells. */
-SWL_PIXEL void swl_blend_cell(const swl_last_cell *corners, const swl_state_cell *cell, swl_part *part) {
+SWL_PIXEL void swl_blend_cell(const swl_last_cell *corners, const swl_state_cell *cell,
+                              swl_contribution *contribution) {
     const swl_real(*pairs)[2][SWL_CHANNELS] = corners->pairs; /* [2 * cot + top][depth] */
     SWL_EACH (c, SWL_CHANNELS) {
         swl_real edge[4], edge_by_depth[4], value[2], by_top[2], by_depth[2];
@@ -93,10 +94,10 @@ SWL_PIXEL void swl_blend_cell(const swl_last_cell *corners, const swl_state_cell
             value[cot] = swl_fma(cell->weight[SWL_TOP], by_top[cot], edge[low]);
             by_depth[cot] = swl_blend(edge_by_depth[low], edge_by_depth[low + 1], cell->weight[SWL_TOP]);
         }
-        part->slopes[SWL_TOP][c] = swl_blend(by_top[0], by_top[1], cell->weight[SWL_LN_COT]);
-        part->slopes[SWL_LN_DEPTH][c] = swl_blend(by_depth[0], by_depth[1], cell->weight[SWL_LN_COT]);
-        part->slopes[SWL_LN_COT][c] = value[1] - value[0];
-        part->texel[c] = swl_blend(value[0], value[1], cell->weight[SWL_LN_COT]);
+        contribution->slopes[SWL_TOP][c] = swl_blend(by_top[0], by_top[1], cell->weight[SWL_LN_COT]);
+        contribution->slopes[SWL_LN_DEPTH][c] = swl_blend(by_depth[0], by_depth[1], cell->weight[SWL_LN_COT]);
+        contribution->slopes[SWL_LN_COT][c] = value[1] - value[0];
+        contribution->texel[c] = swl_blend(value[0], value[1], cell->weight[SWL_LN_COT]);
     }
 }
 
@@ -105,12 +106,12 @@ SWL_PIXEL void swl_cloud_signal(swl_cloud_setting *setting, swl_int model, const
                                 int states, swl_modelled *signal) {
     const swl_state_cell cell = swl_state_cell_of(model, state);
     swl_start_signal(signal);
-    SWL_EACH (kind, SWL_CLOUD_PARTS) {
-        swl_part part;
-        swl_fetch_cell(&setting->parts[kind], kind == SWL_PART_SINGLE ? 1 : 3, cell.slab, SWL_DEPTH_NODES,
+    SWL_EACH (kind, SWL_CLOUD_CONTRIBUTIONS) {
+        swl_contribution contribution;
+        swl_fetch_cell(&setting->contributions[kind], kind == SWL_SINGLE_SCATTERING ? 1 : 3, cell.slab, SWL_DEPTH_NODES,
                        SWL_TOP_NODES * SWL_DEPTH_NODES, &setting->last_cells[kind]);
-        swl_blend_cell(&setting->last_cells[kind], &cell, &part);
-        swl_add_part(&setting->column, kind, states, setting->ln_factor[kind], &part, signal);
+        swl_blend_cell(&setting->last_cells[kind], &cell, &contribution);
+        swl_add_contribution(&setting->column, kind, states, setting->ln_factor[kind], &contribution, signal);
     }
     swl_finish_signal(states, cell.cells_by_state, signal);
 }
@@ -125,11 +126,11 @@ SWL_LARGE void swl_cloud_forward(swl_cloud_setting *setting, const swl_real stat
 /* Air and haze alone. */
 SWL_PIXEL void swl_clear_forward(const swl_cloud_setting *setting, swl_modelled *signal) {
     swl_start_signal(signal);
-    SWL_EACH (kind, SWL_CLOUD_PARTS)
-        if (kind != SWL_PART_SINGLE) {
-            swl_part part;
-            swl_fetch(&setting->parts[kind], 3, swl_all_int((int)SWL_CLEAR_SLAB), part.texel);
-            swl_add_part(&setting->column, kind, 0, setting->ln_factor[kind], &part, signal);
+    SWL_EACH (kind, SWL_CLOUD_CONTRIBUTIONS)
+        if (kind != SWL_SINGLE_SCATTERING) {
+            swl_contribution contribution;
+            swl_fetch(&setting->contributions[kind], 3, swl_all_int((int)SWL_CLEAR_SLAB), contribution.texel);
+            swl_add_contribution(&setting->column, kind, 0, setting->ln_factor[kind], &contribution, signal);
         }
     swl_finish_signal(0, NULL, signal);
 }

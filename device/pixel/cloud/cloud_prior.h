@@ -14,9 +14,9 @@ SWL_PIXEL void swl_cloud_first_guess(const swl_cloud_setting *setting, swl_real 
     const swl_real cot =
         swl_max(11.0f * (reflectance - albedo) / ((1.0f - reflectance) * (1.0f - 0.9f * albedo)), 1.5f);
     state[SWL_LN_COT] = swl_min(swl_ln(cot), swl_state_ceiling(SWL_LN_COT));
-    const float sinking = 0.2f;
+    const float penetration = 0.2f;
     const swl_real apparent = apparent_hpa / (setting->column.surface_share * SWL_STANDARD_HPA_F);
-    state[SWL_TOP] = swl_clamp((apparent - sinking) * (1.0f / (1.0f - sinking)), 0.15f, 0.95f);
+    state[SWL_TOP] = swl_clamp((apparent - penetration) * (1.0f / (1.0f - penetration)), 0.15f, 0.95f);
 }
 
 /* A trait that is not known meets no limit. */
@@ -94,7 +94,7 @@ SWL_PIXEL void swl_retype(const swl_pixels *px, const swl_profile *profile, cons
         swl_take_prior_depth(prior, fit->state);
         const swl_real growth =
             swl_exp(fit->state[SWL_LN_DEPTH]) * (1.0f - fit->state[SWL_TOP]) / rough_thickness - 1.0f;
-        fit->state[SWL_TOP] = swl_clamp(rough_top - swl_clamp(fit->sinking * growth, -0.1f, 0.25f),
+        fit->state[SWL_TOP] = swl_clamp(rough_top - swl_clamp(fit->penetration * growth, -0.1f, 0.25f),
                                         swl_state_floor(SWL_TOP), swl_state_ceiling(SWL_TOP));
     }
     swl_take_prior_depth(prior, fit->state);

@@ -23,7 +23,7 @@ typedef struct swl_depth_prior {
 
 typedef struct swl_cloud_fit {
     swl_real state[SWL_STATE_SIZE], cost, surface_share_of_light;
-    swl_real sinking; /* the move of the top that does to the strongest band what a unit of ln(depth) does */
+    swl_real penetration; /* the move of the top that does to the strongest band what a unit of ln(depth) does */
     swl_real curvature[SWL_STATE_SIZE][SWL_STATE_SIZE]; /* the inverse of the posterior covariance; its lower half */
     swl_real descent[SWL_STATE_SIZE];
 } swl_cloud_fit;
@@ -83,7 +83,7 @@ SWL_PIXEL void swl_cloud_linearise(const swl_depth_prior *prior, const swl_measu
         miss[c] = measured->value[c] - signal->value[c];
     swl_weigh(measured, miss, weighted);
     fit->cost = swl_dot(weighted, miss, SWL_CHANNELS);
-    fit->sinking = signal->by_state[SWL_LN_DEPTH][1] / signal->by_state[SWL_TOP][1];
+    fit->penetration = signal->by_state[SWL_LN_DEPTH][1] / signal->by_state[SWL_TOP][1];
     fit->surface_share_of_light = signal->by_ln_surface[0];
     swl_real slopes[SWL_LN_DEPTH];
     const swl_real prior_state[SWL_STATE_SIZE] = {swl_all(SWL_PRIOR_TOP), swl_all(SWL_PRIOR_LN_COT),
@@ -153,7 +153,7 @@ SWL_PIXEL void swl_move_state(const swl_real *from, const swl_real *step, swl_re
 
 SWL_PIXEL void swl_keep_fit(swl_mask better, const swl_cloud_fit *trial, swl_cloud_fit *best) {
     best->cost = swl_select(better, trial->cost, best->cost);
-    best->sinking = swl_select(better, trial->sinking, best->sinking);
+    best->penetration = swl_select(better, trial->penetration, best->penetration);
     best->surface_share_of_light = swl_select(better, trial->surface_share_of_light, best->surface_share_of_light);
     SWL_EACH (i, SWL_STATE_SIZE) {
         best->state[i] = swl_select(better, trial->state[i], best->state[i]);

@@ -1,12 +1,12 @@
-/* Reflectance in the O2 band as a sum of parts, each with its brightness and its apparent pressure in each band.
- * The forward models of clouds and of plumes are both made this way. */
+/* Reflectance in the O2 band as a sum of contributions, each with its brightness and its apparent pressure in each
+ * band. The forward models of clouds and of plumes are both made this way. */
 #pragma once
 #include "o2_band.h"
 
 /* The state: pressure over surface pressure, ln(optical thickness), and for a cloud ln(share of the air below its top
  * that it fills). */
 enum { SWL_TOP, SWL_LN_COT, SWL_LN_DEPTH, SWL_STATE_SIZE };
-enum { SWL_PART_MULTIPLE, SWL_PART_SINGLE, SWL_PART_SURFACE, SWL_PART_SEA };
+enum { SWL_MULTIPLE_SCATTERING, SWL_SINGLE_SCATTERING, SWL_FROM_SURFACE, SWL_FROM_SEA };
 
 typedef struct swl_o2_column {
     swl_o2_curve curves[SWL_MAX_O2_BANDS];
@@ -17,14 +17,14 @@ typedef struct swl_o2_column {
 typedef struct swl_modelled {
     swl_real value[SWL_CHANNELS], by_state[SWL_STATE_SIZE][SWL_CHANNELS];
     swl_real by_ln_pressure[SWL_CHANNELS]; /* all pressures at once */
-    /* By the brightness of that part; channel 0 is its share of the continuum. */
+    /* By the brightness of that contribution; channel 0 is its share of the continuum. */
     swl_real by_ln_single[SWL_CHANNELS], by_ln_surface[SWL_CHANNELS];
 } swl_modelled;
 
-/* A texel of a part, with its slopes along the state. */
-typedef struct swl_part {
+/* A texel of a contribution, with its slopes along the state. */
+typedef struct swl_contribution {
     swl_real texel[SWL_CHANNELS], slopes[SWL_STATE_SIZE][SWL_CHANNELS];
-} swl_part;
+} swl_contribution;
 
 SWL_PIXEL void swl_start_signal(swl_modelled *sums) {
     SWL_EACH (c, SWL_CHANNELS) {
@@ -35,26 +35,27 @@ SWL_PIXEL void swl_start_signal(swl_modelled *sums) {
 }
 
 /* Until swl_finish_signal, `sums` holds reflectances and their slopes. `states` is how many of the slopes count. */
-SWL_PIXEL void swl_add_part(const swl_o2_column *column, int kind, int states, swl_real ln_factor, const swl_part *part,
-                            swl_modelled *sums) {
+SWL_PIXEL void swl_add_contribution(const swl_o2_column *column, int kind, int states, swl_real ln_factor,
+                                    const swl_contribution *contribution, swl_modelled *sums) {
     SWL_EACH (c, SWL_CHANNELS) {
-        swl_real slope = swl_all(0.0f), exponent = part->texel[0] + ln_factor;
+        swl_real slope = swl_all(0.0f), exponent = contribution->texel[0] + ln_factor;
         if (c > 0)
-            exponent -= swl_o2_absorption(&column->curves[c - 1], part->texel[c] * column->surface_share, &slope);
+            exponent -=
+                swl_o2_absorption(&column->curves[c - 1], contribution->texel[c] * column->surface_share, &slope);
         /* The floor keeps products of these from becoming subnormal, and slow. */
         const swl_real reflectance = swl_exp(swl_max(exponent, -40.0f)),
                        loss = -reflectance * slope * column->surface_share;
         sums->value[c] += reflectance;
         SWL_EACH (i, states)
-            sums->by_state[i][c] = swl_fma(reflectance, part->slopes[i][0], sums->by_state[i][c]);
+            sums->by_state[i][c] = swl_fma(reflectance, contribution->slopes[i][0], sums->by_state[i][c]);
         SWL_EACH (i, states)
             if (c > 0)
-                sums->by_state[i][c] = swl_fma(loss, part->slopes[i][c], sums->by_state[i][c]);
+                sums->by_state[i][c] = swl_fma(loss, contribution->slopes[i][c], sums->by_state[i][c]);
         if (c > 0)
-            sums->by_ln_pressure[c] = swl_fma(loss, part->texel[c], sums->by_ln_pressure[c]);
-        if (kind == SWL_PART_SINGLE)
+            sums->by_ln_pressure[c] = swl_fma(loss, contribution->texel[c], sums->by_ln_pressure[c]);
+        if (kind == SWL_SINGLE_SCATTERING)
             sums->by_ln_single[c] = reflectance;
-        if (kind >= SWL_PART_SURFACE)
+        if (kind >= SWL_FROM_SURFACE)
             sums->by_ln_surface[c] += reflectance;
     }
 }
