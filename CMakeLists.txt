@@ -63,33 +63,43 @@ function(swl_source_flags target)
 endfunction()
 
 # One library for each folder. It sees only the headers of the parts that it USES, so a wrong include does not compile.
-function(swl_part name folders)
+function(swl_part name folder)
   cmake_parse_arguments(part "" "" "USES;NEEDS" ${ARGN})
-  list(TRANSFORM folders APPEND /*.c OUTPUT_VARIABLE patterns)
-  file(GLOB sources CONFIGURE_DEPENDS ${patterns})
+  file(GLOB sources CONFIGURE_DEPENDS ${folder}/*.c)
   add_library(${name} OBJECT ${sources})
-  target_include_directories(${name} PUBLIC ${folders})
+  target_include_directories(${name} PUBLIC ${folder})
   target_link_libraries(${name} PUBLIC ${part_USES} PRIVATE ${part_NEEDS})
   swl_source_flags(${name})
   set_property(GLOBAL APPEND PROPERTY swl_parts ${name})
 endfunction()
 
-swl_part(swl_core core USES PkgConfig::netcdf Threads::Threads m NEEDS PkgConfig::hdf5 PkgConfig::libdeflate)
+swl_part(swl_core core USES PkgConfig::netcdf Threads::Threads m
+         NEEDS PkgConfig::hdf5 PkgConfig::libdeflate ${CMAKE_DL_LIBS})
 target_include_directories(swl_core PUBLIC include)
 target_compile_definitions(swl_core PRIVATE SWL_VERSION="${PROJECT_VERSION}")
+
 swl_part(swl_luts luts USES swl_core NEEDS PkgConfig::libdeflate)
 swl_part(swl_physics luts/physics USES swl_core NEEDS PkgConfig::openblas PkgConfig::lapacke)
 target_compile_options(swl_physics PRIVATE ${lighter_checks})
 set_source_files_properties(luts/grid_codec.c nets/training/learner.c PROPERTIES COMPILE_OPTIONS "${lighter_checks}")
 swl_part(swl_lut_builders luts/builders USES swl_luts swl_physics)
+
 swl_part(swl_nets nets USES swl_core)
 swl_part(swl_training nets/training USES swl_nets swl_lut_builders NEEDS PkgConfig::openblas PkgConfig::lapacke)
-swl_part(swl_io "io/storage;io/formats;io/swath;io/output" USES swl_core
-         NEEDS PkgConfig::hdf5 PkgConfig::libdeflate PkgConfig::libisal PkgConfig::libpng PkgConfig::expat
-               PkgConfig::libzip)
+
+swl_part(swl_storage io/storage USES swl_core
+         NEEDS PkgConfig::hdf5 PkgConfig::libdeflate PkgConfig::libisal PkgConfig::libzip)
+swl_part(swl_formats io/formats USES swl_storage NEEDS PkgConfig::hdf5 PkgConfig::expat)
+swl_part(swl_swath io/swath USES swl_formats)
+swl_part(swl_output io/output USES swl_swath NEEDS PkgConfig::libpng)
+
 add_subdirectory(device)
-swl_part(swl_pipeline "host/pipeline;host/pictures;host/simulate;host/tools" USES swl_io swl_cpu swl_training NEEDS ${CMAKE_DL_LIBS})
-swl_part(swl_validate host/validate USES swl_pipeline)
+
+swl_part(swl_pipeline host/pipeline USES swl_swath swl_cpu)
+swl_part(swl_pictures host/pictures USES swl_pipeline swl_output)
+swl_part(swl_simulate host/simulate USES swl_pipeline swl_output swl_physics)
+swl_part(swl_tools host/tools USES swl_pictures swl_training)
+swl_part(swl_validate host/validate USES swl_pictures swl_lut_builders)
 get_property(SWL_PARTS GLOBAL PROPERTY swl_parts)
 
 add_library(swathlight SHARED)

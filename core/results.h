@@ -1,103 +1,30 @@
-/* The catalogue of everything that a product can hold. */
+/* Products and results, as catalogue.def lists them. */
 #pragma once
 #include "sensor.h"
 
+enum {
+#define PRODUCT(ID, name) SWL_##ID##_PRODUCT_INDEX,
+#include "catalogue.def"
+    SWL_PRODUCTS
+};
+
+/* Bits, so that they make sets. */
 typedef enum swl_product {
     SWL_PRODUCT_COMMON = 1,
-    SWL_PRODUCT_CLOUD = 2,
-    SWL_PRODUCT_WATER = 4,
-    SWL_PRODUCT_AEROSOL = 8
+#define PRODUCT(ID, name) SWL_PRODUCT_##ID = 2 << SWL_##ID##_PRODUCT_INDEX,
+#include "catalogue.def"
 } swl_product;
+
+static inline unsigned swl_product_bit(size_t index) {
+    return 2U << index;
+}
 
 /* Banded quantities take SWL_MAX_BANDS consecutive numbers: the result for band b is the quantity plus b. */
 typedef enum swl_result_id {
-    SWL_PIXEL_CLASS,
-    SWL_SZA,
-    SWL_SAA,
-    SWL_VZA,
-    SWL_VAA,
-    SWL_DETECTOR,
-    SWL_SURFACE_PRESSURE,
-    SWL_CTP,
-    SWL_CTP_UNCERTAINTY,
-    SWL_CLOUD_TOP_HEIGHT,
-    SWL_COT,
-    SWL_COT_UNCERTAINTY,
-    SWL_CLOUD_THICKNESS,
-    SWL_CLOUD_TYPE,
-    SWL_CLOUD_FLAGS,
-    SWL_CTP_FIRST_GUESS,
-    SWL_CTP_ITERATIONS,
-    SWL_CTP_COST,
-    SWL_O2_SURFACE_PRESSURE,
-    SWL_SURFACE_ALBEDO,
-    SWL_SURFACE_ALBEDO_UNCERTAINTY,
-    SWL_TEXTURE_MEAN,
-    SWL_TEXTURE_HOMOGENEITY,
-    SWL_TEXTURE_ENTROPY,
-    SWL_AOT_443,
-    SWL_AOT_550,
-    SWL_AOT_765,
-    SWL_AOT_865,
-    SWL_ANGSTROM,
-    SWL_AEROSOL_MODEL_1,
-    SWL_AEROSOL_MODEL_2,
-    SWL_AEROSOL_MIXING_RATIO,
-    SWL_AEROSOL_FLAGS,
-    SWL_AEROSOL_HEIGHT,
-    SWL_AEROSOL_HEIGHT_UNCERTAINTY,
-    SWL_PLUME_MODEL,
-    SWL_AEROSOL_HEIGHT_MEAN,
-    SWL_AEROSOL_HEIGHT_SPREAD,
-    SWL_AEROSOL_VIEWS,
-    SWL_OOS_INDEX,
-    SWL_WATER_FLAGS,
-    SWL_NET_AOT_443,
-    SWL_NET_AOT_550,
-    SWL_NET_AOT_778,
-    SWL_NET_AOT_865,
-    SWL_NET_ANGSTROM,
-    SWL_GLINT_RATIO,
-    SWL_A_TOT,
-    SWL_B_TOT,
-    SWL_RHOW_UNCERTAINTY,
-    SWL_CHL,
-    SWL_TSM,
-    SWL_A_GD,
-    SWL_OOS_RHOW,
-    SWL_Z90,
-    SWL_A_PIG,
-    SWL_A_DET,
-    SWL_A_GELB,
-    SWL_B_PART,
-    SWL_B_WIT,
-    SWL_KD_489,
-    SWL_KD_MIN,
-    SWL_CHL_UNCERTAINTY,
-    SWL_TSM_UNCERTAINTY,
-    SWL_A_GD_UNCERTAINTY,
-    SWL_A_TOT_UNCERTAINTY,
-    SWL_B_TOT_UNCERTAINTY,
-    SWL_A_PIG_UNCERTAINTY,
-    SWL_A_DET_UNCERTAINTY,
-    SWL_A_GELB_UNCERTAINTY,
-    SWL_B_PART_UNCERTAINTY,
-    SWL_B_WIT_UNCERTAINTY,
-    SWL_KD_489_UNCERTAINTY,
-    SWL_KD_MIN_UNCERTAINTY,
-    SWL_Z90_UNCERTAINTY,
-    SWL_RHOTOA,
-    SWL_O2_TRANSMITTANCE = SWL_RHOTOA + SWL_MAX_BANDS,
-    SWL_O2_ABSORPTION_RATIO = SWL_O2_TRANSMITTANCE + SWL_MAX_BANDS,
-    SWL_RHOW = SWL_O2_ABSORPTION_RATIO + SWL_MAX_BANDS,
-    SWL_RHOTOSA = SWL_RHOW + SWL_MAX_BANDS,
-    SWL_RHOPATH = SWL_RHOTOSA + SWL_MAX_BANDS,
-    SWL_TDOWN = SWL_RHOPATH + SWL_MAX_BANDS,
-    SWL_TUP = SWL_TDOWN + SWL_MAX_BANDS,
-    SWL_RHOWN = SWL_TUP + SWL_MAX_BANDS,
-    SWL_RHORAY = SWL_RHOWN + SWL_MAX_BANDS,
-    SWL_RHOAER = SWL_RHORAY + SWL_MAX_BANDS,
-    SWL_RESULT_IDS = SWL_RHOAER + SWL_MAX_BANDS
+#define RESULT(ID, ...) SWL_##ID,
+#define BANDED(ID, ...) SWL_##ID, SWL_LAST_##ID = SWL_##ID + SWL_MAX_BANDS - 1,
+#include "catalogue.def"
+    SWL_RESULT_IDS
 } swl_result_id;
 
 /* Bit 0 of every flag word says that the pixel is of another class. The order is that of the flag meanings. */
@@ -142,6 +69,29 @@ typedef enum swl_encoding {
 
 enum { SWL_FILL16 = -32768 };
 
+/* The bands that a quantity has a value for. */
+typedef enum swl_result_bands {
+    SWL_NOT_BANDED,
+    SWL_OF_INPUT_BANDS,
+    SWL_OF_O2_BANDS,
+    SWL_OF_AEROSOL_BANDS,
+    SWL_OF_NET_BANDS
+} swl_result_bands;
+
+/* What an input must have for a result, beyond what its product needs. */
+enum {
+    SWL_NEEDS_NEIGHBOURS = 1 << 0,
+    SWL_NEEDS_O2_BANDS = 1 << 1,
+    SWL_NEEDS_SEVERAL_O2_BANDS = 1 << 2, /* one cannot tell a cloud's thickness from its height */
+    SWL_NEEDS_VIEWS = 1 << 3
+};
+
+/* How a quick-look shows a quantity. */
+typedef struct swl_panel {
+    enum { SWL_NOT_DRAWN, SWL_LINEAR, SWL_REVERSED, SWL_LOGARITHMIC } scale;
+    const char *title;
+} swl_panel;
+
 typedef struct swl_quantity {
     swl_result_id id;
     const char *name;
@@ -150,6 +100,10 @@ typedef struct swl_quantity {
     swl_encoding encoding;
     float step, offset;
     const char *units, *standard_name, *long_name, *meanings;
+    swl_result_bands bands;
+    unsigned needs;
+    bool over_views; /* a sensor with several views has it, combined over them */
+    swl_panel panel;
 } swl_quantity;
 
 /* In the order of a product's variables; NULL past the last. */
@@ -161,7 +115,7 @@ const swl_quantity *swl_quantity_of_result(const char *name);
 int swl_flag_bit(const swl_quantity *quantity, const char *meaning);
 
 static inline bool swl_is_banded(const swl_quantity *quantity) {
-    return quantity->id >= SWL_RHOTOA;
+    return quantity->bands != SWL_NOT_BANDED;
 }
 
 /* One result that a run makes. */
@@ -186,6 +140,8 @@ void swl_result_add(swl_result_list *list, const swl_instrument *instrument, con
 const swl_result *swl_result_find(const swl_result_list *list, int id);
 /* Decodes one value of a tile's results; NaN for fill. */
 float swl_result_value(const swl_result *result, const void *tile_results, size_t tile_capacity, size_t pixel);
+/* The reverse. */
+void swl_result_set(const swl_result *result, void *tile_results, size_t tile_capacity, size_t pixel, double value);
 
 static inline size_t swl_result_bytes(const swl_result *result) {
     return result->encoding == SWL_FLOAT32 ? 4 : 2;

@@ -79,13 +79,61 @@ static const swl_instrument PARASOL = {
 };
 
 /* Sentinel-3 repeats after 385 orbits in 27 days. The anchors are from the manifests of real products. */
+#define SENTINEL_3_ORBIT(orbit, unix_s) .anchor_orbit = (orbit), .anchor_unix_s = (unix_s), .orbits_per_day = 385.0 / 27
+
 static const swl_sensor SENSORS[] = {
-    {"olci-a", "Sentinel-3A", &OLCI, "olci-a", 3700, 9688, 1514348838, 385.0 / 27, 380, 1677},
-    {"olci-b", "Sentinel-3B", &OLCI, "olci-b", 3700, 17454, 1630440108, 385.0 / 27, 180, 878},
-    {"meris-rr", "Envisat", &MERIS, "meris", 925, 0, 0, 0, 0, 0},
-    {"meris-fr", "Envisat", &MERIS, "meris", 3700, 0, 0, 0, 0, 0},
-    {"parasol", "PARASOL", &PARASOL, "parasol", 1, 0, 0, 0, 0, 0},
+    {"olci-a",
+     "Sentinel-3A",
+     &OLCI,
+     {"S3A"},
+     3700,
+     .detector_model = "olci-a",
+     .spectral_model = "o2/data/olci/spectral_model_a.csv",
+     SENTINEL_3_ORBIT(9688, 1514348838),
+     .first_orbit = 380,
+     .settled_orbit = 1677},
+    {"olci-b",
+     "Sentinel-3B",
+     &OLCI,
+     {"S3B"},
+     3700,
+     .detector_model = "olci-b",
+     .spectral_model = "o2/data/olci/spectral_model_b.csv",
+     SENTINEL_3_ORBIT(17454, 1630440108),
+     .first_orbit = 180,
+     .settled_orbit = 878},
+    {"meris-rr", "Envisat", &MERIS, {"ME_1_RR", "MER_RR", "Reduced Resolution"}, 925, .detector_model = "meris"},
+    {"meris-fr",
+     "Envisat",
+     &MERIS,
+     {"ME_1_FR", "MER_FR", "MER_FS", "Full Resolution"},
+     3700,
+     .detector_model = "meris"},
+    {"parasol", "PARASOL", &PARASOL, {"PARASOL"}, 1, .detector_model = "parasol"},
 };
+
+const swl_sensor *swl_sensor_at(size_t index) {
+    return index < SWL_COUNT(SENSORS) ? &SENSORS[index] : NULL;
+}
+
+const char *swl_sensor_name(size_t index) {
+    return index < SWL_COUNT(SENSORS) ? SENSORS[index].name : NULL;
+}
+
+const swl_sensor *swl_sensor_with(const char *instrument) {
+    for (size_t i = 0; i < SWL_COUNT(SENSORS); i++)
+        if (strcmp(SENSORS[i].instrument->name, instrument) == 0)
+            return &SENSORS[i];
+    return NULL;
+}
+
+const swl_sensor *swl_sensor_marked(const swl_instrument *instrument, const char *text) {
+    for (const swl_sensor *sensor = SENSORS; sensor < SENSORS + SWL_COUNT(SENSORS); sensor++)
+        for (const char *const *mark = sensor->marks; *mark; mark++)
+            if ((!instrument || instrument == sensor->instrument) && strstr(text, *mark))
+                return sensor;
+    return NULL;
+}
 
 const swl_sensor *swl_sensor_named(const char *name) {
     for (size_t i = 0; i < SWL_COUNT(SENSORS); i++)
@@ -109,6 +157,10 @@ swl_band_set swl_cloud_bands(const swl_band_roles *roles) {
 swl_band_set swl_aerosol_bands(const swl_band_roles *roles) {
     return 1U << roles->near_infrared | 1U << roles->window_above |
            (roles->o2_share_of_window > 0 ? 1U << roles->window_below : 0);
+}
+
+swl_band_set swl_red_edge_bands(const swl_band_roles *roles) {
+    return 1U << roles->red_edge | 1U << roles->ice_absorption | 1U << roles->water_vapour;
 }
 
 int swl_band_with_number(const swl_instrument *instrument, double number) {

@@ -2,7 +2,7 @@
 #pragma once
 #include "status.h"
 
-enum { SWL_MAX_BANDS = 21, SWL_MAX_O2_BANDS = 3, SWL_CAMERAS = 5 };
+enum { SWL_MAX_BANDS = 21, SWL_MAX_O2_BANDS = 3, SWL_CAMERAS = 5, SWL_MAX_VIEWS = 32 };
 
 /* Bit b stands for band b. */
 typedef uint32_t swl_band_set;
@@ -36,8 +36,12 @@ typedef struct swl_sensor {
     const char *name; /* as given to --sensor */
     const char *platform;
     const swl_instrument *instrument;
-    const char *detector_model; /* its rows in the detector fits */
+    const char *marks[5]; /* one of these stands in the name or the type of its products */
     int detectors;
+    /* Names its rows in the detector fits, the absorption scales and the gains. With none, its stated wavelengths are
+     * used as they are. */
+    const char *detector_model;
+    const char *spectral_model; /* the input of build-luts that its fits come from; may be NULL */
     /* One known orbit, from which the orbit at any other time follows; 0 where nothing depends on it. */
     double anchor_orbit, anchor_unix_s, orbits_per_day;
     /* The spectral model has other coefficients before `settled_orbit`, and is not to be trusted before `first_orbit`.
@@ -47,12 +51,19 @@ typedef struct swl_sensor {
 
 /* NULL if there is no such sensor. */
 const swl_sensor *swl_sensor_named(const char *name);
-#define SWL_SENSOR_NAMES "olci-a|olci-b|meris-rr|meris-fr|parasol"
+/* NULL past the last. */
+const swl_sensor *swl_sensor_at(size_t index);
+/* The first with an instrument of that name, or NULL. */
+const swl_sensor *swl_sensor_with(const char *instrument);
+/* The first whose mark stands in the text, or NULL. `instrument` may be NULL, for any. */
+const swl_sensor *swl_sensor_marked(const swl_instrument *instrument, const char *text);
 
 double swl_sensor_orbit(const swl_sensor *sensor, double unix_s);
 swl_band_set swl_classification_bands(const swl_band_roles *roles);
 swl_band_set swl_cloud_bands(const swl_band_roles *roles);
 swl_band_set swl_aerosol_bands(const swl_band_roles *roles);
+/* 709 nm, and the two bands that give its water vapour. */
+swl_band_set swl_red_edge_bands(const swl_band_roles *roles);
 
 static inline bool swl_has_band(swl_band_set set, int band) {
     return set >> band & 1U;

@@ -17,3 +17,10 @@ swl_status swl_text_end(swl_text *text, swl_status status, char **delivered, swl
         free(text->bytes);
     return status;
 }
+
+swl_path swl_join_names(const char *(*name_at)(size_t), const char *between, const char *before_last) {
+    swl_path list = {""};
+    for (size_t i = 0; name_at(i); i++)
+        list = swl_path_format("%s%s%s", list.text, i == 0 ? "" : name_at(i + 1) ? between : before_last, name_at(i));
+    return list;
+}

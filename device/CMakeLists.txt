@@ -1,10 +1,22 @@
-add_library(swl_pixel INTERFACE)
-target_include_directories(swl_pixel INTERFACE . pixel/common pixel/classify pixel/cloud pixel/water pixel/aerosol)
-target_link_libraries(swl_pixel INTERFACE swl_luts swl_nets)
+# A folder under pixel sees only itself and common. Each product's folder holds NAME.h, with its retrievals.
+file(GLOB product_sources CONFIGURE_DEPENDS pixel/*/*.c)
+add_library(swl_pixel OBJECT ${product_sources})
+target_include_directories(swl_pixel PUBLIC pixel/common)
+target_link_libraries(swl_pixel PUBLIC swl_luts swl_nets)
+swl_source_flags(swl_pixel)
+set_property(GLOBAL APPEND PROPERTY swl_parts swl_pixel)
+
+list(TRANSFORM product_sources REPLACE "^.*/([^/]+)/[^/]+$" "#include \"\\1/\\1.h\"\n" OUTPUT_VARIABLE includes)
+list(JOIN includes "" includes)
+file(CONFIGURE OUTPUT generated/all_products.h CONTENT "${includes}")
+
+add_library(swl_backend INTERFACE)
+target_include_directories(swl_backend INTERFACE . pixel ${CMAKE_CURRENT_BINARY_DIR}/generated)
+target_link_libraries(swl_backend INTERFACE swl_pixel)
 
 add_library(swl_cpu OBJECT cpu/cpu_backend.c cpu/cloud_probe.c)
 target_include_directories(swl_cpu PUBLIC cpu)
-target_link_libraries(swl_cpu PUBLIC swl_pixel)
+target_link_libraries(swl_cpu PUBLIC swl_backend)
 swl_source_flags(swl_cpu)
 set_property(GLOBAL APPEND PROPERTY swl_parts swl_cpu)
 
@@ -16,8 +28,8 @@ if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
   set(avx512_flags -mavx512f -mavx512dq -mavx512bw -mavx512vl -mfma -mtune=skylake-avx512 -mprefer-vector-width=512)
 endif()
 foreach(isa ${instruction_sets})
-  add_library(swl_cpu_${isa} OBJECT cpu/classify_loops.c cpu/cloud_loops.c cpu/water_loops.c cpu/layer_loops.c
-              cpu/aerosol_loops.c)
+  add_library(swl_cpu_${isa} OBJECT cpu/classify_loops.c cpu/retrieval_loops.c cpu/water_loops.c
+              cpu/layer_loops.c)
   target_link_libraries(swl_cpu_${isa} PRIVATE swl_cpu)
   swl_source_flags(swl_cpu_${isa})
   target_compile_definitions(swl_cpu_${isa} PRIVATE SWL_ISA=${isa})
@@ -35,7 +47,7 @@ set_source_files_properties(cpu/layer_loops.c PROPERTIES COMPILE_OPTIONS
 
 if(NOT SWL_CUDA)
   add_library(swl_cuda STATIC cuda/cuda_absent.c)
-  target_link_libraries(swl_cuda PRIVATE swl_pixel)
+  target_link_libraries(swl_cuda PRIVATE swl_backend)
   swl_source_flags(swl_cuda)
   return()
 endif()
@@ -44,7 +56,7 @@ endif()
 add_library(swl_cuda_glue OBJECT cuda/cuda_backend.c cuda/cuda_devices.c cuda/cuda_resources.c cuda/cuda_tile.c)
 target_include_directories(swl_cuda_glue PUBLIC cuda)
 target_include_directories(swl_cuda_glue SYSTEM PUBLIC ${CUDAToolkit_INCLUDE_DIRS})
-target_link_libraries(swl_cuda_glue PUBLIC swl_pixel)
+target_link_libraries(swl_cuda_glue PUBLIC swl_backend)
 swl_source_flags(swl_cuda_glue)
 
 add_library(swl_cuda STATIC cuda/kernels.cu cuda/cublas_loader.c)

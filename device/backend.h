@@ -14,11 +14,9 @@ typedef struct swl_job {
 typedef enum swl_stage {
     SWL_STAGE_READ,
     SWL_STAGE_CLASSIFY,
-    SWL_STAGE_CLOUD,
-    SWL_STAGE_GROUND,
-    SWL_STAGE_WATER, /* all but the nets */
-    SWL_STAGE_NETS,
-    SWL_STAGE_AEROSOL,
+#define RETRIEVAL(ID, name) SWL_STAGE_##ID,
+#define NETS() SWL_STAGE_WATER, /* all but the nets */ SWL_STAGE_NETS,
+#include "catalogue.def"
     SWL_STAGE_UPLOAD,
     SWL_STAGE_DOWNLOAD,
     SWL_STAGE_WRITE,
@@ -26,6 +24,10 @@ typedef enum swl_stage {
     SWL_STAGE_SETUP,  /* all before the first tile and after the last */
     SWL_STAGES
 } swl_stage;
+
+static inline swl_stage swl_stage_of_list(int list) {
+    return (swl_stage)(SWL_STAGE_CLASSIFY + 1 + list + (list > SWL_NET_LIST));
+}
 
 typedef struct swl_stage_totals {
     double seconds[SWL_STAGES];

@@ -39,6 +39,13 @@ typedef enum swl_pixel_class {
 
 SWL_API const char *swl_version(void);
 
+/* What this release knows, by `index` from 0; NULL past the last. */
+SWL_API const char *swl_sensor_name(size_t index);
+SWL_API const char *swl_product_name(size_t index);
+SWL_API const char *swl_format_name(size_t index);
+/* The usual ending of a file in that format, such as ".SEN3"; empty if it has none. */
+SWL_API const char *swl_format_ending(size_t index);
+
 /* ---- Options ---- */
 
 typedef struct swl_options swl_options;

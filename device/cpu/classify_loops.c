@@ -1,6 +1,7 @@
 #include "cpu_kernels.h"
+#include "grid_fetch.h"
 
-#include "classify.h"
+#include "classify/classify.h"
 #include "prepare.h"
 
 static void blank_results(const swl_scene *scene, const swl_span *span, int pixels) {

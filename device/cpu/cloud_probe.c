@@ -1,7 +1,9 @@
 #include "cloud_probe.h"
 
 #include "backend.h"
-#include "cloud_model.h"
+#include "grid_fetch.h"
+
+#include "cloud/cloud_model.h"
 
 /* A scene of one pixel, with only what the forward model reads. */
 static void set_up(const swl_grid *grids, const swl_instrument *instrument, const swl_cloud_probe *probe,

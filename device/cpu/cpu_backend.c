@@ -13,12 +13,12 @@ enum { SPAN_PIXELS = 2048, WORK_STRIDE = SPAN_PIXELS + 16 };
 typedef struct loops {
     const char *name;
     swl_classify_loop *classify;
-    swl_retrieval_loop *cloud, *ground, *aerosol;
+    swl_retrieval_loop *const *retrievals; /* [list] */
     swl_water_loop *water;
 } loops;
 
 #define LOOPS(isa)                                                                                                     \
-    { #isa, swl_classify_##isa, swl_cloud_##isa, swl_ground_##isa, swl_aerosol_##isa, swl_water_##isa }
+    { #isa, swl_classify_##isa, swl_retrievals_##isa, swl_water_##isa }
 
 /* Fastest last. */
 static const loops INSTRUCTION_SETS[] = {LOOPS(portable),
@@ -73,16 +73,16 @@ static swl_status run(swl_backend *backend, size_t worker, int rows, swl_error *
         double clock = swl_clock_seconds();
         cpu->loops->classify(scene, &w->span, pixels, w->lists);
         lap(totals, SWL_STAGE_CLASSIFY, pixels, &clock);
-        cpu->loops->cloud(scene, &w->span, &lists[SWL_CLOUD_LIST]);
-        lap(totals, SWL_STAGE_CLOUD, lists[SWL_CLOUD_LIST].count, &clock);
-        cpu->loops->ground(scene, &w->span, &lists[SWL_GROUND_LIST]);
-        lap(totals, SWL_STAGE_GROUND, lists[SWL_GROUND_LIST].count, &clock);
-        const double net_seconds = cpu->loops->water(scene, &w->span, cpu->water, &lists[SWL_NET_LIST], w->rows);
-        swl_stage_add(totals, SWL_STAGE_NETS, net_seconds, lists[SWL_NET_LIST].count);
-        clock += net_seconds;
-        lap(totals, SWL_STAGE_WATER, lists[SWL_NET_LIST].count, &clock);
-        cpu->loops->aerosol(scene, &w->span, &lists[SWL_AEROSOL_LIST]);
-        lap(totals, SWL_STAGE_AEROSOL, lists[SWL_AEROSOL_LIST].count, &clock);
+        for (int list = 0; list < SWL_LISTS; list++) {
+            if (list == SWL_NET_LIST) {
+                const double net_seconds = cpu->loops->water(scene, &w->span, cpu->water, &lists[list], w->rows);
+                swl_stage_add(totals, SWL_STAGE_NETS, net_seconds, lists[list].count);
+                clock += net_seconds;
+            } else {
+                cpu->loops->retrievals[list](scene, &w->span, &lists[list]);
+            }
+            lap(totals, swl_stage_of_list(list), lists[list].count, &clock);
+        }
     }
     return SWL_OK;
 }

@@ -24,7 +24,7 @@ typedef void swl_layer_loop(const swl_net_layer *layer, const float *inputs, flo
 
 #define SWL_DECLARE_LOOPS(isa)                                                                                         \
     swl_classify_loop swl_classify_##isa;                                                                              \
-    swl_retrieval_loop swl_cloud_##isa, swl_ground_##isa, swl_aerosol_##isa;                                           \
+    extern swl_retrieval_loop *const swl_retrievals_##isa[SWL_LISTS];                                                  \
     swl_water_loop swl_water_##isa;                                                                                    \
     swl_layer_loop swl_layer_##isa
 

@@ -5,6 +5,8 @@
 #include "pixel_math.h"
 #include "scene.h"
 
+#define SWL_HAS_GRID_FETCH
+
 typedef struct swl_cursor {
     swl_real weights[8];
     swl_int cell; /* the offset of its lowest corner, with the sign bit set in the other grid */

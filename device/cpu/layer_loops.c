@@ -1,7 +1,8 @@
 /* A net layer with pixels along the vector lanes, so that no layer needs padding and weights are plain broadcasts. */
 #include "cpu_kernels.h"
+#include "grid_fetch.h"
 
-#include "water.h"
+#include "water/water.h"
 
 /* A tile of sums, OUTPUTS by VECTORS, fills the registers. */
 enum { OUTPUTS = 6, VECTORS = SWL_PACK == 16 ? 4 : 2, ROW_VECTORS = SWL_WATER_BLOCK / SWL_PACK };

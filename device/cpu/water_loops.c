@@ -1,7 +1,8 @@
 #include "cpu_kernels.h"
+#include "grid_fetch.h"
 
 #include "parallel.h"
-#include "water.h"
+#include "water/water.h"
 
 enum { PACKS = SWL_WATER_BLOCK / SWL_PACK };
 typedef swl_real block_row[PACKS];

@@ -27,7 +27,7 @@ static swl_status upload_scene(const swl_job *job, swl_card *card, swl_error *er
     SWL_TRY(swl_cuda_move_to_device(resources, columns * sizeof(int32_t), &scene->tie_cell, error));
     SWL_TRY(swl_cuda_move_to_device(resources, columns * sizeof(float), &scene->tie_weight, error));
     SWL_TRY(swl_cuda_move_to_device(resources, SWL_RESULT_IDS * sizeof(swl_slot), &scene->slots, error));
-    if (scene->makes_cloud)
+    if (scene->cloud_type_count)
         SWL_TRY(swl_cuda_move_to_device(resources, (size_t)scene->cloud_type_count * sizeof(swl_cloud_type),
                                         &scene->cloud_types, error));
     for (int i = 0; i < SWL_GRIDS; i++) {
@@ -92,7 +92,7 @@ static swl_status open_worker(swl_cuda_backend *cuda, swl_worker *host, swl_devi
     arguments->scene = worker->card->scene;
     arguments->span.tile = swl_tile_over(shape, worker->device_block);
     arguments->span.work_stride = (int)job->scene.tile_capacity;
-    return job->scene.runs_nets ? open_water_worker(cuda, worker, error) : SWL_OK;
+    return job->water.bands ? open_water_worker(cuda, worker, error) : SWL_OK;
 }
 
 /* It takes every `cards`-th worker. */
@@ -105,7 +105,7 @@ static swl_status open_card(swl_cuda_backend *cuda, int number, size_t cards, sw
     swl_card *card = &cuda->cards[cuda->card_count++];
     *card = (swl_card){.number = number, .resources.arena = &cuda->arena};
     SWL_TRY(upload_scene(cuda->job, card, error));
-    if (cuda->job->scene.runs_nets)
+    if (cuda->job->water.bands)
         SWL_TRY(upload_program(&cuda->job->water, card, error));
     for (size_t i = cuda->card_count - 1; i < cuda->base.worker_count; i += cards) {
         cuda->device_workers[i].card = card;
@@ -128,7 +128,7 @@ swl_status swl_cuda_open(const swl_job *job, size_t workers, uint32_t gpus, swl_
     cuda->arena = arena;
     cuda->job = job;
     const size_t cards = SWL_MIN((size_t)__builtin_popcount(gpus), cuda->base.worker_count);
-    swl_status status = job->scene.runs_nets ? swl_cublas_load(&cuda->cublas, error) : SWL_OK;
+    swl_status status = job->water.bands ? swl_cublas_load(&cuda->cublas, error) : SWL_OK;
     for (; cuda->card_count < cards && status == SWL_OK; gpus &= gpus - 1)
         status = open_card(cuda, __builtin_ctz(gpus), cards, error);
     if (status == SWL_OK)

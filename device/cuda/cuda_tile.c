@@ -78,37 +78,41 @@ static swl_status queue_classification(swl_device_worker *worker, swl_error *err
     return mark(worker, SWL_STAGE_CLASSIFY, error);
 }
 
+static swl_status queue_retrieval(swl_device_worker *worker, int list, int items, swl_error *error) {
+    static const struct {
+        void (*kernel)(swl_tile_arguments);
+        const char *name;
+    } kernels[SWL_LISTS] = {
+#define RETRIEVAL(ID, name) [SWL_##ID##_LIST] = {swl_##name##_kernel, "swl_" #name "_kernel"},
+#include "catalogue.def"
+    };
+    if (items && worker->arguments.scene.list_classes[list])
+        SWL_TRY(swl_cuda_launch((const void *)kernels[list].kernel, kernels[list].name, items, &worker->arguments,
+                                worker->stream, error));
+    return mark(worker, swl_stage_of_list(list), error);
+}
+
 static swl_status queue_retrievals(const swl_cuda_backend *cuda, swl_device_worker *worker, swl_error *error) {
-    swl_tile_arguments *arguments = &worker->arguments;
     const int32_t *counts = worker->host_counts;
     cudaEvent_t counted = worker->marks[worker->marked - 1].event;
-    if (arguments->scene.makes_cloud)
-        SWL_LAUNCH(swl_cloud_kernel, arguments->pixels, arguments, worker->stream);
-    SWL_TRY(mark(worker, SWL_STAGE_CLOUD, error));
-    /* The clouds keep the device busy while the host learns how long the other lists are. */
+    /* Those before the nets keep the device busy while the host learns how long the other lists are. */
+    for (int list = 0; list < SWL_NET_LIST; list++)
+        SWL_TRY(queue_retrieval(worker, list, worker->arguments.pixels, error));
     SWL_CUDA_TRY(cudaEventSynchronize, counted);
-    if (counts[SWL_GROUND_LIST])
-        SWL_LAUNCH(swl_ground_kernel, counts[SWL_GROUND_LIST], arguments, worker->stream);
-    SWL_TRY(mark(worker, SWL_STAGE_GROUND, error));
     for (int first = 0; first < counts[SWL_NET_LIST]; first += SWL_WATER_BATCH)
         SWL_TRY(queue_water_batch(cuda, worker, first, SWL_MIN(counts[SWL_NET_LIST] - first, SWL_WATER_BATCH), error));
-    if (counts[SWL_AEROSOL_LIST])
-        SWL_LAUNCH(swl_aerosol_kernel, counts[SWL_AEROSOL_LIST], arguments, worker->stream);
-    return mark(worker, SWL_STAGE_AEROSOL, error);
+    for (int list = SWL_NET_LIST + 1; list < SWL_LISTS; list++)
+        SWL_TRY(queue_retrieval(worker, list, counts[list], error));
+    return SWL_OK;
 }
 
 static swl_status book_times(const swl_device_worker *worker, swl_stage_totals *totals, swl_error *error) {
-    const int32_t *counts = worker->host_counts, all = worker->arguments.pixels;
-    const int32_t pixels[SWL_STAGES] = {[SWL_STAGE_UPLOAD] = all,
-                                        [SWL_STAGE_CLASSIFY] = all,
-                                        [SWL_STAGE_CLOUD] = counts[SWL_CLOUD_LIST],
-                                        [SWL_STAGE_GROUND] = counts[SWL_GROUND_LIST],
-                                        [SWL_STAGE_WATER] = counts[SWL_NET_LIST],
-                                        [SWL_STAGE_NETS] = counts[SWL_NET_LIST],
-                                        [SWL_STAGE_AEROSOL] = counts[SWL_AEROSOL_LIST],
-                                        [SWL_STAGE_DOWNLOAD] = all};
-    for (swl_stage stage = 0; stage < SWL_STAGES; stage++)
-        swl_stage_add(totals, stage, 0, pixels[stage]);
+    const swl_stage of_all_pixels[] = {SWL_STAGE_UPLOAD, SWL_STAGE_CLASSIFY, SWL_STAGE_DOWNLOAD};
+    for (size_t i = 0; i < SWL_COUNT(of_all_pixels); i++)
+        swl_stage_add(totals, of_all_pixels[i], 0, worker->arguments.pixels);
+    for (int list = 0; list < SWL_LISTS; list++)
+        swl_stage_add(totals, swl_stage_of_list(list), 0, worker->host_counts[list]);
+    swl_stage_add(totals, SWL_STAGE_NETS, 0, worker->host_counts[SWL_NET_LIST]);
     for (size_t i = 1; i < worker->marked; i++) {
         float milliseconds;
         SWL_CUDA_TRY(cudaEventElapsedTime, &milliseconds, worker->marks[i - 1].event, worker->marks[i].event);

@@ -4,6 +4,8 @@
 #include "pixel_math.h"
 #include "scene.h"
 
+#define SWL_HAS_GRID_FETCH
+
 /* Texel i sits at i + 0.5. */
 #define SWL_TEXEL_CENTRE 0.5f
 

@@ -1,11 +1,9 @@
+#include "grid_fetch.h"
 #include "kernels.h"
 
-#include "aerosol.h"
-#include "classify.h"
-#include "cloud.h"
+#include "all_products.h"
+#include "classify/classify.h"
 #include "prepare.h"
-#include "surface_pressure.h"
-#include "water.h"
 
 SWL_PIXEL int thread_item() {
     return (int)(blockIdx.x * blockDim.x + threadIdx.x);
@@ -30,18 +28,16 @@ SWL_KERNEL swl_classify_kernel(SWL_SHARED swl_tile_arguments arguments) {
             arguments.lists[list][atomicAdd(arguments.list_counts + list, 1)] = pixel;
 }
 
-/* These are started for all pixels of the tile, so that the host need not wait to learn how many are on the list. */
-#define LIST_KERNEL(name, list, process)                                                                               \
-    SWL_KERNEL name(SWL_SHARED swl_tile_arguments arguments) {                                                         \
-        if (thread_item() >= arguments.list_counts[list])                                                              \
+/* These can be started for all pixels of the tile, so that the host need not wait to learn how many are on the list. */
+#define RETRIEVAL(ID, name)                                                                                            \
+    SWL_KERNEL swl_##name##_kernel(SWL_SHARED swl_tile_arguments arguments) {                                          \
+        if (thread_item() >= arguments.list_counts[SWL_##ID##_LIST])                                                   \
             return;                                                                                                    \
-        const swl_pixels px = swl_pixels_at(&arguments.scene, &arguments.span, arguments.lists[list][thread_item()]);  \
-        process(&px);                                                                                                  \
+        const swl_pixels px =                                                                                          \
+            swl_pixels_at(&arguments.scene, &arguments.span, arguments.lists[SWL_##ID##_LIST][thread_item()]);         \
+        swl_process_##name(&px);                                                                                       \
     }
-
-LIST_KERNEL(swl_cloud_kernel, SWL_CLOUD_LIST, swl_process_cloud)
-LIST_KERNEL(swl_ground_kernel, SWL_GROUND_LIST, swl_process_clear_ground)
-LIST_KERNEL(swl_aerosol_kernel, SWL_AEROSOL_LIST, swl_process_aerosol)
+#include "catalogue.def"
 
 SWL_PIXEL float operand(const float *column, int row, float constant) {
     return row == SWL_CONSTANT_OPERAND ? constant : column[(size_t)row * SWL_WATER_BATCH];

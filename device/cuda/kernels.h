@@ -47,9 +47,8 @@ typedef struct swl_probe_arguments {
 #endif
 
 SWL_KERNEL swl_classify_kernel(SWL_SHARED swl_tile_arguments arguments);
-SWL_KERNEL swl_cloud_kernel(SWL_SHARED swl_tile_arguments arguments);
 SWL_KERNEL swl_water_kernel(SWL_SHARED swl_water_arguments arguments);
 SWL_KERNEL swl_activation_kernel(SWL_SHARED swl_activation_arguments arguments);
-SWL_KERNEL swl_ground_kernel(SWL_SHARED swl_tile_arguments arguments);
-SWL_KERNEL swl_aerosol_kernel(SWL_SHARED swl_tile_arguments arguments);
 SWL_KERNEL swl_probe_kernel(SWL_SHARED swl_probe_arguments arguments);
+#define RETRIEVAL(ID, name) SWL_KERNEL swl_##name##_kernel(SWL_SHARED swl_tile_arguments arguments);
+#include "catalogue.def"

@@ -82,7 +82,8 @@ static swl_status parse_pass(const command *c, int count, char **words, bool set
 }
 
 swl_status parse_arguments(const command *c, int count, char **words, arguments *parsed, swl_error *error) {
-    swl_status status = swl_options_set(parsed->options, "whole-only", c->run == run_watch ? "on" : "off", error);
+    swl_status status =
+        swl_options_set(parsed->options, "whole-only", strcmp(c->name, "watch") == 0 ? "on" : "off", error);
     for (int settings = 1; settings >= 0 && status == SWL_OK; settings--)
         status = parse_pass(c, count, words, settings, parsed, error);
     if (status == SWL_OK && ((parsed->input_count < c->least_inputs && !parsed->list) ||

@@ -31,9 +31,12 @@ typedef struct option_help {
     const char *name, *value, *help; /* a switch has no value */
 } option_help;
 
-/* NULL past the last. */
+/* These give NULL past the last. */
+typedef const char *name_list(size_t index);
 const command *command_at(size_t index);
 const option_help *option_at(size_t index);
+/* NULL unless the library lists the option's values. */
+name_list *choices_of(const option_help *option);
 bool takes_option(const command *command, const option_help *option);
 /* `parsed->inputs` has room for all words. */
 swl_status parse_arguments(const command *command, int count, char **words, arguments *parsed, swl_error *error);

@@ -32,13 +32,12 @@ static bool cut_ending(path *name, const char *ending) {
 }
 
 path granule_name(const char *input) {
-    static const char *const endings[] = {".zip", ".SEN3", ".dim", ".N1", ".nc", ".h5"};
     path name = format_path("%s", input);
     cut_ending(&name, "/xfdumanifest.xml");
     while (cut_ending(&name, "/"))
         continue;
-    for (size_t i = 0; i < sizeof endings / sizeof endings[0]; i++)
-        cut_ending(&name, endings[i]);
+    for (size_t i = 0; swl_format_ending(i); i++)
+        cut_ending(&name, swl_format_ending(i));
     const char *slash = strrchr(name.text, '/');
     return format_path("%s", slash ? slash + 1 : name.text);
 }

@@ -7,15 +7,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum {
-    MOST_WIDTH = 900,
-    MOST_HEIGHT = 640,
-    LEAST_CELL_WIDTH = 560,
-    MARGIN = 16,
-    BAR_HEIGHT = 14,
-    MOST_PANELS = 12,
-    TICKS = 5
-};
+enum { MOST_WIDTH = 900, MOST_HEIGHT = 640, LEAST_CELL_WIDTH = 560, MARGIN = 16, BAR_HEIGHT = 14, TICKS = 5 };
 enum { TITLE_HEIGHT = SWL_GLYPH_HEIGHT + 6, KEY_HEIGHT = BAR_HEIGHT + SWL_GLYPH_HEIGHT + 10 };
 
 static const swl_rgb INK = {20, 20, 20}, PAPER = {255, 255, 255}, NO_VALUE = {200, 200, 200};
@@ -33,7 +25,7 @@ struct swl_quicklook {
     swl_plan *plan;
     int width, height;
     double step; /* swath pixels for each picture pixel */
-    panel panels[MOST_PANELS];
+    panel *panels;
     int panel_count;
 };
 
@@ -52,7 +44,7 @@ static void add_panel(swl_quicklook *q, panel_kind kind, const char *title, cons
 
 swl_quicklook *swl_quicklook_create(swl_plan *plan) {
     swl_quicklook *q = SWL_NEW(&plan->arena, swl_quicklook, 1);
-    if (!q)
+    if (!q || !(q->panels = SWL_NEW(&plan->arena, panel, plan->results.count + 2)))
         return NULL;
     const swl_instrument *instrument = plan->source->sensor->instrument;
     const swl_band_roles *roles = &instrument->roles;
@@ -70,18 +62,20 @@ swl_quicklook *swl_quicklook_create(swl_plan *plan) {
                       SWL_RHOTOA + roles->blue},
               3);
     add_panel(q, CLASSES, "pixel class", (int[]){SWL_PIXEL_CLASS}, 1);
-    add_panel(q, LINEAR_REVERSED, "cloud-top pressure (hPa)", (int[]){SWL_CTP}, 1);
-    add_panel(q, LOGARITHMIC, "cloud optical thickness", (int[]){SWL_COT}, 1);
-    const int water_bands[] = {roles->blue, green};
-    for (size_t i = 0; i < SWL_COUNT(water_bands); i++)
-        add_panel(q, LOGARITHMIC,
-                  swl_path_format("water reflectance, %ld nm", lroundf(instrument->wavelength_nm[water_bands[i]])).text,
-                  (int[]){SWL_RHOW + water_bands[i]}, 1);
-    add_panel(q, LOGARITHMIC, "chlorophyll (mg/m3)", (int[]){SWL_CHL}, 1);
-    add_panel(q, LOGARITHMIC, "suspended matter (g/m3)", (int[]){SWL_TSM}, 1);
-    add_panel(q, LOGARITHMIC, "aerosol thickness, 865 nm", (int[]){SWL_AOT_865}, 1);
-    add_panel(q, LINEAR, "angstrom exponent", (int[]){SWL_ANGSTROM}, 1);
-    add_panel(q, LINEAR, "aerosol height (m)", (int[]){SWL_AEROSOL_HEIGHT}, 1);
+    for (size_t i = 0; i < plan->results.count; i++) {
+        const swl_result *result = &plan->results.results[i];
+        const swl_panel *wanted = &result->quantity->panel;
+        const panel_kind kind = wanted->scale == SWL_LOGARITHMIC ? LOGARITHMIC
+                                : wanted->scale == SWL_REVERSED  ? LINEAR_REVERSED
+                                                                 : LINEAR;
+        if (wanted->title && result->band < 0)
+            add_panel(q, kind, wanted->title, &result->id, 1);
+        else if (wanted->title && (result->band == roles->blue || result->band == green))
+            add_panel(
+                q, kind,
+                swl_path_format("%s, %ld nm", wanted->title, lroundf(instrument->wavelength_nm[result->band])).text,
+                &result->id, 1);
+    }
     return q;
 }
 
@@ -99,7 +93,7 @@ void swl_quicklook_take(swl_quicklook *q, swl_region strip, const void *results)
                     const size_t pixel =
                         (size_t)row * (size_t)strip.columns + (size_t)source_index(q, x, window.columns);
                     p->samples[i][y * q->width + x] =
-                        swl_result_value(p->results[i], results, q->plan->job.scene.tile_capacity, pixel);
+                        swl_result_value(p->results[i], results, swl_tile_capacity(&q->plan->strip), pixel);
                 }
     }
 }

@@ -74,7 +74,8 @@ swl_status swl_albedo_survey_open(swl_plan *plan, size_t workers, swl_albedo_sur
     swl_scene *scene = &s->job.scene;
     const swl_band_roles *roles = &scene->roles;
     scene->slots = s->slots;
-    scene->makes_cloud = scene->runs_nets = scene->makes_aerosol = scene->makes_diagnostics = false;
+    scene->makes_diagnostics = false;
+    memset(scene->list_classes, 0, sizeof scene->list_classes);
     scene->shape = (swl_tile_shape){
         .bands = scene->shape.bands & (swl_classification_bands(roles) | 1U << roles->ice_absorption |
                                        1U << roles->window_below | 1U << roles->first_o2 | 1U << roles->window_above)};

@@ -95,22 +95,29 @@ static swl_status apply_fit(calibrator *c, const char *quantity, swl_detector_pr
     return SWL_OK;
 }
 
-/* The two OLCIs' smiles differ by tenths of a nanometre, far more than either has drifted. */
+/* The smiles of an instrument's copies differ by tenths of a nanometre, far more than any has drifted. */
 static swl_status recognise_satellite(calibrator *c, swl_band_set bands, swl_error *error) {
     swl_source *source = c->source;
-    const swl_sensor *candidates[] = {swl_sensor_named("olci-a"), swl_sensor_named("olci-b")};
-    double misfit[2] = {0};
-    for (size_t k = 0; k < SWL_COUNT(candidates); k++)
+    const swl_sensor *candidate;
+    double least_misfit_nm = INFINITY;
+    for (size_t k = 0; (candidate = swl_sensor_at(k)); k++) {
+        if (candidate->instrument != source->sensor->instrument || !candidate->spectral_model)
+            continue;
+        double misfit_nm = 0;
         for (int band = 0; band < SWL_MAX_BANDS; band++) {
             if (!swl_has_band(bands, band))
                 continue;
             drift_model model;
-            SWL_TRY(load_model(c, candidates[k], "wavelength", band, &model, error));
+            SWL_TRY(load_model(c, candidate, "wavelength", band, &model, error));
             const float *stated = swl_detector_row(&source->detectors, SWL_DETECTOR_WAVELENGTH_NM, band);
             for (int i = 0; i < source->detectors.count; i++)
-                misfit[k] += isnan(stated[i]) ? 0 : fabs(stated[i] - model_at(&model, i, NAN));
+                misfit_nm += isnan(stated[i]) ? 0 : fabs(stated[i] - model_at(&model, i, NAN));
         }
-    source->sensor = candidates[misfit[1] < misfit[0]];
+        if (misfit_nm < least_misfit_nm) {
+            least_misfit_nm = misfit_nm;
+            source->sensor = candidate;
+        }
+    }
     return SWL_OK;
 }
 

@@ -1,6 +1,7 @@
 #include "footprint.h"
 
 #include "numbers.h"
+#include "open_swath.h"
 
 #include <math.h>
 
@@ -53,7 +54,8 @@ static swl_status scan_source(swl_arena *arena, swl_source *source, scan *s, swl
     SWL_TRY(source->prepare(source, 0, (swl_region){0, 0, 1, 1}, error));
     for (int row = 0; row < source->rows; row += STRIP_ROWS) {
         const swl_region strip = {0, row, source->columns, SWL_MIN(STRIP_ROWS, source->rows - row)};
-        source->release(source, row);
+        if (source->release)
+            source->release(source, row);
         SWL_TRY(source->read_positions(source, strip, &positions, error));
         scan_strip(s, strip, &positions);
     }

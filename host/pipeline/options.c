@@ -4,6 +4,7 @@
 #include "net_set.h"
 #include "numbers.h"
 #include "scene.h"
+#include "text.h"
 
 #include <limits.h>
 #include <math.h>
@@ -45,6 +46,7 @@ struct option {
     const char *takes;
     double least, most;
     const char *choices[6];
+    const char *(*choice_at)(size_t index); /* in place of those; the names then follow `takes` */
 };
 
 static bool parse_real(const option *rule, const char *text, void *field) {
@@ -87,9 +89,10 @@ static bool parse_size(const option *rule, const char *text, void *field) {
 }
 
 static int choice_of(const option *rule, const char *text, size_t length) {
-    for (int i = 0; rule->choices[i]; i++)
-        if (strlen(rule->choices[i]) == length && strncmp(rule->choices[i], text, length) == 0)
-            return i;
+    const char *choice;
+    for (size_t i = 0; (choice = rule->choice_at ? rule->choice_at(i) : rule->choices[i]); i++)
+        if (strlen(choice) == length && strncmp(choice, text, length) == 0)
+            return (int)i;
     return -1;
 }
 
@@ -143,7 +146,7 @@ static bool parse_products(const option *rule, const char *text, void *field) {
         const int choice = choice_of(rule, text, length);
         if (choice < 0)
             return false;
-        *products |= (unsigned)SWL_PRODUCT_CLOUD << choice;
+        *products |= swl_product_bit((size_t)choice);
         if (!text[length])
             return true;
     }
@@ -189,8 +192,7 @@ static bool parse_sensor(const option *rule, const char *text, void *field) {
 #define FIELD(name) .offset = offsetof(swl_options, name)
 
 static const option OPTIONS[] = {
-    {"products", parse_products, FIELD(products), "cloud, water and aerosol, with commas between",
-     .choices = {"cloud", "water", "aerosol"}},
+    {"products", parse_products, FIELD(products), "a list with commas, of ", .choice_at = swl_product_name},
     {"variables", parse_path, FIELD(variables), .takes = "names, with commas between"},
     {"compression", parse_integer, FIELD(compression), "a level from 0 to 9", .most = 9},
     {"aerosol-models", parse_choice, FIELD(aerosol_family), "standard or continuous",
@@ -205,7 +207,7 @@ static const option OPTIONS[] = {
     {"instruction-set", parse_word, FIELD(instruction_set), "auto, avx512, avx2 or portable",
      .choices = {"auto", "avx512", "avx2", "portable"}},
     {"as", parse_class, FIELD(forced_class), "cloud, water or land", .choices = {"cloud", "water", "land"}},
-    {"sensor", parse_sensor, FIELD(sensor), .takes = SWL_SENSOR_NAMES},
+    {"sensor", parse_sensor, FIELD(sensor), "one of ", .choice_at = swl_sensor_name},
     {"threads", parse_integer, FIELD(threads), "a whole number from 1 to 1024", .least = 1, .most = 1024},
     {"tile-rows", parse_integer, FIELD(tile_rows), "a whole number from 1 to 4096", .least = 1, .most = 4096},
     {"window", parse_window, FIELD(window), "X,Y,W,H in pixels, counted from 0", .most = SWL_MAX_ROWS},
@@ -240,7 +242,8 @@ swl_status swl_options_set(swl_options *options, const char *name, const char *v
             continue;
         swl_options changed = *options;
         if (!rule->parse(rule, value, (char *)&changed + rule->offset))
-            return SWL_FAIL(error, SWL_ERROR_USAGE, "--%s takes %s, not '%.80s'", name, rule->takes, value);
+            return SWL_FAIL(error, SWL_ERROR_USAGE, "--%s takes %s%s, not '%.80s'", name, rule->takes,
+                            rule->choice_at ? swl_join_names(rule->choice_at, ", ", " and ").text : "", value);
         *options = changed;
         return SWL_OK;
     }

@@ -3,7 +3,6 @@
 #include "aerosol_table.h"
 #include "albedo_survey.h"
 #include "calibration.h"
-#include "cloud_table.h"
 #include "footprint.h"
 #include "product_choice.h"
 #include "shipped_data.h"
@@ -32,8 +31,8 @@ static swl_status choose_window(swl_plan *plan, swl_error *error) {
 swl_status swl_plan_tiles(swl_plan *plan, swl_region region, int rows, swl_scene *scene, swl_error *error) {
     const swl_source *source = plan->source;
     const int columns = scene->shape.columns = region.columns;
-    scene->shape.rows =
-        SWL_MIN(SWL_MIN(SWL_MAX(rows, 1), MOST_TILE_PIXELS / SWL_MAX(columns, source->tie_columns)), region.rows);
+    const int most_rows = MOST_TILE_PIXELS / SWL_MAX(source->views, 1) / SWL_MAX(columns, source->tie_columns);
+    scene->shape.rows = SWL_MIN(SWL_MIN(SWL_MAX(rows, 1), most_rows), region.rows);
     scene->shape.tie_columns = source->tie_columns;
     scene->shape.float_radiance = source->float_radiance;
     scene->tile_capacity = swl_tile_capacity(&scene->shape);
@@ -64,6 +63,10 @@ void swl_plan_slots(const swl_result_list *results, swl_slot slots[SWL_RESULT_ID
     }
 }
 
+static const swl_result_list *backend_results(const swl_plan *plan) {
+    return plan->source->views ? &plan->view_results : &plan->results;
+}
+
 static void describe_scene(swl_plan *plan) {
     const swl_source *source = plan->source;
     const swl_instrument *instrument = source->sensor->instrument;
@@ -75,7 +78,7 @@ static void describe_scene(swl_plan *plan) {
         scene->mean_width_nm[band] = instrument->width_nm[band];
         scene->ozone_per_atm_cm[band] = instrument->ozone_per_atm_cm[band];
     }
-    swl_plan_slots(&plan->results, plan->slots);
+    swl_plan_slots(backend_results(plan), plan->slots);
     scene->slots = plan->slots;
     scene->roles = instrument->roles;
     scene->detectors = source->detectors;
@@ -103,35 +106,31 @@ static swl_status plan_clouds(swl_plan *plan, swl_error *error) {
     return *map ? swl_albedo_map_open(map, &plan->albedo_map, error) : SWL_OK;
 }
 
-static swl_status load_tables(swl_plan *plan, swl_error *error) {
-    const swl_instrument *instrument = plan->source->sensor->instrument;
-    const swl_scene *scene = &plan->job.scene;
-    const bool makes_height = plan->slots[SWL_AEROSOL_HEIGHT].plane_offset >= 0;
-    if (scene->makes_cloud || scene->has_o2_bands || makes_height)
-        plan->tables[plan->table_count++] = swl_absorption_file(instrument, plan->grids);
-    if (scene->makes_cloud)
-        plan->tables[plan->table_count++] = swl_cloud_file(instrument, plan->grids);
-    if (scene->makes_aerosol)
-        plan->tables[plan->table_count++] = swl_aerosol_file(plan->options->aerosol_family, plan->grids);
-    if (makes_height)
-        plan->tables[plan->table_count++] = swl_plume_file(instrument, plan->grids);
-    return swl_load_tables(plan->options->tables, &plan->arena, plan->tables, plan->table_count,
-                           swl_options_workers(plan->options).threads, error);
-}
-
 swl_path swl_plan_tables(const swl_plan *plan) {
     swl_path list = {""};
-    for (size_t i = 0; i < plan->table_count; i++)
-        list =
-            swl_path_format("%s%s%s.nc %08x", list.text, i ? "; " : "", plan->tables[i].name, plan->tables[i].identity);
+    for (size_t i = 0; i < plan->provisions.table_count; i++)
+        list = swl_path_format("%s%s%s.nc %08x", list.text, i ? "; " : "", plan->provisions.tables[i].name,
+                               plan->provisions.tables[i].identity);
     return list;
 }
 
-void swl_plan_shrink_tiles(swl_plan *plan, int rows) {
+void swl_plan_strips(swl_plan *plan, int rows) {
     swl_scene *scene = &plan->job.scene;
-    scene->shape.rows = rows;
+    plan->strip = (swl_tile_shape){.columns = plan->window.columns, .rows = rows};
+    scene->shape.rows = rows * SWL_MAX(plan->source->views, 1);
     scene->tile_capacity = swl_tile_capacity(&scene->shape);
-    plan->job.result_bytes = scene->tile_capacity * plan->results.bytes_per_pixel;
+    plan->job.result_bytes = scene->tile_capacity * backend_results(plan)->bytes_per_pixel;
+}
+
+static swl_status choose_tiles(swl_plan *plan, swl_error *error) {
+    const int views = SWL_MAX(plan->source->views, 1);
+    const size_t share = SWL_MAX(swl_region_pixels(plan->window) / LEAST_TILES, (size_t)LEAST_TILE_PIXELS);
+    const int rows = plan->options->tile_rows
+                         ? plan->options->tile_rows
+                         : (int)SWL_MIN(share, (size_t)(TILE_PIXELS / views)) / plan->window.columns;
+    SWL_TRY(swl_plan_tiles(plan, plan->window, rows, &plan->job.scene, error));
+    swl_plan_strips(plan, plan->job.scene.shape.rows);
+    return SWL_OK;
 }
 
 static swl_status fill_plan(swl_plan *plan, swl_error *error) {
@@ -143,22 +142,16 @@ static swl_status fill_plan(swl_plan *plan, swl_error *error) {
     if (plan->products & SWL_PRODUCT_CLOUD)
         SWL_TRY(plan_clouds(plan, error));
     SWL_TRY(swl_choose_results(plan, error));
-    plan->job.scene.shape.has_neighbours =
-        !source->is_table && (scene->makes_cloud || scene->makes_aerosol) &&
-        swl_has_band(scene->shape.bands, source->sensor->instrument->roles.window_below);
     SWL_TRY(source->prepare(source, scene->shape.bands, plan->surroundings, error));
     if (plan->options->whole_only && source->lacks)
         return SWL_BAD_INPUT(error, "%s: lacks %s, which a whole granule has", source->path.text, source->lacks);
     SWL_TRY(swl_calibrate(source, scene->shape.bands, plan->options->smile ? 0 : scene->water_bands, plan->options,
                           &plan->calibration, error));
     SWL_TRY(swl_water_gains(source, plan->options, plan->job.scene.water_gain, &plan->calibration, error));
-    const size_t share = SWL_MAX(swl_region_pixels(plan->window) / LEAST_TILES, (size_t)LEAST_TILE_PIXELS);
-    const int rows = plan->options->tile_rows ? plan->options->tile_rows
-                                              : (int)SWL_MIN(share, (size_t)TILE_PIXELS) / plan->window.columns;
-    SWL_TRY(swl_plan_tiles(plan, plan->window, rows, &plan->job.scene, error));
-    swl_plan_shrink_tiles(plan, scene->shape.rows);
+    SWL_TRY(choose_tiles(plan, error));
     describe_scene(plan);
-    return load_tables(plan, error);
+    return swl_load_tables(plan->options->tables, &plan->arena, plan->provisions.tables, plan->provisions.table_count,
+                           swl_options_workers(plan->options).threads, error);
 }
 
 swl_status swl_plan_create(swl_source *source, const swl_options *options, swl_plan **created, swl_error *error) {

@@ -5,9 +5,8 @@
 #include "cloud_types.h"
 #include "net_set.h"
 #include "options.h"
+#include "product_kind.h"
 #include "source.h"
-
-enum { SWL_MOST_TABLES = 4 };
 
 typedef struct swl_plan {
     swl_arena arena;
@@ -15,10 +14,12 @@ typedef struct swl_plan {
     swl_source *source;
     swl_region window, surroundings; /* the latter is all that is read */
     unsigned products;
+    /* What a sink gets: strips of this shape, with these results. */
+    swl_tile_shape strip;
     swl_result_list results;
+    swl_result_list view_results; /* what the back end makes instead, where views are still to be combined */
     swl_grid grids[SWL_GRIDS];
-    swl_grid_file tables[SWL_MOST_TABLES];
-    size_t table_count;
+    swl_provisions provisions;
     swl_cloud_types cloud_types;
     swl_quantity cloud_type; /* with their names */
     swl_albedo_map *albedo_map;
@@ -34,8 +35,8 @@ swl_status swl_plan_create(swl_source *source, const swl_options *options, swl_p
 void swl_plan_slots(const swl_result_list *results, swl_slot slots[SWL_RESULT_IDS]);
 /* Gives a scene tiles of whole rows of a region. */
 swl_status swl_plan_tiles(swl_plan *plan, swl_region region, int rows, swl_scene *scene, swl_error *error);
-/* Makes the run's tiles smaller. */
-void swl_plan_shrink_tiles(swl_plan *plan, int rows);
+/* Sets the rows of a strip, and sizes the tiles for them. */
+void swl_plan_strips(swl_plan *plan, int rows);
 /* "name checksum" of each table, with semicolons between. */
 swl_path swl_plan_tables(const swl_plan *plan);
 /* Accepts NULL. */

@@ -1,22 +1,11 @@
+#include "process_pixels.h"
+
+#include "gpu_check.h"
 #include "pixel_csv.h"
 #include "pixel_source.h"
-#include "run.h"
+#include "table_sink.h"
+#include "text.h"
 #include "views.h"
-
-static swl_status add_combined_views(swl_arena *arena, const double *pixel, swl_table *results, swl_error *error) {
-    static const char *const names[] = {"aerosol_height_mean", "aerosol_height_spread", "aerosol_views"};
-    swl_combined_views *combined = NULL;
-    for (size_t i = 0; i < SWL_COUNT(names); i++) {
-        const swl_column *column = swl_table_find(results, names[i]);
-        if (column && !combined)
-            SWL_TRY(swl_combine_views(arena, pixel, results, &combined, error));
-        for (size_t row = 0; column && row < results->rows; row++)
-            column->values[row] = i == 0   ? combined[row].height_m
-                                  : i == 1 ? combined[row].spread_m
-                                           : combined[row].count;
-    }
-    return SWL_OK;
-}
 
 swl_status swl_run_pixels(const swl_table *pixels, const swl_options *options, swl_table **results, swl_report *report,
                           swl_error *error) {
@@ -27,9 +16,9 @@ swl_status swl_run_pixels(const swl_table *pixels, const swl_options *options, s
     swl_plan *plan;
     SWL_TRY(swl_pixel_source_open(pixels, options->sensor, &source, error));
     SWL_TRY(swl_plan_create(source, options, &plan, error));
-    swl_status status = swl_run_to_table(plan, pixels->rows, results, report, error);
+    swl_status status = swl_run_to_table(plan, swl_choose_device(plan), pixels->rows, results, report, error);
     if (status == SWL_OK)
-        status = add_combined_views(&plan->arena, swl_table_get(pixels, "pixel"), *results, error);
+        status = swl_combine_table_views(&plan->arena, swl_table_get(pixels, "pixel"), *results, error);
     swl_plan_destroy(plan);
     if (status != SWL_OK) {
         swl_table_destroy(*results);
@@ -56,7 +45,8 @@ static swl_status process(table_run *run, const char *input, const char *output,
     swl_csv text;
     FILE *stream;
     if (!options->sensor)
-        return SWL_FAIL(error, SWL_ERROR_USAGE, "a pixel table needs --sensor " SWL_SENSOR_NAMES);
+        return SWL_FAIL(error, SWL_ERROR_USAGE, "a pixel table needs --sensor %s",
+                        swl_join_names(swl_sensor_name, "|", "|").text);
     SWL_TRY(swl_pixel_csv_read(input, &text, &run->pixels, error));
     SWL_TRY(swl_check_not_input(output, input, error));
     SWL_TRY(swl_pending_begin(&run->file, output, options->overwrite, error));

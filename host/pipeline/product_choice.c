@@ -1,17 +1,41 @@
 #include "product_choice.h"
 
+#include "cloud_table.h"
 #include "shipped_data.h"
 
 #include <string.h>
 
-const char *const SWL_PRODUCT_NAMES[SWL_PRODUCTS] = {"cloud", "water", "aerosol"};
+static const swl_product_kind *const KINDS[SWL_PRODUCTS] = {
+#define PRODUCT(ID, name) &swl_##name##_product,
+#include "catalogue.def"
+};
 
 swl_path swl_list_products(unsigned products) {
     swl_path list = {""};
-    for (unsigned i = 0; i < SWL_PRODUCTS; i++)
-        if (products & (unsigned)SWL_PRODUCT_CLOUD << i)
-            list = swl_path_format("%s%s%s", list.text, *list.text ? "," : "", SWL_PRODUCT_NAMES[i]);
+    for (size_t i = 0; i < SWL_PRODUCTS; i++)
+        if (products & swl_product_bit(i))
+            list = swl_path_format("%s%s%s", list.text, *list.text ? "," : "", swl_product_name(i));
     return list;
+}
+
+static swl_product_input input_of(const swl_plan *plan) {
+    const swl_source *source = plan->source;
+    return (swl_product_input){source->sensor->instrument, source->bands, source->gives_aot,
+                               plan->options->aerosol_family};
+}
+
+/* The bands in which these products read the water's reflectance. */
+static swl_band_set water_bands_read(const swl_plan *plan, unsigned products) {
+    swl_band_set bands = 0;
+    for (size_t i = 0; i < SWL_PRODUCTS; i++)
+        if ((products & swl_product_bit(i)) && KINDS[i]->water_bands)
+            bands |= KINDS[i]->water_bands(&plan->source->sensor->instrument->roles);
+    return bands;
+}
+
+static bool use_nets(const swl_plan *plan, unsigned products) {
+    return plan->source->sensor->instrument->water_bands &&
+           ((products & SWL_PRODUCT_WATER) || water_bands_read(plan, products));
 }
 
 static bool has_bands(const swl_source *source, swl_band_set needed) {
@@ -23,41 +47,40 @@ static swl_status check_bands(const swl_source *source, swl_band_set needed, con
     if (!missing)
         return SWL_OK;
     const swl_instrument *instrument = source->sensor->instrument;
-    const swl_path place = source->place_of_band(source, __builtin_ctz(missing));
+    const swl_path place = source->place_of_band ? source->place_of_band(source, __builtin_ctz(missing)) : source->path;
     return SWL_BAD_INPUT(error, "%s: %s%s needs %s band%s %s", place.text,
                          source->may_be_partial && !swl_exists(place.text) ? "No such file; " : "", purpose,
                          instrument->label, missing & (missing - 1) ? "s" : "",
                          swl_list_bands(instrument, missing).text);
 }
 
-static bool is_aerosol_band(const swl_band_roles *roles, int band) {
-    return band == roles->window_above || band == roles->near_infrared || band == roles->red_edge;
-}
-
-static swl_band_set red_edge_bands(const swl_band_roles *roles) {
-    return 1U << roles->red_edge | 1U << roles->ice_absorption | 1U << roles->water_vapour;
+static bool has_value_for(const swl_source *source, swl_result_bands which, int band) {
+    const swl_band_roles *roles = &source->sensor->instrument->roles;
+    switch (which) {
+    case SWL_OF_INPUT_BANDS:
+        return swl_has_band(source->bands, band);
+    case SWL_OF_O2_BANDS:
+        return band >= roles->first_o2 && band < roles->first_o2 + roles->o2_count;
+    case SWL_OF_AEROSOL_BANDS:
+        return band == roles->window_above || band == roles->near_infrared ||
+               (band == roles->red_edge && has_bands(source, swl_red_edge_bands(roles)));
+    default:
+        return true;
+    }
 }
 
 /* Whether this input can give the result at all. */
 static bool is_possible(const swl_plan *plan, const swl_quantity *quantity, int band) {
     const swl_source *source = plan->source;
     const swl_band_roles *roles = &source->sensor->instrument->roles;
-    const swl_result_id id = quantity->id;
     if (quantity->product == SWL_PRODUCT_WATER)
-        return plan->nets.graph && plan->nets.graph->gives[(int)id + band];
-    if (id == SWL_RHOTOA)
-        return swl_has_band(source->bands, band);
-    if (id == SWL_O2_TRANSMITTANCE || id == SWL_O2_ABSORPTION_RATIO)
-        return band >= roles->first_o2 && band < roles->first_o2 + roles->o2_count;
-    if (id == SWL_RHORAY || id == SWL_RHOAER)
-        return band == roles->window_above || band == roles->near_infrared ||
-               (band == roles->red_edge && has_bands(source, red_edge_bands(roles)));
-    if (id >= SWL_TEXTURE_MEAN && id <= SWL_TEXTURE_ENTROPY)
-        return !source->is_table;
-    if (id >= SWL_AEROSOL_HEIGHT && id <= SWL_AEROSOL_VIEWS)
-        return has_bands(source, swl_cloud_bands(roles)) && (id < SWL_AEROSOL_HEIGHT_MEAN || source->has_views);
-    /* One absorption band cannot tell thickness from height. */
-    return id != SWL_CLOUD_THICKNESS || roles->o2_count > 1;
+        return plan->nets.graph && plan->nets.graph->gives[(int)quantity->id + band];
+    const unsigned at_hand = (source->has_neighbours ? SWL_NEEDS_NEIGHBOURS : 0U) |
+                             (has_bands(source, swl_cloud_bands(roles)) ? SWL_NEEDS_O2_BANDS : 0U) |
+                             (roles->o2_count > 1 ? SWL_NEEDS_SEVERAL_O2_BANDS : 0U) |
+                             (source->has_views ? SWL_NEEDS_VIEWS : 0U);
+    return !(quantity->needs & ~at_hand) && (!source->views || quantity->over_views) &&
+           has_value_for(source, quantity->bands, band);
 }
 
 static bool is_listed(const char *list, const char *name) {
@@ -75,7 +98,7 @@ static bool is_shown(const swl_plan *plan, const swl_quantity *quantity, int ban
                           .text));
 }
 
-/* What is not shown is still made if the summary, the quick-look or the aerosol product reads it. */
+/* What is not shown is still made if the summary, the quick-look or another product reads it. */
 static void list_results(swl_plan *plan, unsigned products) {
     const swl_instrument *instrument = plan->source->sensor->instrument;
     const swl_band_roles *roles = &instrument->roles;
@@ -87,12 +110,12 @@ static void list_results(swl_plan *plan, unsigned products) {
         for (int band = 0; band < (swl_is_banded(quantity) ? instrument->bands : 1); band++) {
             const bool made = quantity->product & (products | SWL_PRODUCT_COMMON),
                        shown = made && is_shown(plan, quantity, band);
-            const bool read =
-                (made && !quantity->diagnostic) || (quantity->id == SWL_RHOTOA && swl_has_band(true_colour, band)) ||
-                (quantity->id == SWL_RHOW && (products & SWL_PRODUCT_AEROSOL) && is_aerosol_band(roles, band));
+            const bool read = (made && !quantity->diagnostic) ||
+                              (quantity->id == SWL_RHOTOA && swl_has_band(true_colour, band)) ||
+                              (quantity->id == SWL_RHOW && swl_has_band(water_bands_read(plan, products), band));
             if ((shown || read) && is_possible(plan, quantity, band))
                 swl_result_add(&plan->results, instrument,
-                               quantity->id == SWL_CLOUD_TYPE ? &plan->cloud_type : quantity,
+                               quantity->id == SWL_CLOUD_TYPE && plan->cloud_type.name ? &plan->cloud_type : quantity,
                                swl_is_banded(quantity) ? band : -1, plan->source->is_table, !shown);
         }
 }
@@ -106,43 +129,40 @@ static swl_status load_nets(swl_plan *plan, unsigned products, swl_error *error)
     const swl_net_set_request request = {plan->options->nets.text[0] ? plan->options->nets.text : own.text,
                                          descriptions.text, instrument, plan->options->parameters.text};
     SWL_TRY(swl_net_set_read(&plan->arena, &request, &plan->nets, error));
-    list_results(plan, products & ~(unsigned)SWL_PRODUCT_CLOUD);
+    list_results(plan, products);
     return swl_graph_compile(&plan->arena, plan->nets.graph, &plan->results, &plan->job.water, error);
 }
 
-static unsigned wanted_products(const swl_plan *plan) {
+static swl_status find_wanted(const swl_plan *plan, unsigned *wanted, swl_error *error) {
     const swl_instrument *instrument = plan->source->sensor->instrument;
     const int forced = plan->options->forced_class;
-    const unsigned of_cloud = instrument->has_cloud_tables ? SWL_PRODUCT_CLOUD : 0;
-    const unsigned of_water = (instrument->water_bands ? SWL_PRODUCT_WATER : 0) | SWL_PRODUCT_AEROSOL;
-    if (plan->options->products)
-        return plan->options->products;
-    return (forced == SWL_CLASSIFY || forced == SWL_CLASS_CLOUD ? of_cloud : 0) |
-           (forced == SWL_CLASSIFY || forced == SWL_CLASS_WATER ? of_water : 0);
+    unsigned suitable = 0, of_class = 0;
+    for (size_t i = 0; i < SWL_PRODUCTS; i++) {
+        suitable |= !KINDS[i]->suits || KINDS[i]->suits(instrument) ? swl_product_bit(i) : 0;
+        of_class |= forced == SWL_CLASSIFY || forced == (int)KINDS[i]->pixel_class ? swl_product_bit(i) : 0;
+    }
+    *wanted = plan->options->products ? plan->options->products : suitable & of_class;
+    return *wanted & ~suitable ? SWL_BAD_INPUT(error, "%s: %s has only the %s product", plan->source->path.text,
+                                               instrument->label, swl_list_products(suitable).text)
+                               : SWL_OK;
 }
 
 swl_status swl_find_products(swl_plan *plan, swl_error reasons[SWL_PRODUCTS], swl_error *error) {
-    const swl_source *source = plan->source;
-    const swl_instrument *instrument = source->sensor->instrument;
-    const swl_band_set o2_bands = swl_cloud_bands(&instrument->roles);
-    const unsigned wanted = wanted_products(plan);
-    if (((wanted & SWL_PRODUCT_CLOUD) && !instrument->has_cloud_tables) ||
-        ((wanted & SWL_PRODUCT_WATER) && !instrument->water_bands))
-        return SWL_BAD_INPUT(error, "%s: %s has only the aerosol product", source->path.text, instrument->label);
-    if (instrument->water_bands && (wanted & (SWL_PRODUCT_WATER | SWL_PRODUCT_AEROSOL)))
+    const swl_product_input input = input_of(plan);
+    unsigned wanted;
+    SWL_TRY(find_wanted(plan, &wanted, error));
+    if (use_nets(plan, wanted))
         SWL_TRY(load_nets(plan, wanted, error));
-    const swl_band_set needed[SWL_PRODUCTS] = {
-        o2_bands, plan->job.water.bands,
-        source->gives_aot && has_bands(source, o2_bands) ? 0 : swl_aerosol_bands(&instrument->roles)};
-    for (unsigned i = 0; i < SWL_PRODUCTS; i++) {
-        const unsigned product = wanted & (unsigned)SWL_PRODUCT_CLOUD << i;
+    for (size_t i = 0; i < SWL_PRODUCTS; i++) {
+        const swl_band_set needed = KINDS[i]->needed_bands ? KINDS[i]->needed_bands(&input) : plan->job.water.bands;
         reasons[i].message[0] = '\0';
-        if (product && check_bands(source, needed[i], swl_path_format("the %s product", SWL_PRODUCT_NAMES[i]).text,
-                                   &reasons[i]) == SWL_OK)
-            plan->products |= product;
+        if ((wanted & swl_product_bit(i)) &&
+            check_bands(plan->source, needed, swl_path_format("the %s product", swl_product_name(i)).text,
+                        &reasons[i]) == SWL_OK)
+            plan->products |= swl_product_bit(i);
     }
-    /* The aerosol product does without the water's reflectance if it must. */
-    if (!has_bands(source, plan->job.water.bands) || !(plan->products & ~(unsigned)SWL_PRODUCT_CLOUD)) {
+    /* Other products do without the water's reflectance if they must. */
+    if (!has_bands(plan->source, plan->job.water.bands) || !use_nets(plan, plan->products)) {
         plan->nets.graph = NULL;
         plan->job.water = (swl_program){0};
     }
@@ -192,7 +212,7 @@ static swl_status choose_classification(swl_plan *plan, swl_error *error) {
     const swl_band_set o2_depth = 1U << roles->window_below | 1U << roles->first_o2 | 1U << roles->window_above,
                        colour = swl_classification_bands(roles);
     swl_scene *scene = &plan->job.scene;
-    scene->forced_class = plan->options->forced_class;
+    scene->forced_class = source->views ? SWL_CLASS_WATER : plan->options->forced_class;
     if (scene->forced_class == SWL_CLASSIFY && source->is_table && plan->products == SWL_PRODUCT_AEROSOL &&
         !has_bands(source, colour)) {
         swl_notify(plan->options, "%s: too few bands to classify, so every row is taken to be water",
@@ -206,24 +226,39 @@ static swl_status choose_classification(swl_plan *plan, swl_error *error) {
     return check_bands(source, colour, source->is_table ? "without --as, classification" : "classification", error);
 }
 
-swl_status swl_choose_results(swl_plan *plan, swl_error *error) {
-    const swl_band_roles *roles = &plan->source->sensor->instrument->roles;
+static void gather_provisions(swl_plan *plan) {
+    const swl_product_input input = input_of(plan);
+    swl_provisions *provisions = &plan->provisions;
     swl_scene *scene = &plan->job.scene;
-    list_results(plan, plan->products);
-    SWL_TRY(check_variables(plan, error));
-    scene->makes_cloud = plan->products & SWL_PRODUCT_CLOUD;
-    scene->makes_aerosol = plan->products & SWL_PRODUCT_AEROSOL;
-    scene->runs_nets = plan->job.water.bands != 0;
-    scene->shape.bands = scene->water_bands = plan->job.water.bands;
+    provisions->grids = plan->grids;
+    provisions->bands = scene->water_bands = plan->job.water.bands;
+    provisions->list_classes[SWL_NET_LIST] = scene->water_bands ? 1 << SWL_CLASS_WATER : 0;
+    for (size_t i = 0; i < SWL_PRODUCTS; i++)
+        if ((plan->products & swl_product_bit(i)) && KINDS[i]->ask)
+            KINDS[i]->ask(&input, &plan->results, provisions);
     for (const swl_result *result = plan->results.results; result < plan->results.results + plan->results.count;
          result++) {
-        const swl_result_id id = result->quantity->id;
         scene->makes_diagnostics |= result->quantity->product == SWL_PRODUCT_COMMON && result->quantity->diagnostic;
-        scene->shape.bands |= (id == SWL_RHOTOA ? 1U << result->band : 0) |
-                              (id == SWL_CTP || id == SWL_AEROSOL_HEIGHT ? swl_cloud_bands(roles) : 0) |
-                              (id == SWL_AOT_865 ? swl_aerosol_bands(roles) : 0) |
-                              (id == SWL_RHOAER ? red_edge_bands(roles) : 0);
+        provisions->bands |= result->quantity->bands == SWL_OF_INPUT_BANDS ? 1U << result->band : 0;
     }
-    scene->shape.bands &= plan->source->bands;
-    return choose_classification(plan, error);
+    memcpy(scene->list_classes, provisions->list_classes, sizeof scene->list_classes);
+    scene->shape.bands |= provisions->bands & input.bands;
+    scene->shape.has_neighbours = provisions->neighbours && plan->source->has_neighbours &&
+                                  swl_has_band(scene->shape.bands, input.instrument->roles.window_below);
+    if (!provisions->o2_absorption && !scene->has_o2_bands)
+        return;
+    memmove(provisions->tables + 1, provisions->tables, provisions->table_count++ * sizeof *provisions->tables);
+    provisions->tables[0] = swl_absorption_file(input.instrument, plan->grids);
+}
+
+swl_status swl_choose_results(swl_plan *plan, swl_error *error) {
+    list_results(plan, plan->products);
+    SWL_TRY(check_variables(plan, error));
+    if (plan->source->views && plan->options->diagnostics)
+        swl_notify(plan->options, "left out: diagnostics belong to single views, which a pixel table gives");
+    for (size_t i = 0; i < plan->results.count && plan->source->views; i++)
+        swl_result_add(&plan->view_results, NULL, plan->results.results[i].quantity, -1, true, false);
+    SWL_TRY(choose_classification(plan, error));
+    gather_provisions(plan);
+    return SWL_OK;
 }

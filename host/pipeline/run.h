@@ -5,7 +5,7 @@
 
 typedef struct swl_finished_tile {
     swl_region strip;
-    const void *results;
+    const void *results;     /* the plan's, in planes of its strips' capacity */
     swl_positions positions; /* NULL pointers for a table */
     size_t worker;
 } swl_finished_tile;
@@ -18,10 +18,6 @@ typedef struct swl_sink {
     void *context;
 } swl_sink;
 
-swl_status swl_run(swl_plan *plan, const swl_sink *sink, swl_report *report, swl_error *error);
-/* Keeps the first `pixels` of the window in a table, with a column for each result that is shown. The caller destroys
- * *results, also after a failure. */
-swl_status swl_run_to_table(swl_plan *plan, size_t pixels, swl_table **results, swl_report *report, swl_error *error);
-/* Plans and runs a table of pixels. *results is NULL after a failure. */
-swl_status swl_run_pixels(const swl_table *pixels, const swl_options *options, swl_table **results, swl_report *report,
-                          swl_error *error);
+typedef enum swl_device { SWL_ON_CPU, SWL_ON_GPU, SWL_ON_GPU_OR_CPU } swl_device;
+
+swl_status swl_run(swl_plan *plan, swl_device device, const swl_sink *sink, swl_report *report, swl_error *error);

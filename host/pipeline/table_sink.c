@@ -1,5 +1,5 @@
-/* A sink that keeps results in memory. */
-#include "run.h"
+#include "table_sink.h"
+
 #include "table.h"
 
 typedef struct table_sink {
@@ -29,15 +29,16 @@ static swl_status take(void *context, const swl_finished_tile *tile, swl_error *
          column += !result++->hidden)
         for (size_t pixel = 0; pixel < count && !result->hidden; pixel++)
             column->values[first + pixel] =
-                swl_result_value(result, tile->results, plan->job.scene.tile_capacity, pixel);
+                swl_result_value(result, tile->results, swl_tile_capacity(&plan->strip), pixel);
     return SWL_OK;
 }
 
-swl_status swl_run_to_table(swl_plan *plan, size_t pixels, swl_table **results, swl_report *report, swl_error *error) {
+swl_status swl_run_to_table(swl_plan *plan, swl_device device, size_t pixels, swl_table **results, swl_report *report,
+                            swl_error *error) {
     table_sink sink = {plan, *results = swl_table_create(pixels)};
     if (!sink.table)
         return SWL_NO_MEMORY(error);
-    SWL_TRY(swl_run(plan, &(swl_sink){begin, take, &sink}, report, error));
+    SWL_TRY(swl_run(plan, device, &(swl_sink){begin, take, &sink}, report, error));
     report->pixels[SWL_CLASS_INVALID] -= (int64_t)(swl_region_pixels(plan->window) - pixels);
     return SWL_OK;
 }

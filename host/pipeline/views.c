@@ -1,7 +1,5 @@
 #include "views.h"
 
-#include "results.h"
-
 #include <math.h>
 #include <stdlib.h>
 
@@ -10,6 +8,11 @@ typedef struct view {
     int flags;
     size_t row;
 } view;
+
+typedef struct combined_views {
+    double height_m, spread_m, uncertainty_m, aot_865, aot_550, angstrom, count;
+    int flags;
+} combined_views;
 
 static int compare_views(const void *first, const void *second) {
     const view *a = first, *b = second;
@@ -20,8 +23,8 @@ static bool counts(const view *v, int avoided) {
     return isfinite(v->height_m) && v->sigma_m > 0 && !(v->flags & avoided);
 }
 
-static swl_combined_views combine(const view *first, const view *end, int avoided) {
-    swl_combined_views c = {0};
+static combined_views combine_without(const view *first, const view *end, int avoided) {
+    combined_views c = {0};
     double weights = 0, squares = 0, with_thickness = 0;
     int votes[16] = {0};
     for (const view *v = first; v < end; v++) {
@@ -54,39 +57,91 @@ static swl_combined_views combine(const view *first, const view *end, int avoide
     return c;
 }
 
-static double cell(const double *column, size_t row) {
-    return column ? column[row] : NAN;
+static combined_views combine(const view *first, const view *end) {
+    const combined_views outside_glint = combine_without(first, end, SWL_AEROSOL_HIGH_GLINT);
+    return outside_glint.count > 0 ? outside_glint : combine_without(first, end, 0);
 }
 
-swl_status swl_combine_views(swl_arena *arena, const double *pixel, const swl_table *results,
-                             swl_combined_views **combined, swl_error *error) {
-    static const char *const names[] = {
-        "aerosol_height", "aerosol_height_uncertainty", "aot_865", "aot_550", "angstrom", "aerosol_flags"};
+static void set_cell(swl_table *table, const char *name, size_t row, double value) {
+    const swl_column *column = swl_table_find(table, name);
+    if (column)
+        column->values[row] = value;
+}
+
+swl_status swl_combine_table_views(swl_arena *arena, const double *pixel, swl_table *results, swl_error *error) {
+    static const char *const names[] = {"aerosol_height", "aerosol_height_uncertainty", "aerosol_flags"};
+    if (!swl_table_find(results, "aerosol_height_mean") && !swl_table_find(results, "aerosol_height_spread") &&
+        !swl_table_find(results, "aerosol_views"))
+        return SWL_OK;
     const double *columns[SWL_COUNT(names)];
     for (size_t i = 0; i < SWL_COUNT(names); i++)
-        if (!(columns[i] = swl_table_get(results, names[i])) && (i < 2 || i == 5))
+        if (!(columns[i] = swl_table_get(results, names[i])))
             return SWL_FAIL(error, SWL_ERROR_USAGE, "--variables: combining views needs %s", names[i]);
-    view *views = SWL_NEW(arena, view, results->rows), *last = views ? views + results->rows : NULL;
-    if (!(*combined = SWL_NEW(arena, swl_combined_views, results->rows)) || !views)
+    view *views = SWL_NEW(arena, view, results->rows);
+    if (!views)
         return SWL_NO_MEMORY(error);
     for (size_t row = 0; row < results->rows; row++)
         views[row] = (view){isnan(pixel[row]) ? INFINITY : pixel[row],
                             columns[0][row],
                             columns[1][row],
-                            cell(columns[2], row),
-                            cell(columns[3], row),
-                            cell(columns[4], row),
-                            (int)columns[5][row],
+                            NAN,
+                            NAN,
+                            NAN,
+                            (int)columns[2][row],
                             row};
     qsort(views, results->rows, sizeof *views, compare_views);
-    for (const view *first = views, *end; first < last; first = end) {
+    for (const view *first = views, *last = views + results->rows, *end; first < last; first = end) {
         for (end = first + 1; end < last && end->pixel == first->pixel && isfinite(first->pixel);)
             end++;
-        swl_combined_views c = combine(first, end, SWL_AEROSOL_HIGH_GLINT);
-        if (c.count == 0)
-            c = combine(first, end, 0);
-        for (const view *v = first; v < end; v++)
-            (*combined)[v->row] = c;
+        const combined_views c = combine(first, end);
+        for (const view *v = first; v < end; v++) {
+            set_cell(results, "aerosol_height_mean", v->row, c.height_m);
+            set_cell(results, "aerosol_height_spread", v->row, c.spread_m);
+            set_cell(results, "aerosol_views", v->row, c.count);
+        }
     }
     return SWL_OK;
+}
+
+/* NaN for a result that the run does not make. */
+static double value_of_view(const swl_plan *plan, const void *view_results, swl_result_id id, size_t index) {
+    const swl_result *result = swl_result_find(&plan->view_results, (int)id);
+    return result ? swl_result_value(result, view_results, plan->job.scene.tile_capacity, index) : NAN;
+}
+
+static void store_pixel(const swl_plan *plan, int pixel_class, const combined_views *c, size_t pixel, void *results) {
+    const struct {
+        swl_result_id id;
+        double value;
+    } values[] = {{SWL_PIXEL_CLASS, pixel_class},
+                  {SWL_AOT_865, c->aot_865},
+                  {SWL_AOT_550, c->aot_550},
+                  {SWL_ANGSTROM, c->angstrom},
+                  {SWL_AEROSOL_HEIGHT, c->height_m},
+                  {SWL_AEROSOL_HEIGHT_UNCERTAINTY, c->uncertainty_m},
+                  {SWL_AEROSOL_HEIGHT_SPREAD, c->spread_m},
+                  {SWL_AEROSOL_VIEWS, c->count},
+                  {SWL_AEROSOL_FLAGS, c->flags}};
+    for (size_t i = 0; i < SWL_COUNT(values); i++) {
+        const swl_result *result = swl_result_find(&plan->results, (int)values[i].id);
+        if (result)
+            swl_result_set(result, results, swl_tile_capacity(&plan->strip), pixel, values[i].value);
+    }
+}
+
+void swl_combine_tile_views(const swl_plan *plan, const swl_tile_views *views, const void *view_results, size_t pixels,
+                            void *results) {
+    for (size_t pixel = 0, next = 0; pixel < pixels; pixel++) {
+        view own[SWL_MAX_VIEWS], *end = own;
+        for (; next < views->count && (size_t)views->pixel[next] == pixel; next++)
+            *end++ = (view){.height_m = value_of_view(plan, view_results, SWL_AEROSOL_HEIGHT, next),
+                            .sigma_m = value_of_view(plan, view_results, SWL_AEROSOL_HEIGHT_UNCERTAINTY, next),
+                            .aot_865 = value_of_view(plan, view_results, SWL_AOT_865, next),
+                            .aot_550 = value_of_view(plan, view_results, SWL_AOT_550, next),
+                            .angstrom = value_of_view(plan, view_results, SWL_ANGSTROM, next),
+                            .flags = (int)value_of_view(plan, view_results, SWL_AEROSOL_FLAGS, next)};
+        const combined_views c =
+            end > own ? combine(own, end) : (combined_views){NAN, NAN, NAN, NAN, NAN, NAN, NAN, SWL_FLAG_OTHER_CLASS};
+        store_pixel(plan, views->classes[pixel], &c, pixel, results);
+    }
 }

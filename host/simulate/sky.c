@@ -1,4 +1,5 @@
 #include "sky.h"
+#include "grid_fetch.h"
 
 #include "atmosphere.h"
 #include "cloud_probe.h"

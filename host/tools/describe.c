@@ -1,14 +1,23 @@
 #include "footprint.h"
-#include "parasol.h"
+#include "open_swath.h"
 #include "product_choice.h"
 #include "text.h"
 #include "timestamp.h"
 
 #include <math.h>
 
+static swl_path possible_sensors(const swl_source *source) {
+    swl_path names = swl_path_format("%s", source->sensor->name);
+    const swl_sensor *other;
+    for (size_t i = 0; source->satellite_unknown && (other = swl_sensor_at(i)); i++)
+        if (other != source->sensor && other->instrument == source->sensor->instrument)
+            names = swl_path_format("%s or %s", names.text, other->name);
+    return names;
+}
+
 static void describe_source(const swl_source *source, FILE *out) {
     fprintf(out, "name        %s\nsensor      %s (%s on %s)\nsize        %d columns, %d rows\n", source->name.text,
-            source->satellite_unknown ? "olci-a or olci-b" : source->sensor->name, source->sensor->instrument->label,
+            possible_sensors(source).text, source->sensor->instrument->label,
             source->satellite_unknown ? "Sentinel-3" : source->sensor->platform, source->columns, source->rows);
     if (isfinite(source->start_unix_s) && isfinite(source->stop_unix_s))
         fprintf(out, "time        %s to %s\n", swl_format_time(source->start_unix_s).text,
@@ -17,10 +26,11 @@ static void describe_source(const swl_source *source, FILE *out) {
         fprintf(out, "collection  %03d\n", source->collection);
 }
 
-static swl_status describe_swath(swl_plan *plan, FILE *out, swl_error *error) {
+static swl_status describe(swl_plan *plan, const char *input, FILE *out, swl_error *error) {
+    SWL_TRY(swl_swath_open(input, plan->options->sensor, &plan->source, error));
     const swl_source *source = plan->source;
     const swl_instrument *instrument = source->sensor->instrument;
-    const swl_band_set to_classify = swl_classification_bands(&instrument->roles) & ~source->bands;
+    const swl_band_set to_classify = source->views ? 0 : swl_classification_bands(&instrument->roles) & ~source->bands;
     swl_box footprint;
     swl_error reasons[SWL_PRODUCTS];
     SWL_TRY(swl_footprint_of(source, &footprint, error));
@@ -34,21 +44,6 @@ static swl_status describe_swath(swl_plan *plan, FILE *out, swl_error *error) {
     for (int i = 0; i < SWL_PRODUCTS; i++)
         if (reasons[i].message[0])
             fprintf(out, "impossible  %s\n", reasons[i].message);
-    return SWL_OK;
-}
-
-static swl_status describe(swl_plan *plan, const char *input, FILE *out, swl_error *error) {
-    if (!swl_is_parasol_file(input)) {
-        SWL_TRY(swl_swath_open(input, plan->options->sensor, &plan->source, error));
-        return describe_swath(plan, out, error);
-    }
-    swl_parasol *file;
-    swl_source about;
-    const swl_status status = swl_parasol_open(input, &file, &about, error);
-    swl_parasol_close(file);
-    SWL_TRY(status);
-    describe_source(&about, out);
-    fputs("products    aerosol\n", out);
     return SWL_OK;
 }
 

@@ -1,11 +1,11 @@
+/* A swath through the pipeline, into a product and perhaps a quick-look. */
 #include "aerosol_table.h"
+#include "gpu_check.h"
 #include "numbers.h"
-#include "parasol.h"
-#include "process_parasol.h"
+#include "open_swath.h"
 #include "product.h"
 #include "product_choice.h"
 #include "quicklook.h"
-#include "run.h"
 
 #include <string.h>
 
@@ -32,7 +32,7 @@ static swl_status begin(void *context, const char *device, size_t workers, swl_e
     swl_plan *plan = run->plan;
     run->deflaters = SWL_NEW(&plan->arena, swl_deflater, workers);
     for (size_t i = 0; i < workers && run->deflaters; i++)
-        run->deflaters[i] = swl_deflater_create(&plan->arena, plan->job.scene.tile_capacity * sizeof(float),
+        run->deflaters[i] = swl_deflater_create(&plan->arena, swl_tile_capacity(&plan->strip) * sizeof(float),
                                                 plan->options->compression);
     if (plan->options->quicklook.text[0])
         run->quicklook = swl_quicklook_create(plan);
@@ -46,11 +46,11 @@ static swl_status begin(void *context, const char *device, size_t workers, swl_e
                                         {"device", device},
                                         {"calibration", plan->calibration.text},
                                         {"tables", tables.text},
-                                        {"cloud_types", plan->job.scene.makes_cloud ? types.text : NULL},
+                                        {"cloud_types", plan->products & SWL_PRODUCT_CLOUD ? types.text : NULL},
                                         {"albedo_map", plan->albedo_map ? map.text : NULL},
-                                        {"water_nets", plan->job.scene.runs_nets ? plan->nets.identity : NULL}};
-    run->layout = (swl_product_layout){plan->source, plan->window, &plan->job.scene.shape, &plan->results,
-                                       plan->options->compression};
+                                        {"water_nets", plan->job.water.bands ? plan->nets.identity : NULL}};
+    run->layout =
+        (swl_product_layout){plan->source, plan->window, &plan->strip, &plan->results, plan->options->compression};
     return swl_product_create(&run->product_file, &run->layout, provenance, SWL_COUNT(provenance), &run->writer, error);
 }
 
@@ -69,8 +69,6 @@ static swl_status process(swath_run *run, const char *input, const char *output,
         return SWL_FAIL(error, SWL_ERROR_USAGE, "--as applies only to pixel tables");
     if (strcmp(picture, output) == 0)
         return SWL_FAIL(error, SWL_ERROR_USAGE, "%s: the product and the quick-look need different names", output);
-    if (swl_is_parasol_file(input))
-        return swl_process_parasol(input, output, options, report, error);
     swl_source *source;
     SWL_TRY(swl_swath_open(input, options->sensor, &source, error));
     SWL_TRY(swl_plan_create(source, options, &run->plan, error));
@@ -80,7 +78,7 @@ static swl_status process(swath_run *run, const char *input, const char *output,
         SWL_TRY(swl_check_not_input(picture, input, error));
         SWL_TRY(swl_pending_begin(&run->picture_file, picture, options->overwrite, error));
     }
-    SWL_TRY(swl_run(run->plan, &(swl_sink){begin, take, run}, report, error));
+    SWL_TRY(swl_run(run->plan, swl_choose_device(run->plan), &(swl_sink){begin, take, run}, report, error));
     return *picture ? swl_quicklook_write(run->quicklook, &run->picture_file, error) : SWL_OK;
 }
 

@@ -2,6 +2,7 @@
  * heights of 2 and 5 km and over zenith angles up to 60 degrees, for dust above a Lambertian surface. */
 #include "aerosol_models.h"
 #include "numbers.h"
+#include "paper_cell.h"
 #include "paper_tables.h"
 
 #include <math.h>

@@ -2,7 +2,7 @@
  * 865 nm should follow from that at 709 and 779 nm by a power law. */
 #include "numbers.h"
 #include "pixel_csv.h"
-#include "run.h"
+#include "process_pixels.h"
 #include "text.h"
 
 #include <math.h>

@@ -1,17 +1,8 @@
 #include "paper_tables.h"
 
 #include "adding.h"
-#include "numbers.h"
 #include "options.h"
 #include "text.h"
-
-#include <string.h>
-
-void swl_print_cell(FILE *out, double ours, int decimals, const char **printed) {
-    const int length = (int)strcspn(*printed, " ");
-    fprintf(out, "%8s %-9s", swl_format_fixed(ours, decimals).text, swl_path_format("[%.*s]", length, *printed).text);
-    *printed += length + ((*printed)[length] == ' ');
-}
 
 swl_status swl_paper_tables(const char *input_folder, const swl_options *options, char **text, swl_error *error) {
     if (!input_folder)

@@ -4,5 +4,3 @@
 
 swl_status swl_santer_tables(swl_build *build, FILE *out, swl_error *error);
 swl_status swl_dubuisson_tables(swl_build *build, FILE *out, swl_error *error);
-/* The printed values are in `printed`, with blanks between; it moves on to the next. */
-void swl_print_cell(FILE *out, double ours, int decimals, const char **printed);

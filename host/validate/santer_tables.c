@@ -1,5 +1,6 @@
 #include "aerosol_column.h"
 #include "aerosol_table.h"
+#include "paper_cell.h"
 #include "paper_tables.h"
 
 #include <math.h>

@@ -3,6 +3,8 @@
 #include "files.h"
 #include "raster.h"
 
+#include <string.h>
+
 /* Followed by the number of the level, from 1. */
 #define SWL_TEMPERATURE_PREFIX "atmospheric_temperature_profile_pressure_level_"
 
@@ -23,12 +25,29 @@ typedef struct swl_container {
     /* For messages: where a raster would have been. */
     swl_path (*place_of)(const struct swl_container *container, const char *name);
     void (*close)(struct swl_container *container);
+    int views; /* of each pixel, at most; 0 for a sensor that looks once */
 } swl_container;
 
-swl_status swl_sen3_open(const char *folder, swl_container **container, swl_error *error);
-swl_status swl_sen3_zip_open(const char *path, swl_container **container, swl_error *error);
-swl_status swl_n1_open(const char *path, swl_container **container, swl_error *error);
-swl_status swl_dimap_open(const char *path, swl_container **container, swl_error *error);
-swl_status swl_snap_netcdf_open(const char *path, swl_container **container, swl_error *error);
-/* Tells the format from the content. */
-swl_status swl_container_open(const char *path, swl_container **container, swl_error *error);
+/* A `place_of`. */
+static inline swl_path swl_place_in_one_file(const swl_container *container, const char *name) {
+    (void)name;
+    return container->path;
+}
+
+/* What a format is recognised by. */
+typedef struct swl_unknown_input {
+    const char *path;
+    bool is_folder;
+    char head[1024]; /* a file's first bytes, and a NUL */
+} swl_unknown_input;
+
+/* Each reader defines one, and formats.c lists them. */
+typedef struct swl_format {
+    const char *name, *ending;
+    bool (*recognises)(const swl_unknown_input *input);
+    swl_status (*open)(const char *path, swl_container **container, swl_error *error);
+} swl_format;
+
+static inline bool swl_starts_with(const swl_unknown_input *input, const char *signature) {
+    return strncmp(input->head, signature, strlen(signature)) == 0;
+}

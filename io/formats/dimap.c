@@ -166,16 +166,11 @@ static swl_status open_raster(swl_container *container, const char *name, swl_ra
     return SWL_OK;
 }
 
-static swl_path place_of(const swl_container *container, const char *name) {
-    (void)name;
-    return container->path;
-}
-
 static void close_dimap(swl_container *container) {
     swl_arena_free(&((dimap *)container)->arena);
 }
 
-swl_status swl_dimap_open(const char *path, swl_container **container, swl_error *error) {
+static swl_status open_container(const char *path, swl_container **container, swl_error *error) {
     swl_arena arena = {0};
     dimap *d = SWL_NEW(&arena, dimap, 1);
     if (!d)
@@ -185,7 +180,7 @@ swl_status swl_dimap_open(const char *path, swl_container **container, swl_error
                               .orbit = NAN,
                               .has_raster = has_raster,
                               .open_raster = open_raster,
-                              .place_of = place_of,
+                              .place_of = swl_place_in_one_file,
                               .close = close_dimap};
     swl_status status = parse(d, error);
     if (status == SWL_OK)
@@ -196,3 +191,9 @@ swl_status swl_dimap_open(const char *path, swl_container **container, swl_error
         close_dimap(&d->base);
     return status;
 }
+
+static bool recognises(const swl_unknown_input *input) {
+    return strstr(input->head, "<Dimap_Document") != NULL;
+}
+
+const swl_format SWL_DIMAP = {"BEAM-DIMAP .dim file", ".dim", recognises, open_container};

@@ -201,11 +201,6 @@ static swl_status open_raster(swl_container *container, const char *name, swl_ra
     return status;
 }
 
-static swl_path place_of(const swl_container *container, const char *name) {
-    (void)name;
-    return container->path;
-}
-
 static void close_n1(swl_container *container) {
     if (((n1 *)container)->descriptor >= 0)
         close(((n1 *)container)->descriptor);
@@ -246,7 +241,7 @@ static swl_status read_headers(n1 *product, swl_error *error) {
     return SWL_OK;
 }
 
-swl_status swl_n1_open(const char *path, swl_container **container, swl_error *error) {
+static swl_status open_container(const char *path, swl_container **container, swl_error *error) {
     n1 *product = calloc(1, sizeof *product);
     if (!product)
         return SWL_NO_MEMORY(error);
@@ -254,7 +249,7 @@ swl_status swl_n1_open(const char *path, swl_container **container, swl_error *e
                                     .orbit = NAN,
                                     .has_raster = has_raster,
                                     .open_raster = open_raster,
-                                    .place_of = place_of,
+                                    .place_of = swl_place_in_one_file,
                                     .close = close_n1};
     const swl_status status = read_headers(product, error);
     if (status == SWL_OK)
@@ -263,3 +258,9 @@ swl_status swl_n1_open(const char *path, swl_container **container, swl_error *e
         close_n1(&product->base);
     return status;
 }
+
+static bool recognises(const swl_unknown_input *input) {
+    return swl_starts_with(input, "PRODUCT=");
+}
+
+const swl_format SWL_N1 = {"MERIS N1 file", ".N1", recognises, open_container};

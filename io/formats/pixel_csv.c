@@ -2,7 +2,8 @@
 
 #include "container.h"
 #include "numbers.h"
-#include "pixel_source.h"
+#include "pixel_columns.h"
+#include "tile.h"
 
 #include <ctype.h>
 #include <math.h>

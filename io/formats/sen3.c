@@ -142,10 +142,30 @@ static swl_status open_product(const char *folder, bool zipped, swl_container **
     return SWL_OK;
 }
 
-swl_status swl_sen3_open(const char *folder, swl_container **container, swl_error *error) {
+static bool is_folder(const swl_unknown_input *input) {
+    return input->is_folder;
+}
+
+static swl_status open_folder(const char *folder, swl_container **container, swl_error *error) {
     return open_product(folder, false, container, error);
 }
 
-swl_status swl_sen3_zip_open(const char *path, swl_container **container, swl_error *error) {
+static bool is_manifest(const swl_unknown_input *input) {
+    return strstr(input->head, "XFDU") != NULL;
+}
+
+static swl_status open_beside_manifest(const char *path, swl_container **container, swl_error *error) {
+    return open_folder(swl_path_folder(path).text, container, error);
+}
+
+static bool is_zip(const swl_unknown_input *input) {
+    return swl_starts_with(input, "PK");
+}
+
+static swl_status open_zip(const char *path, swl_container **container, swl_error *error) {
     return open_product(path, true, container, error);
 }
+
+const swl_format SWL_SEN3_FOLDER = {"SEN3 folder", ".SEN3", is_folder, open_folder};
+const swl_format SWL_SEN3_MANIFEST = {"SEN3 manifest", "", is_manifest, open_beside_manifest};
+const swl_format SWL_SEN3_ZIP = {"SEN3 zip", ".zip", is_zip, open_zip};

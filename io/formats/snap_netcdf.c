@@ -6,34 +6,28 @@
 #include <math.h>
 #include <stdlib.h>
 
-typedef struct export {
+typedef struct snap_export {
     swl_container base;
     swl_netcdf_file *file;
-}
-export;
+} snap_export;
 
 static bool has_raster(const swl_container *container, const char *name) {
-    return swl_netcdf_has(((const export *)container)->file, name);
+    return swl_netcdf_has(((const snap_export *)container)->file, name);
 }
 
 static swl_status open_raster(swl_container *container, const char *name, swl_raster **raster, swl_error *error) {
-    return swl_netcdf_raster(((export *)container)->file, name, 0, raster, error);
-}
-
-static swl_path place_of(const swl_container *container, const char *name) {
-    (void)name;
-    return container->path;
+    return swl_netcdf_raster(((snap_export *)container)->file, name, 0, raster, error);
 }
 
 static void close_export(swl_container *container) {
-    swl_netcdf_file_close(((export *)container)->file);
+    swl_netcdf_file_close(((snap_export *)container)->file);
     free(container);
 }
 
-swl_status swl_snap_netcdf_open(const char *path, swl_container **container, swl_error *error) {
+static swl_status open_container(const char *path, swl_container **container, swl_error *error) {
     swl_netcdf_file *file;
     SWL_TRY(swl_netcdf_file_open(path, &file, error));
-    export *opened = malloc(sizeof *opened);
+    snap_export *opened = malloc(sizeof *opened);
     if (!opened) {
         swl_netcdf_file_close(file);
         return SWL_NO_MEMORY(error);
@@ -41,10 +35,16 @@ swl_status swl_snap_netcdf_open(const char *path, swl_container **container, swl
     const swl_path labels =
         swl_path_format("%s %s %s", swl_netcdf_text(file, "product_name").text,
                         swl_netcdf_text(file, "product_type").text, swl_netcdf_text(file, "title").text);
-    *opened =
-        (export){{swl_path_format("%s", path), labels, swl_netcdf_text(file, "start_date"),
-                  swl_netcdf_text(file, "stop_date"), NAN, false, has_raster, open_raster, place_of, close_export},
-                 file};
+    *opened = (snap_export){{swl_path_format("%s", path), labels, swl_netcdf_text(file, "start_date"),
+                             swl_netcdf_text(file, "stop_date"), NAN, false, has_raster, open_raster,
+                             swl_place_in_one_file, close_export, 0},
+                            file};
     *container = &opened->base;
     return SWL_OK;
 }
+
+static bool recognises(const swl_unknown_input *input) {
+    return swl_starts_with(input, "CDF") || swl_starts_with(input, "\x89HDF");
+}
+
+const swl_format SWL_SNAP_NETCDF = {"NetCDF export from SNAP", ".nc", recognises, open_container};

@@ -30,7 +30,7 @@ void swl_raster_decode(const swl_raster *raster, const void *samples, size_t cou
 
 swl_status swl_raster_values(swl_arena *arena, swl_raster *raster, swl_region region, double **values,
                              swl_error *error) {
-    const size_t count = swl_region_pixels(region);
+    const size_t count = swl_raster_samples(raster, region);
     void *samples = swl_arena_alloc(arena, count, swl_sample_bytes(raster->type));
     *values = SWL_NEW(arena, double, count);
     if (arena->failed)

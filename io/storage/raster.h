@@ -47,6 +47,7 @@ typedef struct swl_sampling {
 typedef struct swl_raster {
     const char *path, *name;
     int columns, rows;
+    int views; /* samples for each pixel, side by side; 0 for just one */
     swl_sample_type type;
     double scale, offset, fill; /* `fill` is a stored value, or NaN */
     double solar_flux;          /* of a band, or 0 */
@@ -58,6 +59,10 @@ typedef struct swl_raster {
     void (*release)(struct swl_raster *raster, int row);
     void (*close)(struct swl_raster *raster);
 } swl_raster;
+
+static inline size_t swl_raster_samples(const swl_raster *raster, swl_region region) {
+    return swl_region_pixels(region) * (size_t)SWL_MAX(raster->views, 1);
+}
 
 size_t swl_sample_bytes(swl_sample_type type);
 /* Scaled, with NaN for fill. */

@@ -1,101 +1,24 @@
 #include "pixel_source.h"
 
 #include "numbers.h"
+#include "pixel_columns.h"
 #include "temperatures.h"
+#include "text.h"
 
 #include <limits.h>
 #include <math.h>
 #include <string.h>
-#include <strings.h>
 
 enum { IMAGE_COLUMNS = 256 };
-
-typedef enum column {
-    SZA,
-    SAA,
-    VZA,
-    VAA,
-    FIRST_OPTIONAL,
-    DETECTOR = FIRST_OPTIONAL,
-    ORBIT,
-    PRESSURE,
-    OZONE,
-    WIND,
-    EAST_WIND,
-    NORTH_WIND,
-    ALTITUDE,
-    LAND,
-    INLAND_WATER,
-    BRIGHT,
-    INVALID,
-    DUBIOUS,
-    ALBEDO,
-    ALBEDO_SIGMA,
-    T2M,
-    TEMPERATURE,
-    SALINITY,
-    AOT_765,
-    COLUMNS
-} column;
-
-#define ANY -INFINITY, INFINITY
-
-/* Beyond these bounds a value is surely in another unit. Angles have none: a bad one only makes its pixel invalid. */
-static const struct column_rule {
-    const char *name;
-    double least, most;
-    const char *unit;
-} RULES[COLUMNS] = {{"sza", ANY, ""},
-                    {"saa", ANY, ""},
-                    {"vza", ANY, ""},
-                    {"vaa", ANY, ""},
-                    {"detector", -1, 3699, ""},
-                    {"orbit", 1, 1e6, ""},
-                    {"pressure", 300, 1200, " hPa"},
-                    {"ozone", 0, 1000, " DU"},
-                    {"wind", 0, 100, " m/s"},
-                    {"east_wind", -70, 70, " m/s"},
-                    {"north_wind", -70, 70, " m/s"},
-                    {"altitude", ANY, " m"},
-                    {"land", 0, 1, ""},
-                    {"inland_water", 0, 1, ""},
-                    {"bright", 0, 1, ""},
-                    {"invalid", 0, 1, ""},
-                    {"dubious", 0, 1, ""},
-                    {"albedo", 0, 1, ""},
-                    {"albedo_uncertainty", 0, 1, ""},
-                    {"t2m", 180, 340, " K"},
-                    {"temperature", -5, 60, " degrees Celsius"},
-                    {"salinity", 0, 400, ""},
-                    {"aot_765", -0.1, 20, ""}};
 
 typedef struct pixel_source {
     swl_source base;
     swl_arena arena;
     const swl_table *table;
     /* NULL where not given. */
-    const double *values[COLUMNS], *level_kelvin[SWL_LEVELS], *reflectance[SWL_MAX_BANDS], *radiance[SWL_MAX_BANDS],
-        *saturated[SWL_MAX_BANDS];
+    const double *values[SWL_PIXEL_COLUMNS], *level_kelvin[SWL_LEVELS], *reflectance[SWL_MAX_BANDS],
+        *radiance[SWL_MAX_BANDS], *saturated[SWL_MAX_BANDS];
 } pixel_source;
-
-/* The number after "prefix_", or NaN. */
-static double number_after(const char *name, const char *prefix) {
-    const size_t length = strlen(prefix);
-    double number;
-    return strncasecmp(name, prefix, length) == 0 && name[length] == '_' && swl_parse_number(name + length + 1, &number)
-               ? number
-               : NAN;
-}
-
-bool swl_is_pixel_column(const char *name) {
-    static const char *const numbered[] = {"rho", "rad", "flux", "lambda", "fwhm", "saturated", "kelvin"};
-    bool known = false;
-    for (column c = 0; c < COLUMNS; c++)
-        known |= strcasecmp(RULES[c].name, name) == 0;
-    for (size_t i = 0; i < SWL_COUNT(numbered); i++)
-        known |= !isnan(number_after(name, numbered[i]));
-    return known;
-}
 
 static double value_at(const double *values, size_t row) {
     return values ? values[row] : NAN;
@@ -110,7 +33,7 @@ static swl_path place_of_cell(const swl_table *table, const char *name, size_t r
                            table->lines ? table->lines[row] : row, swl_table_find(table, name)->label);
 }
 
-static swl_status checked_column(const swl_table *table, const struct column_rule *rule, const double **values,
+static swl_status checked_column(const swl_table *table, const swl_column_rule *rule, const double **values,
                                  swl_error *error) {
     *values = swl_table_get(table, rule->name);
     for (size_t row = 0; *values && row < table->rows; row++)
@@ -124,10 +47,10 @@ static swl_status read_band(pixel_source *s, int band, swl_error *error) {
     const double mean_nm = s->base.sensor->instrument->wavelength_nm[band];
     const swl_path names[] = {band_column(s, "flux", band), band_column(s, "lambda", band),
                               band_column(s, "fwhm", band)};
-    const struct column_rule rules[] = {[SWL_DETECTOR_FLUX] = {names[0].text, ANY, ""},
-                                        [SWL_DETECTOR_WAVELENGTH_NM] = {names[1].text, round(mean_nm - 6),
-                                                                        round(mean_nm + 6), " nm; is --sensor right?"},
-                                        [SWL_DETECTOR_WIDTH_NM] = {names[2].text, 1, 60, " nm"}};
+    const swl_column_rule rules[] = {[SWL_DETECTOR_FLUX] = {names[0].text, SWL_ANY_VALUE, ""},
+                                     [SWL_DETECTOR_WAVELENGTH_NM] = {names[1].text, round(mean_nm - 6),
+                                                                     round(mean_nm + 6), " nm; is --sensor right?"},
+                                     [SWL_DETECTOR_WIDTH_NM] = {names[2].text, 1, 60, " nm"}};
     s->reflectance[band] = swl_table_get(s->table, band_column(s, "rho", band).text);
     s->radiance[band] = swl_table_get(s->table, band_column(s, "rad", band).text);
     s->saturated[band] = swl_table_get(s->table, band_column(s, "saturated", band).text);
@@ -146,25 +69,26 @@ static swl_status prepare(swl_source *source, swl_band_set bands, swl_region win
     (void)window;
     pixel_source *s = (pixel_source *)source;
     const int level_hpa[SWL_LEVELS] = SWL_LEVEL_HPA;
-    for (column c = 0; c < COLUMNS; c++) {
-        struct column_rule rule = RULES[c];
-        if (c == DETECTOR)
+    for (swl_pixel_column c = 0; c < SWL_PIXEL_COLUMNS; c++) {
+        swl_column_rule rule = SWL_COLUMN_RULES[c];
+        if (c == SWL_COLUMN_DETECTOR)
             rule.most = source->sensor->detectors - 1;
         SWL_TRY(checked_column(s->table, &rule, &s->values[c], error));
     }
     for (int level = 0; level < SWL_LEVELS; level++)
-        SWL_TRY(checked_column(
-            s->table, &(struct column_rule){swl_path_format("kelvin_%d", level_hpa[level]).text, 150, 340, " K"},
-            &s->level_kelvin[level], error));
+        SWL_TRY(checked_column(s->table,
+                               &(swl_column_rule){swl_path_format("kelvin_%d", level_hpa[level]).text, 150, 340, " K"},
+                               &s->level_kelvin[level], error));
     SWL_TRY(swl_detectors_create(&s->arena, (int)s->table->rows, &source->detectors, error));
     for (size_t row = 0; row < s->table->rows; row++) {
-        const double detector = value_at(s->values[DETECTOR], row), ozone = value_at(s->values[OZONE], row);
+        const double detector = value_at(s->values[SWL_COLUMN_DETECTOR], row),
+                     ozone = value_at(s->values[SWL_COLUMN_OZONE], row);
         source->detectors.index[row] = detector >= 0 ? (int32_t)detector : -1;
         if (ozone > 0 && ozone < 1)
             return SWL_BAD_INPUT(error, "%s: must be in DU; multiply kg/m2 by 46696",
                                  place_of_cell(s->table, "ozone", row).text);
     }
-    source->detector_orbits = s->values[ORBIT];
+    source->detector_orbits = s->values[SWL_COLUMN_ORBIT];
     for (int band = 0; band < SWL_MAX_BANDS; band++) {
         source->radiance_step[band] = 1;
         if (swl_has_band(bands, band))
@@ -173,50 +97,55 @@ static swl_status prepare(swl_source *source, swl_band_set bands, swl_region win
     return SWL_OK;
 }
 
-static void fill_planes(const pixel_source *s, size_t row, const double given[COLUMNS], const swl_tile *tile,
+static void fill_planes(const pixel_source *s, size_t row, const double given[SWL_PIXEL_COLUMNS], const swl_tile *tile,
                         size_t pixel) {
-    const bool land = given[LAND] >= 0.5;
-    uint32_t flags = (land ? SWL_L1_LAND : 0) | (given[INLAND_WATER] >= 0.5 ? SWL_L1_INLAND_WATER : 0) |
-                     (given[BRIGHT] >= 0.5 ? SWL_L1_BRIGHT : 0) | (given[INVALID] >= 0.5 ? SWL_L1_INVALID : 0) |
-                     (given[DUBIOUS] >= 0.5 ? SWL_L1_DUBIOUS : 0);
+    const bool land = given[SWL_COLUMN_LAND] >= 0.5;
+    uint32_t flags = (land ? SWL_L1_LAND : 0) | (given[SWL_COLUMN_INLAND_WATER] >= 0.5 ? SWL_L1_INLAND_WATER : 0) |
+                     (given[SWL_COLUMN_BRIGHT] >= 0.5 ? SWL_L1_BRIGHT : 0) |
+                     (given[SWL_COLUMN_INVALID] >= 0.5 ? SWL_L1_INVALID : 0) |
+                     (given[SWL_COLUMN_DUBIOUS] >= 0.5 ? SWL_L1_DUBIOUS : 0);
     tile->detector[pixel] = (int32_t)row;
-    tile->altitude_m[pixel] = land && !isnan(given[ALTITUDE]) ? (float)given[ALTITUDE] : 0;
+    tile->altitude_m[pixel] = land && !isnan(given[SWL_COLUMN_ALTITUDE]) ? (float)given[SWL_COLUMN_ALTITUDE] : 0;
     for (int band = 0; band < SWL_MAX_BANDS; band++) {
         if (tile->radiance[band])
             ((float *)tile->radiance[band])[pixel] =
-                (float)(s->reflectance[band] ? s->reflectance[band][row] * cos(given[SZA] * SWL_RAD_PER_DEG)
+                (float)(s->reflectance[band] ? s->reflectance[band][row] * cos(given[SWL_COLUMN_SZA] * SWL_RAD_PER_DEG)
                                              : value_at(s->radiance[band], row));
         flags |= value_at(s->saturated[band], row) >= 0.5 ? SWL_L1_SATURATED(band) : 0;
     }
     tile->flags[pixel] = flags;
     if (!tile->albedo)
         return;
-    const bool known = !isnan(given[ALBEDO]), ground = land && !(flags & SWL_L1_INLAND_WATER);
+    const bool known = !isnan(given[SWL_COLUMN_ALBEDO]), ground = land && !(flags & SWL_L1_INLAND_WATER);
     const float usual_sigma = ground && !known ? SWL_LAND_ALBEDO_SIGMA : SWL_KNOWN_ALBEDO_SIGMA;
-    tile->albedo[pixel] = known    ? swl_pack_albedo((float)given[ALBEDO])
+    tile->albedo[pixel] = known    ? swl_pack_albedo((float)given[SWL_COLUMN_ALBEDO])
                           : ground ? swl_pack_albedo(SWL_LAND_ALBEDO)
                                    : (uint16_t)SWL_ROUGH_SEA;
-    tile->albedo_sigma[pixel] = swl_pack_albedo(isnan(given[ALBEDO_SIGMA]) ? usual_sigma : (float)given[ALBEDO_SIGMA]);
+    tile->albedo_sigma[pixel] =
+        swl_pack_albedo(isnan(given[SWL_COLUMN_ALBEDO_SIGMA]) ? usual_sigma : (float)given[SWL_COLUMN_ALBEDO_SIGMA]);
 }
 
-static void fill_fields(const pixel_source *s, size_t row, const double given[COLUMNS], double altitude_m,
+static void fill_fields(const pixel_source *s, size_t row, const double given[SWL_PIXEL_COLUMNS], double altitude_m,
                         double fields[SWL_TIE_FIELDS]) {
     double level_kelvin[SWL_LEVELS];
     for (int level = 0; level < SWL_LEVELS; level++)
         level_kelvin[level] = value_at(s->level_kelvin[level], row);
     swl_set_temperatures(
-        &(swl_known_temperatures){level_kelvin, isnan(given[T2M]) ? level_kelvin[0] : given[T2M] + 0.0065 * altitude_m,
-                                  NAN, NAN},
+        &(swl_known_temperatures){
+            level_kelvin, isnan(given[SWL_COLUMN_T2M]) ? level_kelvin[0] : given[SWL_COLUMN_T2M] + 0.0065 * altitude_m,
+            NAN, NAN},
         fields);
-    swl_direction(given[SZA], given[SAA], fields + SWL_TIE_SUN_EAST);
-    swl_direction(given[VZA], given[VAA], fields + SWL_TIE_VIEW_EAST);
-    fields[SWL_TIE_SEA_LEVEL_HPA] = given[PRESSURE];
-    fields[SWL_TIE_OZONE_DU] = given[OZONE];
-    fields[SWL_TIE_WIND_M_PER_S] = isnan(given[WIND]) ? hypot(given[EAST_WIND], given[NORTH_WIND]) : given[WIND];
-    fields[SWL_TIE_WATER_CELSIUS] = given[TEMPERATURE];
-    fields[SWL_TIE_SALINITY] = given[SALINITY];
-    fields[SWL_TIE_WATER_ALBEDO] = given[ALBEDO];
-    fields[SWL_TIE_AOT_765] = given[AOT_765];
+    swl_direction(given[SWL_COLUMN_SZA], given[SWL_COLUMN_SAA], fields + SWL_TIE_SUN_EAST);
+    swl_direction(given[SWL_COLUMN_VZA], given[SWL_COLUMN_VAA], fields + SWL_TIE_VIEW_EAST);
+    fields[SWL_TIE_SEA_LEVEL_HPA] = given[SWL_COLUMN_PRESSURE];
+    fields[SWL_TIE_OZONE_DU] = given[SWL_COLUMN_OZONE];
+    fields[SWL_TIE_WIND_M_PER_S] = isnan(given[SWL_COLUMN_WIND])
+                                       ? hypot(given[SWL_COLUMN_EAST_WIND], given[SWL_COLUMN_NORTH_WIND])
+                                       : given[SWL_COLUMN_WIND];
+    fields[SWL_TIE_WATER_CELSIUS] = given[SWL_COLUMN_TEMPERATURE];
+    fields[SWL_TIE_SALINITY] = given[SWL_COLUMN_SALINITY];
+    fields[SWL_TIE_WATER_ALBEDO] = given[SWL_COLUMN_ALBEDO];
+    fields[SWL_TIE_AOT_765] = given[SWL_COLUMN_AOT_765];
 }
 
 static swl_status read_strip(swl_source *source, swl_region strip, const swl_tile_shape *shape, const swl_tile *tile,
@@ -227,20 +156,15 @@ static swl_status read_strip(swl_source *source, swl_region strip, const swl_til
     for (int pixel = 0; pixel < strip.rows * strip.columns; pixel++) {
         const size_t place = (size_t)strip.row * (size_t)strip.columns + (size_t)pixel,
                      row = SWL_MIN(place, s->table->rows - 1);
-        double given[COLUMNS], fields[SWL_TIE_FIELDS];
-        for (column c = 0; c < COLUMNS; c++)
+        double given[SWL_PIXEL_COLUMNS], fields[SWL_TIE_FIELDS];
+        for (swl_pixel_column c = 0; c < SWL_PIXEL_COLUMNS; c++)
             given[c] = value_at(s->values[c], row);
-        given[INVALID] = place == row ? given[INVALID] : 1;
+        given[SWL_COLUMN_INVALID] = place == row ? given[SWL_COLUMN_INVALID] : 1;
         fill_planes(s, row, given, tile, (size_t)pixel);
         fill_fields(s, row, given, tile->altitude_m[pixel], fields);
         swl_tile_set_ties(shape, tile, pixel / strip.columns, pixel % strip.columns, fields);
     }
     return SWL_OK;
-}
-
-static swl_path place_of_band(const swl_source *source, int band) {
-    (void)band;
-    return source->path;
 }
 
 static void close_source(swl_source *source) {
@@ -250,7 +174,7 @@ static void close_source(swl_source *source) {
 static swl_status find_bands(pixel_source *s, swl_error *error) {
     const swl_table *table = s->table;
     for (const swl_column *c = table->columns; c < table->columns + table->count; c++) {
-        const double number = fmax(number_after(c->name, "rho"), number_after(c->name, "rad"));
+        const double number = fmax(swl_number_after(c->name, "rho"), swl_number_after(c->name, "rad"));
         if (isnan(number))
             continue;
         const int band = swl_band_with_number(s->base.sensor->instrument, number);
@@ -270,10 +194,11 @@ static swl_status find_bands(pixel_source *s, swl_error *error) {
 swl_status swl_pixel_source_open(const swl_table *pixels, const swl_sensor *sensor, swl_source **source,
                                  swl_error *error) {
     if (!sensor)
-        return SWL_FAIL(error, SWL_ERROR_USAGE, "a pixel table needs --sensor " SWL_SENSOR_NAMES);
-    for (column c = 0; c < FIRST_OPTIONAL; c++)
-        if (!swl_table_find(pixels, RULES[c].name))
-            return SWL_BAD_INPUT(error, "%s: no column '%s'", pixels->origin, RULES[c].name);
+        return SWL_FAIL(error, SWL_ERROR_USAGE, "a pixel table needs --sensor %s",
+                        swl_join_names(swl_sensor_name, "|", "|").text);
+    for (swl_pixel_column c = 0; c < SWL_FIRST_OPTIONAL_COLUMN; c++)
+        if (!swl_table_find(pixels, SWL_COLUMN_RULES[c].name))
+            return SWL_BAD_INPUT(error, "%s: no column '%s'", pixels->origin, SWL_COLUMN_RULES[c].name);
     if (pixels->rows == 0 || pixels->rows > INT_MAX / 2)
         return SWL_BAD_INPUT(error, "%s: the table has %zu rows", pixels->origin, pixels->rows);
     swl_arena arena = {0};
@@ -299,7 +224,6 @@ swl_status swl_pixel_source_open(const swl_table *pixels, const swl_sensor *sens
                            .tie_across = {0, 1},
                            .prepare = prepare,
                            .read = read_strip,
-                           .place_of_band = place_of_band,
                            .close = close_source};
     const swl_status status = find_bands(s, error);
     if (status == SWL_OK)

@@ -6,5 +6,3 @@
 /* The table must outlive the source. */
 swl_status swl_pixel_source_open(const swl_table *pixels, const swl_sensor *sensor, swl_source **source,
                                  swl_error *error);
-/* Whether a column of this name would be read. */
-bool swl_is_pixel_column(const char *name);

@@ -11,15 +11,24 @@ typedef struct swl_positions {
     int32_t *latitude, *longitude;
 } swl_positions;
 
+/* A tile of a sensor with several views holds a strip's views of clear sea, end to end. */
+typedef struct swl_tile_views {
+    size_t count;
+    int32_t *pixel;   /* [view]: the pixel of the strip that it sees; never falling */
+    int16_t *classes; /* [pixel of the strip], by the input's own masks */
+} swl_tile_views;
+
 typedef struct swl_source {
     swl_path path, name;
     const swl_sensor *sensor;
-    bool is_table;                           /* with no positions, and results that are wanted in full */
-    bool gives_aot, has_views;               /* a table with the columns aot_765 and pixel */
-    bool may_be_partial;                     /* a SEN3 folder, whose files arrive one by one */
-    const char *lacks;                       /* set by `prepare`: what else a whole product would have, or NULL */
-    bool satellite_unknown;                  /* an OLCI export that does not say whether it is from A or B */
-    int collection;                          /* 0 if not stated */
+    bool is_table;             /* with no positions, and results that are wanted in full */
+    bool gives_aot, has_views; /* a table with the columns aot_765 and pixel; a sensor with several views */
+    bool has_neighbours;       /* pixels that are side by side in a tile are so on the ground */
+    int views;                 /* of each pixel, at most; 0 unless the swath is read by `read_views` */
+    bool may_be_partial;       /* a SEN3 folder, whose files arrive one by one */
+    const char *lacks;         /* set by `prepare`: what else a whole product would have, or NULL */
+    bool satellite_unknown;    /* an OLCI export that does not say whether it is from A or B */
+    int collection;            /* 0 if not stated */
     double start_unix_s, stop_unix_s, orbit; /* NaN if not stated */
     int columns, rows;
     swl_band_set bands;
@@ -38,18 +47,18 @@ typedef struct swl_source {
     /* Thread-safe. `positions` may be NULL. */
     swl_status (*read)(struct swl_source *source, swl_region strip, const swl_tile_shape *shape, const swl_tile *tile,
                        const swl_positions *positions, swl_error *error);
+    /* In place of `read`. The last row that it begins is filled up with invalid pixels. */
+    swl_status (*read_views)(struct swl_source *source, swl_region strip, const swl_tile_shape *shape,
+                             const swl_tile *tile, swl_tile_views *views, swl_error *error);
     /* Of a swath, after `prepare`. */
     swl_status (*read_positions)(struct swl_source *source, swl_region strip, const swl_positions *positions,
                                  swl_error *error);
     /* A promise that no row before this one is read again. May be NULL. */
     void (*release)(struct swl_source *source, int row);
-    /* For messages: the file that holds, or should hold, a band. */
+    /* For messages: the file that holds, or should hold, a band. NULL if that is `path`. */
     swl_path (*place_of_band)(const struct swl_source *source, int band);
     void (*close)(struct swl_source *source);
 } swl_source;
-
-/* `sensor` may be NULL; if given, the product must agree with it. */
-swl_status swl_swath_open(const char *path, const swl_sensor *sensor, swl_source **source, swl_error *error);
 
 /* Room for `count` detectors, each with its own index and with all properties unknown. */
 swl_status swl_detectors_create(swl_arena *arena, int count, swl_detectors *detectors, swl_error *error);

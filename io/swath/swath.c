@@ -26,16 +26,14 @@
     .dobson_per_ozone_unit = 1 / 2.1415e-5, .lowest_altitude_m = -INFINITY
 
 static const swl_convention CONVENTIONS[] = {
-    {SEN3_CONVENTION, .radiance_prefix = "Oa", .sensors = {"olci-a", "olci-b"}, .marks = {{"S3A"}, {"S3B"}},
-     .has_temperatures = true},
+    {SEN3_CONVENTION, .radiance_prefix = "Oa", .instrument = "olci", .has_temperatures = true},
     /* The levels of its temperature profile are not confirmed, so the climatology stands in. */
-    {SEN3_CONVENTION, .radiance_prefix = "M", .sensors = {"meris-rr", "meris-fr"}, .marks = {{"ME_1_RR"}, {"ME_1_FR"}}},
+    {SEN3_CONVENTION, .radiance_prefix = "M", .instrument = "meris"},
     /* MERIS's coarse altitude grid holds sea-floor depths, which leak onto the coast. */
     {.radiance_prefix = "radiance_",
      .radiance_suffix = "",
      .band_digits = 1,
-     .sensors = {"meris-rr", "meris-fr"},
-     .marks = {{"MER_RR", "Reduced Resolution"}, {"MER_FR", "MER_FS", "Full Resolution"}},
+     .instrument = "meris",
      .layers = {"l1_flags", "detector_index", "sun_zenith", "sun_azimuth", "view_zenith", "view_azimuth", "latitude",
                 "longitude", "dem_alt", "atm_press", "ozone", "zonal_wind", "merid_wind"},
      .tie_latitude = "lat",
@@ -45,41 +43,6 @@ static const swl_convention CONVENTIONS[] = {
      .dobson_per_ozone_unit = 1,
      .lowest_altitude_m = 0},
 };
-
-static bool covers(swl_sampling sampling, int samples, int pixels) {
-    return sampling.step > 0 && isfinite(sampling.step) && sampling.first < sampling.step &&
-           sampling.first + sampling.step * samples >= pixels;
-}
-
-static swl_status check_geometry(const swl_swath *swath, swl_raster *raster, swl_error *error) {
-    const swl_source *source = &swath->base;
-    if (!raster->is_tie_grid) {
-        raster->across = raster->along = (swl_sampling){0, 1};
-        if (raster->columns == source->columns && raster->rows == source->rows)
-            return SWL_OK;
-        return SWL_BAD_INPUT(error, "%s: %s is %d x %d, but the image is %d x %d", raster->path, raster->name,
-                             raster->columns, raster->rows, source->columns, source->rows);
-    }
-    raster->across.first -= swath->convention->first_pixel_centre;
-    raster->along.first -= swath->convention->first_pixel_centre;
-    if (covers(raster->across, raster->columns, source->columns) && covers(raster->along, raster->rows, source->rows))
-        return SWL_OK;
-    return SWL_BAD_INPUT(error, "%s: the tie grid %s does not cover the image", raster->path, raster->name);
-}
-
-static swl_status open_if_present(const swl_swath *swath, const char *name, swl_raster **raster, swl_error *error) {
-    SWL_TRY(swath->container->open_raster(swath->container, name, raster, error));
-    return *raster ? check_geometry(swath, *raster, error) : SWL_OK;
-}
-
-swl_status swl_swath_require(const swl_swath *swath, const char *name, swl_raster **raster, swl_error *error) {
-    SWL_TRY(open_if_present(swath, name, raster, error));
-    if (*raster)
-        return SWL_OK;
-    const swl_path place = swath->container->place_of(swath->container, name);
-    return swl_exists(place.text) ? SWL_BAD_INPUT(error, "%s: has no %s", place.text, name)
-                                  : SWL_BAD_INPUT(error, "%s: No such file", place.text);
-}
 
 static swl_path radiance_name(const swl_convention *convention, int band) {
     return swl_path_format("%s%0*d%s", convention->radiance_prefix, convention->band_digits, band + 1,
@@ -95,7 +58,7 @@ static swl_status find_bands(swl_swath *swath, swl_error *error) {
     swl_source *source = &swath->base;
     for (size_t i = 0; i < SWL_COUNT(CONVENTIONS) && !source->bands; i++) {
         swath->convention = &CONVENTIONS[i];
-        for (int band = 0; band < swl_sensor_named(CONVENTIONS[i].sensors[0])->instrument->bands; band++)
+        for (int band = 0; band < swl_sensor_with(CONVENTIONS[i].instrument)->instrument->bands; band++)
             if (swath->container->has_raster(swath->container, radiance_name(swath->convention, band).text))
                 source->bands |= 1U << band;
     }
@@ -112,14 +75,6 @@ static swl_status find_bands(swl_swath *swath, swl_error *error) {
     return SWL_OK;
 }
 
-static const swl_sensor *marked_sensor(const swl_convention *convention, const char *labels) {
-    for (int i = 0; i < 2; i++)
-        for (const char *const *mark = convention->marks[i]; *mark; mark++)
-            if (strstr(labels, *mark))
-                return swl_sensor_named(convention->sensors[i]);
-    return NULL;
-}
-
 /* The last field of a name such as "..._LN1_O_NT_002"; 0 if there is none. */
 static int collection_of(const char *labels) {
     for (const char *at = strstr(labels, "_00"); at; at = strstr(at + 1, "_00"))
@@ -131,14 +86,14 @@ static int collection_of(const char *labels) {
 static swl_status identify(swl_swath *swath, const swl_sensor *stated, swl_error *error) {
     swl_source *source = &swath->base;
     const swl_container *container = swath->container;
-    const swl_sensor *usual = swl_sensor_named(swath->convention->sensors[0]),
-                     *marked = marked_sensor(swath->convention, container->labels.text);
+    const swl_sensor *usual = swl_sensor_with(swath->convention->instrument),
+                     *marked = swl_sensor_marked(usual->instrument, container->labels.text);
     if (stated && (stated->instrument != usual->instrument || (marked && marked != stated)))
         return SWL_BAD_INPUT(error, "%s: this product is from %s, not %s", source->path.text,
                              marked ? marked->name : usual->instrument->label, stated->name);
-    source->sensor = marked ? marked : stated ? stated : marked_sensor(swath->convention, source->name.text);
-    /* The two OLCIs can be told apart by their wavelengths. */
-    if (!source->sensor && usual->orbits_per_day == 0)
+    source->sensor = marked ? marked : stated ? stated : swl_sensor_marked(usual->instrument, source->name.text);
+    /* Satellites with a spectral model can be told apart by their wavelengths. */
+    if (!source->sensor && !usual->spectral_model)
         return SWL_BAD_INPUT(error, "%s: does not state its resolution; give --sensor meris-rr or meris-fr",
                              source->path.text);
     if ((source->satellite_unknown = !source->sensor))
@@ -176,13 +131,13 @@ static swl_status open_layers(swl_swath *swath, swl_error *error) {
             name = other;
         if (container->is_folder && !container->has_raster(container, convention->layers[layer]))
             swath->base.lacks = convention->layers[layer];
-        SWL_TRY((layer < SWL_FIRST_OPTIONAL_LAYER ? swl_swath_require : open_if_present)(swath, name,
-                                                                                         &swath->layers[layer], error));
+        SWL_TRY((layer < SWL_FIRST_OPTIONAL_LAYER ? swl_swath_require : swl_swath_open_if_present)(
+            swath, name, &swath->layers[layer], error));
     }
     static const int olci_levels[SWL_LEVELS] = SWL_OLCI_LEVELS;
     for (int level = 0; level < SWL_LEVELS && convention->has_temperatures; level++)
-        SWL_TRY(open_if_present(swath, swl_path_format(SWL_TEMPERATURE_PREFIX "%d", olci_levels[level]).text,
-                                &swath->layers[SWL_LAYER_TEMPERATURE + level], error));
+        SWL_TRY(swl_swath_open_if_present(swath, swl_path_format(SWL_TEMPERATURE_PREFIX "%d", olci_levels[level]).text,
+                                          &swath->layers[SWL_LAYER_TEMPERATURE + level], error));
     swl_raster *const *layers = swath->layers;
     for (int layer = SWL_LAYER_FLAGS; layer <= SWL_LAYER_DETECTOR; layer++)
         if (layers[layer]->is_tie_grid || layers[layer]->type >= SWL_REAL32)
@@ -223,30 +178,31 @@ static void close_swath(swl_source *source) {
         swl_raster_close(swath->radiances[band]);
     for (int layer = 0; layer < SWL_SWATH_LAYERS; layer++)
         swl_raster_close(swath->layers[layer]);
-    if (swath->container)
-        swath->container->close(swath->container);
+    swath->container->close(swath->container);
     swl_arena_free(&swath->arena);
 }
 
-swl_status swl_swath_open(const char *path, const swl_sensor *sensor, swl_source **source, swl_error *error) {
+swl_status swl_swath_over(const char *path, swl_container *container, const swl_sensor *sensor, swl_source **source,
+                          swl_error *error) {
     swl_arena arena = {0};
     swl_swath *swath = SWL_NEW(&arena, swl_swath, 1);
-    if (!swath)
+    if (!swath) {
+        container->close(container);
         return SWL_NO_MEMORY(error);
+    }
     swath->arena = arena;
+    swath->container = container;
     swath->base = (swl_source){.path = swl_path_format("%s", path),
+                               .name = swl_path_name(container->path.text),
+                               .may_be_partial = container->is_folder,
+                               .has_neighbours = true,
                                .prepare = prepare,
                                .read = swl_swath_read_strip,
                                .read_positions = swl_swath_read_positions,
                                .release = release,
                                .place_of_band = place_of_band,
                                .close = close_swath};
-    swl_status status = swl_container_open(path, &swath->container, error);
-    if (status == SWL_OK) {
-        swath->base.name = swl_path_name(swath->container->path.text);
-        swath->base.may_be_partial = swath->container->is_folder;
-        status = find_bands(swath, error);
-    }
+    swl_status status = find_bands(swath, error);
     if (status == SWL_OK)
         status = identify(swath, sensor, error);
     if (status == SWL_OK)

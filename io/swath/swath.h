@@ -26,7 +26,7 @@ typedef enum swl_swath_layer {
 typedef struct swl_convention {
     const char *radiance_prefix, *radiance_suffix;
     int band_digits;
-    const char *sensors[2], *marks[2][4]; /* the sensor is the one whose mark is found in the product's labels */
+    const char *instrument;
     const char *layers[SWL_LAYER_TEMPERATURE];
     bool has_temperatures;
     const char *tie_latitude, *tie_longitude; /* for a subset without the per-pixel ones */
@@ -43,7 +43,11 @@ typedef struct swl_swath {
     swl_raster *radiances[SWL_MAX_BANDS], *layers[SWL_SWATH_LAYERS];
 } swl_swath;
 
-/* Opens a raster that must exist, and checks that it covers the image. */
+/* Takes over the container, also on failure. */
+swl_status swl_swath_over(const char *path, swl_container *container, const swl_sensor *sensor, swl_source **source,
+                          swl_error *error);
+/* These check that the raster covers the image. The first leaves *raster NULL if there is none. */
+swl_status swl_swath_open_if_present(const swl_swath *swath, const char *name, swl_raster **raster, swl_error *error);
 swl_status swl_swath_require(const swl_swath *swath, const char *name, swl_raster **raster, swl_error *error);
 swl_status swl_swath_read_detectors(swl_swath *swath, swl_band_set bands, swl_region window, swl_error *error);
 swl_status swl_swath_read_strip(swl_source *source, swl_region strip, const swl_tile_shape *shape, const swl_tile *tile,

@@ -50,13 +50,12 @@ static swl_status read_table(fit_writer *w, const char *name, int rows, swl_csv 
 }
 
 /* Centre and width are quadratics in ln(orbit), with other coefficients early in the mission. */
-static swl_status fit_olci(fit_writer *w, const char *sensor_name, const char *file, swl_error *error) {
+static swl_status fit_spectral_model(fit_writer *w, const swl_sensor *sensor, swl_error *error) {
     static const char *const names[][2] = {
         {"cwl", "wavelength"}, {"cwl_early", "early_wavelength"}, {"fwhm", "width"}, {"fwhm_early", "early_width"}};
-    const swl_sensor *sensor = swl_sensor_named(sensor_name);
     const swl_instrument *instrument = sensor->instrument;
     swl_csv table;
-    SWL_TRY(read_table(w, file, sensor->detectors * instrument->bands, &table, error));
+    SWL_TRY(read_table(w, sensor->spectral_model, sensor->detectors * instrument->bands, &table, error));
     for (size_t name = 0; name < SWL_COUNT(names); name++)
         for (int power = 0; power < 3; power++) {
             double *values;
@@ -101,8 +100,9 @@ static swl_status write_fits(fit_writer *w, swl_error *error) {
     for (int k = 0; k < SWL_DETECTOR_FIT_TERMS; k++)
         fprintf(w->stream, ",c%d", k);
     fputc('\n', w->stream);
-    SWL_TRY(fit_olci(w, "olci-a", "o2/data/olci/spectral_model_a.csv", error));
-    SWL_TRY(fit_olci(w, "olci-b", "o2/data/olci/spectral_model_b.csv", error));
+    for (size_t i = 0; swl_sensor_at(i); i++)
+        if (swl_sensor_at(i)->spectral_model)
+            SWL_TRY(fit_spectral_model(w, swl_sensor_at(i), error));
     SWL_TRY(fit_meris(w, error));
     fprintf(w->stream, "# swathlight %s build-luts; inputs, with their CRC-32:\n", swl_version());
     char *rest = NULL;

@@ -1,11 +1,11 @@
 add_library(swl_fuzz_targets OBJECT targets.c)
 target_include_directories(swl_fuzz_targets PUBLIC .)
-target_link_libraries(swl_fuzz_targets PRIVATE swl_io swl_luts swl_nets)
+target_link_libraries(swl_fuzz_targets PRIVATE swl_swath swl_luts swl_nets)
 target_include_directories(swl_fuzz_targets PRIVATE ${PROJECT_SOURCE_DIR}/host/validate)
 target_compile_definitions(swl_fuzz_targets PRIVATE _GNU_SOURCE)
 
 if(SWL_FUZZ)
   add_executable(swathlight_fuzzer main.c ${PROJECT_SOURCE_DIR}/host/validate/stations.c)
-  target_link_libraries(swathlight_fuzzer PRIVATE swl_fuzz_targets swl_core swl_io swl_luts swl_nets)
+  target_link_libraries(swathlight_fuzzer PRIVATE swl_fuzz_targets swl_core swl_storage swl_formats swl_swath swl_luts swl_nets)
   target_link_options(swathlight_fuzzer PRIVATE -fsanitize=fuzzer)
 endif()

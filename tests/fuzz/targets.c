@@ -3,6 +3,7 @@
 #include "chunk_codec.h"
 #include "grid_codec.h"
 #include "net.h"
+#include "open_swath.h"
 #include "pixel_csv.h"
 #include "pixel_source.h"
 #include "stations.h"

@@ -1,6 +1,7 @@
 /* As the CPU back end runs it: on packs, of which the first lane is returned. */
 #define SWL_ISA portable
 #include "shim.h"
+#include "grid_fetch.h"
 
 #include "atmosphere.h"
 

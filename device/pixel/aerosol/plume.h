@@ -2,7 +2,7 @@
 #pragma once
 #include "aerosol_thickness.h"
 #include "atmosphere.h"
-#include "cloud_model.h"
+#include "o2_contributions.h"
 #include "o2_errors.h"
 
 enum { SWL_PLUME_CONTRIBUTIONS = SWL_FROM_SEA + 1, SWL_PLUME_STATE_SIZE = SWL_LN_COT + 1, SWL_PLUME_ITERATIONS = 4 };

@@ -149,18 +149,18 @@ SWL_PIXEL swl_real swl_clear_albedo(const swl_pixels *px) {
 SWL_PIXEL void swl_classify(const swl_pixels *px, swl_mask listed[SWL_LISTS]) {
     const swl_scene *scene = px->scene;
     const swl_int pixel_class = swl_class_of(px);
-    const swl_mask ground = pixel_class >= (int)SWL_CLASS_LAND, water = pixel_class == (int)SWL_CLASS_WATER;
+    const swl_mask water = pixel_class == (int)SWL_CLASS_WATER;
     swl_store_int(px, SWL_PIXEL_CLASS, swl_when(true), pixel_class);
     if (swl_is_wanted(px, SWL_SURFACE_ALBEDO))
-        swl_store(px, SWL_SURFACE_ALBEDO, ground, swl_clear_albedo(px));
-    swl_mask usable = water & swl_when(scene->runs_nets);
+        swl_store(px, SWL_SURFACE_ALBEDO, pixel_class >= (int)SWL_CLASS_LAND, swl_clear_albedo(px));
+    const swl_int class_bit = 1 << pixel_class;
+    SWL_EACH (list, SWL_LISTS)
+        listed[list] = (class_bit & scene->list_classes[list]) != 0;
+    swl_mask usable = listed[SWL_NET_LIST];
     for (int band = 0; band < SWL_MAX_BANDS && swl_any(usable); band++)
         if (scene->water_bands >> band & 1U)
             usable &= swl_is_usable(px, band);
     if (swl_any(water & swl_not(usable)))
         swl_store(px, SWL_WATER_FLAGS, water & swl_not(usable), swl_all((float)SWL_WATER_BAD_RADIANCE));
-    listed[SWL_CLOUD_LIST] = (pixel_class == (int)SWL_CLASS_CLOUD) & swl_when(scene->makes_cloud);
-    listed[SWL_GROUND_LIST] = ground & swl_when(swl_is_wanted(px, SWL_O2_SURFACE_PRESSURE));
     listed[SWL_NET_LIST] = usable;
-    listed[SWL_AEROSOL_LIST] = water & swl_when(scene->makes_aerosol);
 }

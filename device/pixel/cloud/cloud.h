@@ -1,6 +1,7 @@
 /* The cloud retrieval of one pixel (Fischer and Preusker 2015), from reflectances to stored results. */
 #pragma once
 #include "cloud_prior.h"
+#include "surface_pressure.h"
 
 #define SWL_POOR_FIT_COST 15.0f
 /* The bands call for more depth than the type's by this many standard deviations. */

@@ -34,10 +34,6 @@ SWL_PIXEL void swl_cloud_choose_model(swl_cloud_setting *setting, swl_int model)
     setting->ln_factor[SWL_SINGLE_SCATTERING] = swl_ln(setting->particles[0] / setting->cosine_sum);
 }
 
-SWL_PIXEL swl_real swl_sea_azimuth_coordinate(const swl_angles *angles) {
-    return swl_sqrt(angles->azimuth_deg * (1.0f / SWL_SEA_AZIMUTH_STEP_DEG));
-}
-
 /* For setting->surface. Leaves the absorption curves and the cloud model to be chosen. */
 SWL_LARGE void swl_cloud_locate(const swl_pixels *px, const swl_angles *angles, swl_cloud_setting *setting) {
     const swl_surface *surface = &setting->surface;

@@ -5,7 +5,7 @@
 #include "o2_errors.h"
 
 /* Solves the clear sky of the cloud tables for albedo and pressure. */
-SWL_PIXEL void swl_process_clear_ground(const swl_pixels *px) {
+SWL_PIXEL void swl_process_ground(const swl_pixels *px) {
     const swl_band_roles *roles = &px->scene->roles;
     swl_o2_signal signal;
     const swl_mask solved =

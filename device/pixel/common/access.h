@@ -1,6 +1,11 @@
 /* Reading a pack's inputs, and storing its results. */
 #pragma once
-#include "grid_fetch.h"
+#include "pixel_math.h"
+#include "scene.h"
+
+#ifndef SWL_HAS_GRID_FETCH
+#error "a back end includes its own grid_fetch.h before any per-pixel code"
+#endif
 
 typedef struct swl_pixels {
     const swl_scene *scene;

@@ -14,6 +14,10 @@ SWL_LARGE void swl_angles_of(const swl_pixels *px, swl_angles *angles) {
     angles->scattering_deg = SWL_DEG_PER_RAD_F * swl_atan2(swl_sqrt(swl_max(1.0f - cosine * cosine, 0.0f)), cosine);
 }
 
+SWL_PIXEL swl_real swl_sea_azimuth_coordinate(const swl_angles *angles) {
+    return swl_sqrt(angles->azimuth_deg * (1.0f / SWL_SEA_AZIMUTH_STEP_DEG));
+}
+
 /* All tables end at a sun zenith of 80 degrees. */
 SWL_PIXEL swl_mask swl_angles_within(const swl_pixels *px, float least_cos_view) {
     return (swl_work(px, SWL_COS_SUN) >= 0.1736f) & (swl_work(px, SWL_COS_VIEW) >= least_cos_view);

@@ -22,6 +22,14 @@ typedef struct swl_slot {
 
 enum { SWL_CLASSIFY = -1 };
 
+/* Classification sorts pixels into lists, each for one retrieval, so that those that run together do the same work. */
+typedef enum swl_list_kind {
+#define RETRIEVAL(ID, name) SWL_##ID##_LIST,
+#define NETS() SWL_NET_LIST,
+#include "catalogue.def"
+    SWL_LISTS
+} swl_list_kind;
+
 /* Constant for a whole swath. */
 typedef struct swl_scene {
     swl_tile_shape shape;
@@ -36,9 +44,10 @@ typedef struct swl_scene {
     swl_aerosol_family aerosol_family;
     const swl_cloud_type *cloud_types;
     int cloud_type_count;
-    const swl_slot *slots; /* [result id] */
-    int forced_class;      /* or SWL_CLASSIFY */
-    bool makes_cloud, runs_nets, makes_aerosol, makes_diagnostics, has_o2_bands, corrects_smile;
+    const swl_slot *slots;       /* [result id] */
+    int forced_class;            /* or SWL_CLASSIFY */
+    int list_classes[SWL_LISTS]; /* bit c puts pixels of class c on the list; 0 if it is not run */
+    bool makes_diagnostics, has_o2_bands, corrects_smile;
     swl_band_set water_bands;
     float water_gain[SWL_MAX_BANDS];
     float water_celsius, salinity; /* where the input has none */
@@ -61,9 +70,6 @@ typedef enum swl_work_plane {
     SWL_REFLECTANCE, /* one plane for each band */
     SWL_WORK_PLANES = SWL_REFLECTANCE + SWL_MAX_BANDS
 } swl_work_plane;
-
-/* Classification sorts pixels into lists, each for one retrieval, so that those that run together do the same work. */
-typedef enum swl_list_kind { SWL_CLOUD_LIST, SWL_GROUND_LIST, SWL_NET_LIST, SWL_AEROSOL_LIST, SWL_LISTS } swl_list_kind;
 
 /* A run of a tile's pixels, with room for what one stage hands to the next. Pixels are numbered from its start. */
 typedef struct swl_span {

@@ -103,11 +103,10 @@ cudaError_t cudaLaunchKernel(const void *kernel, dim3 blocks, dim3 threads, void
     if (kernel == reinterpret_cast<const void *>(name))                                                                \
     return launch_as(name, #name, launch) ? cudaSuccess : cudaErrorInvalidValue
     TRY_KERNEL(swl_classify_kernel);
-    TRY_KERNEL(swl_cloud_kernel);
-    TRY_KERNEL(swl_ground_kernel);
     TRY_KERNEL(swl_water_kernel);
     TRY_KERNEL(swl_activation_kernel);
-    TRY_KERNEL(swl_aerosol_kernel);
+#define RETRIEVAL(ID, name) TRY_KERNEL(swl_##name##_kernel);
+#include "catalogue.def"
     TRY_KERNEL(swl_probe_kernel);
     return cudaErrorInvalidValue;
 }

@@ -1,0 +1,65 @@
+/* Every option of the program, with its help. */
+#include "commands.h"
+
+#include <string.h>
+
+static const option_help OPTIONS[] = {
+    {"settings", "FILE", "lines of name = value, for any of these options; flags override it"},
+    {"sensor", "NAME", "(default: what a swath says; train takes all)"},
+    {"as", "CLASS", "cloud, water or land: skip classification"},
+    {"products", "LIST", "(default: all that the input's bands allow)"},
+    {"variables", "LIST", "write only these, such as ctp,rhow,aot_865 (default: all but the diagnostics)"},
+    {"compression", "0-9", "of the product; above 1 is several times slower (default: 1)"},
+    {"nets", "DIR", "a net set for the water product (default: our own)"},
+    {"parameters", "N=V,...", "of the net set: chl_factor, chl_exponent, tsm_factor, tsm_exponent"},
+    {"calibration", "C", "default, none (for simulated data) or a CSV file of band,gain (default: default)"},
+    {"aerosol-models", "M", "standard or continuous (default: continuous)"},
+    {"cloud-types", "FILE", "a CSV file of cloud types and their limits (default: the shipped one)"},
+    {"cloud-profiles", "FILE", "a CSV file of extinction profiles (default: the shipped one)"},
+    {"albedo-map", "FILE.nc", "land albedo at 765 nm under cloud (default: from nearby clear pixels)"},
+    {"smile", "on|off", "move water bands to their mean wavelengths; SNAP does not (default: on)"},
+    {"temperature", "C", "of the water, where the input has none (default: 15)"},
+    {"salinity", "S", "of the water, where the input has none (default: 35)"},
+    {"window", "X,Y,W,H", "process only these pixels, counted from 0"},
+    {"bbox", "S,W,N,E", "process only the window around this box, in degrees; W may exceed E"},
+    {"diagnostics", NULL, "add angles, reflectances and the retrievals' inner values"},
+    {"quicklook", "FILE.png", "draw true colour beside each product"},
+    {"list", "FILE", "more inputs, one on each line"},
+    {"shard", "I/N", "take only every N-th input, starting with number I from 0"},
+    {"settle", "SECONDS", "for which a granule must be unchanged before it is taken (default: 10)"},
+    {"whole-only", "on|off", "refuse a SEN3 folder that lacks a file (default: on for watch, otherwise off)"},
+    {"minutes", "N", "the most between a record and the overpass (default: 60)"},
+    {"only", "TABLES", "detectors, absorption, cloud, aerosol or plume (default: all)"},
+    {"size", "COLUMNS,ROWS", "of the simulated granule (default: 1217,1024; a real one is 4865,4091)"},
+    {"cloud-cover", "SHARE", "of the simulated granule, roughly (default: 0.5)"},
+    {"atmospheres", "N", "to solve for training (default: 5000)"},
+    {"samples", "N", "training pixels, of about 1.5 kB each (default: 2500000)"},
+    {"epochs", "N", "passes over them (default: 40)"},
+    {"chl", "LEAST,MOST", "chlorophyll of the training waters, mg/m3 (default: 0.01,150)"},
+    {"tsm", "LEAST,MOST", "their suspended matter, g/m3 (default: 0.008,250)"},
+    {"a-gd", "LEAST,MOST", "their yellow substance and detritus, 1/m (default: 0.001,12)"},
+    {"seed", "N", "of everything random (default: 1)"},
+    {"device", "D", "auto, cpu or cuda (default: auto)"},
+    {"gpus", "LIST", "all, or device numbers such as 0,1 (default: 0)"},
+    {"threads", "N", "worker threads (default: one for each core)"},
+    {"instruction-set", "I", "auto, avx512, avx2 or portable (default: auto)"},
+    {"tile-rows", "N", "rows in a tile and in a chunk of the output (default: about 130,000 pixels)"},
+    {"overwrite", NULL, "replace an existing output"},
+    {"json", NULL, "print JSON instead of a table"},
+};
+
+const option_help *option_at(size_t index) {
+    return index < sizeof OPTIONS / sizeof OPTIONS[0] ? &OPTIONS[index] : NULL;
+}
+
+bool takes_option(const command *c, const option_help *option) {
+    char padded[64];
+    snprintf(padded, sizeof padded, " %s ", option->name);
+    return strstr(c->options, padded) != NULL;
+}
+
+name_list *choices_of(const option_help *option) {
+    return strcmp(option->name, "sensor") == 0     ? swl_sensor_name
+           : strcmp(option->name, "products") == 0 ? swl_product_name
+                                                   : NULL;
+}
