@@ -79,13 +79,15 @@ target_include_directories(swl_core PUBLIC include)
 target_compile_definitions(swl_core PRIVATE SWL_VERSION="${PROJECT_VERSION}")
 
 swl_part(swl_luts luts USES swl_core NEEDS PkgConfig::libdeflate)
-swl_part(swl_physics luts/physics USES swl_core NEEDS PkgConfig::openblas PkgConfig::lapacke)
+swl_part(swl_physics luts/physics USES swl_core)
+target_include_directories(swl_physics SYSTEM PUBLIC ${openblas_INCLUDE_DIRS} ${lapacke_INCLUDE_DIRS})
+target_compile_definitions(swl_physics PRIVATE SWL_OPENBLAS_FOLDER="${openblas_LIBDIR}" SWL_LAPACKE_FOLDER="${lapacke_LIBDIR}")
 target_compile_options(swl_physics PRIVATE ${lighter_checks})
 set_source_files_properties(luts/grid_codec.c nets/training/learner.c PROPERTIES COMPILE_OPTIONS "${lighter_checks}")
 swl_part(swl_lut_builders luts/builders USES swl_luts swl_physics)
 
 swl_part(swl_nets nets USES swl_core)
-swl_part(swl_training nets/training USES swl_nets swl_lut_builders NEEDS PkgConfig::openblas PkgConfig::lapacke)
+swl_part(swl_training nets/training USES swl_nets swl_lut_builders)
 
 swl_part(swl_storage io/storage USES swl_core
          NEEDS PkgConfig::hdf5 PkgConfig::libdeflate PkgConfig::libisal PkgConfig::libzip)

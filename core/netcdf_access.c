@@ -12,14 +12,45 @@
 static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
 static _Thread_local double held_seconds;
 
-void swl_netcdf_lock(void) {
-    pthread_mutex_lock(&lock);
-    held_seconds -= swl_clock_seconds();
-    /* HDF5 prints its errors unless each thread tells it not to. */
+/* The calling program's error handler, set aside while the lock is held. HDF5 has two generations of them. */
+static struct {
+    unsigned is_second_generation;
+    H5E_auto2_t second;
+#ifndef H5_NO_DEPRECATED_SYMBOLS
+    H5E_auto1_t first;
+#endif
+    void *context;
+} handler;
+
+/* Failures come back to us as codes, and HDF5 would print them too. netCDF also silences it, once, when it starts. */
+static void set_handler_aside(void) {
+    H5Eauto_is_v2(H5E_DEFAULT, &handler.is_second_generation);
+    if (handler.is_second_generation)
+        H5Eget_auto2(H5E_DEFAULT, &handler.second, &handler.context);
+#ifndef H5_NO_DEPRECATED_SYMBOLS
+    else
+        H5Eget_auto1(&handler.first, &handler.context);
+#endif
     H5Eset_auto2(H5E_DEFAULT, NULL, NULL);
 }
 
+static void put_handler_back(void) {
+    if (handler.is_second_generation)
+        H5Eset_auto2(H5E_DEFAULT, handler.second, handler.context);
+#ifndef H5_NO_DEPRECATED_SYMBOLS
+    else
+        H5Eset_auto1(handler.first, handler.context);
+#endif
+}
+
+void swl_netcdf_lock(void) {
+    pthread_mutex_lock(&lock);
+    held_seconds -= swl_clock_seconds();
+    set_handler_aside();
+}
+
 void swl_netcdf_unlock(void) {
+    put_handler_back();
     held_seconds += swl_clock_seconds();
     pthread_mutex_unlock(&lock);
 }

@@ -6,7 +6,7 @@
 #include <string.h>
 
 #define LIMIT_BYTES ((size_t)1 << 20)
-enum { MAX_DESCRIPTIONS = 32, MAX_INCLUDE_DEPTH = 4 };
+enum { MAX_DESCRIPTIONS = 32, MAX_INCLUDE_DEPTH = 4, FLAG_BITS = 16 };
 
 static const char *const SOURCE_NAMES[SWL_SOURCE_VALUES] = {[SWL_IN_RHO] = "rho",
                                                             [SWL_IN_SMILE] = "smile",
@@ -34,6 +34,8 @@ typedef struct describer {
     bool recognising, other_set;
     uint32_t checksum, parameters_used;
     int include_depth;
+    swl_value flag_tests[FLAG_BITS]; /* the largest of each flag's */
+    unsigned flags_stated;
 } describer;
 
 static swl_status read_description(describer *d, const char *path, swl_error *error);
@@ -155,13 +157,24 @@ static swl_status read_flag(describer *d, swl_parser *p) {
     const int bit = swl_flag_bit(swl_quantity_named("water_flags"), name.text);
     if (bit < 0)
         return SWL_SYNTAX(p, "'%s' is not one of the water flags", name.text);
-    swl_value raised = swl_constant(0), *flags = &graph->results[SWL_WATER_FLAGS];
     for (int i = 0; i < tests.count; i++)
-        raised = swl_graph_apply(graph, SWL_OP_MAX, raised, tests.values[i]);
-    raised = swl_graph_apply(graph, SWL_OP_GREATER, raised, swl_constant(0));
-    *flags = swl_graph_apply(graph, SWL_OP_ADD, *flags,
-                             swl_graph_apply(graph, SWL_OP_MULTIPLY, raised, swl_constant(1 << bit)));
+        d->flag_tests[bit] = swl_graph_apply(graph, SWL_OP_MAX, d->flag_tests[bit], tests.values[i]);
+    d->flags_stated |= 1U << bit;
     return SWL_OK;
+}
+
+/* Only at the end, so that the statements for one flag are joined by "or". */
+static void sum_flags(const describer *d) {
+    swl_graph *graph = d->scope.graph;
+    swl_value flags = swl_constant(0);
+    for (int bit = 0; bit < FLAG_BITS; bit++)
+        if (d->flags_stated >> bit & 1U) {
+            const swl_value raised = swl_graph_apply(graph, SWL_OP_GREATER, d->flag_tests[bit], swl_constant(0));
+            flags = swl_graph_apply(graph, SWL_OP_ADD, flags,
+                                    swl_graph_apply(graph, SWL_OP_MULTIPLY, raised, swl_constant(1 << bit)));
+        }
+    graph->results[SWL_WATER_FLAGS] = flags;
+    graph->gives[SWL_WATER_FLAGS] = true;
 }
 
 static swl_status read_output(describer *d, swl_parser *p) {
@@ -227,6 +240,7 @@ static swl_status read_description(describer *d, const char *path, swl_error *er
 }
 
 static swl_status finish(const describer *d, const char *path, swl_net_set *set, swl_error *error) {
+    sum_flags(d);
     swl_graph *graph = d->scope.graph;
     if (!memchr(graph->gives + SWL_RHOW, true, SWL_MAX_BANDS))
         return SWL_BAD_INPUT(error, "%s: the description has no 'output rhow'", path);
@@ -255,8 +269,8 @@ swl_status swl_net_set_read(swl_arena *arena, const swl_net_set_request *request
     d->scope.arena = arena;
     d->scope.graph = graph;
     d->scope.net_folder = request->folder;
-    graph->results[SWL_WATER_FLAGS] = swl_constant(0);
-    graph->gives[SWL_WATER_FLAGS] = true;
+    for (int bit = 0; bit < FLAG_BITS; bit++)
+        d->flag_tests[bit] = swl_constant(0);
 
     candidates[0] = swl_path_format("%s/" SWL_NET_SET_FILE, request->folder);
     d->recognising = !swl_exists(candidates[0].text);

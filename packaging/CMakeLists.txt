@@ -26,5 +26,7 @@ set(CPACK_PACKAGE_DESCRIPTION "The program, its C library and header, the look-u
 set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
 set(CPACK_DEBIAN_PACKAGE_SECTION science)
 set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
+# These two are loaded at run time.
+set(CPACK_DEBIAN_PACKAGE_DEPENDS "libopenblas0, liblapacke")
 set(CPACK_DEBIAN_PACKAGE_GENERATE_SHLIBS ON)
 include(CPack)

@@ -41,6 +41,8 @@ static int run_command(const command *chosen, int count, char **words) {
 }
 
 int main(int count, char **words) {
+    /* The library's threads each run small products, and OpenBLAS's own would only get in their way. */
+    setenv("OPENBLAS_NUM_THREADS", "1", 1);
     if (count < 2) {
         print_overview(stderr);
         return EXIT_USAGE;

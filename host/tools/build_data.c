@@ -1,5 +1,5 @@
 /* The commands that make the shipped data: tables and nets. */
-#include "adding.h"
+#include "blas.h"
 #include "builders.h"
 #include "options.h"
 #include "shipped_data.h"
@@ -12,6 +12,7 @@
 /* `occupied` tells that the output folder already has what would be written. */
 static swl_status prepare_folders(const char *input_folder, const char *output_folder, bool occupied,
                                   const swl_options *options, swl_error *error) {
+    SWL_TRY(swl_blas_load(&(swl_blas){0}, error));
     if (!swl_is_folder(input_folder))
         return SWL_BAD_INPUT(error, "%s: no such folder", input_folder);
     if (occupied && !options->overwrite)
@@ -45,10 +46,8 @@ swl_status swl_build_luts(const char *input_folder, const char *output_folder, c
                            .output_folder = output_folder,
                            .cloud_profiles_path = profiles.text,
                            .workers = swl_options_workers(options)};
-        const int blas_threads = swl_blas_set_threads(1);
         if (!options->only || strcmp(options->only, builders[i].name) == 0)
             status = builders[i].run(&build, error);
-        swl_blas_set_threads(blas_threads);
         swl_arena_free(&build.arena);
     }
     return status;

@@ -1,14 +1,9 @@
 #include "adding.h"
 
-#include <cblas.h>
+#include "blas.h"
+
 #include <math.h>
 #include <string.h>
-
-int swl_blas_set_threads(int threads) {
-    const int before = openblas_get_num_threads();
-    openblas_set_num_threads(threads);
-    return before;
-}
 
 swl_slab swl_slab_create(swl_arena *arena, size_t size) {
     const size_t cells = size * size;
@@ -18,7 +13,10 @@ swl_slab swl_slab_create(swl_arena *arena, size_t size) {
 
 swl_adder swl_adder_create(swl_arena *arena, size_t size, size_t weighted) {
     const size_t cells = size * size;
-    return (swl_adder){.size = size,
+    swl_blas *blas = SWL_NEW(arena, swl_blas, 1);
+    arena->failed |= !blas || swl_blas_load(blas, NULL) != SWL_OK;
+    return (swl_adder){.blas = blas,
+                       .size = size,
                        .weighted = weighted,
                        .down = SWL_NEW(arena, double, cells),
                        .up = SWL_NEW(arena, double, cells),
@@ -47,8 +45,8 @@ void swl_slab_copy(swl_slab *to, const swl_slab *from, size_t size) {
 static void integrate(const swl_adder *adder, const double *a, const double *b, size_t columns, double keep,
                       double *out) {
     const int n = (int)adder->size;
-    cblas_dgemm(CblasRowMajor, CblasNoTrans, CblasNoTrans, n, (int)columns, (int)adder->weighted, 1, a, n, b, n, keep,
-                out, n);
+    adder->blas->dgemm(CblasRowMajor, CblasNoTrans, CblasNoTrans, n, (int)columns, (int)adder->weighted, 1, a, n, b, n,
+                       keep, out, n);
 }
 
 static double squared_norm(const swl_adder *adder, const double *matrix) {

@@ -14,15 +14,14 @@ typedef struct swl_slab {
 } swl_slab;
 
 typedef struct swl_adder {
+    const struct swl_blas *blas;
     size_t size, weighted;
     double *down, *up; /* diffuse light between the two slabs, after swl_adding_interface */
     double *bounce, *scratch;
     swl_slab sum;
 } swl_adder;
 
-/* Returns the number before. Our threads each run small products, and BLAS's own would only get in their way. */
-int swl_blas_set_threads(int threads);
-
+/* Also sets `failed` without BLAS; swl_blas_load tells why. */
 swl_adder swl_adder_create(swl_arena *arena, size_t size, size_t weighted);
 swl_slab swl_slab_create(swl_arena *arena, size_t size);
 /* No scattering and full transmission. */

@@ -1,8 +1,8 @@
 #include "curve.h"
 
+#include "blas.h"
 #include "csv.h"
 
-#include <lapacke.h>
 #include <string.h>
 
 swl_status swl_curve_read(swl_arena *arena, const char *path, const char *key, const char *x_name, const char *y_name,
@@ -38,6 +38,8 @@ double swl_curve_at(const swl_curve *curve, double x) {
 }
 
 swl_status swl_least_squares(double *design, double *values, size_t rows, size_t columns, swl_error *error) {
-    const int info = LAPACKE_dgels(LAPACK_ROW_MAJOR, 'N', (int)rows, (int)columns, 1, design, (int)columns, values, 1);
+    swl_blas blas;
+    SWL_TRY(swl_blas_load(&blas, error));
+    const int info = blas.dgels(LAPACK_ROW_MAJOR, 'N', (int)rows, (int)columns, 1, design, (int)columns, values, 1);
     return info == 0 ? SWL_OK : SWL_BAD_INPUT(error, "a least-squares fit has no solution (LAPACK code %d)", info);
 }

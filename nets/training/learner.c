@@ -2,10 +2,9 @@
  * Both are linear changes of the weights, and are undone on export. */
 #include "learner.h"
 
+#include "blas.h"
 #include "random.h"
 
-#include <cblas.h>
-#include <lapacke.h>
 #include <string.h>
 
 enum { BATCH = 256, MOST_STATISTICS_ROWS = 200000, STEPS_BETWEEN_QUESTIONS = 1000 };
@@ -28,6 +27,7 @@ typedef struct layer {
 } layer;
 
 typedef struct learner {
+    swl_blas blas;
     const swl_training_task *task;
     swl_net *net;
     layer layers[SWL_NET_MAX_LAYERS + 1]; /* the last only holds the net's output as its `in` */
@@ -96,9 +96,9 @@ static swl_status whiten(swl_arena *arena, learner *l, swl_error *error) {
     for (size_t r = 0; r < rows; r++) {
         for (size_t i = 0; i < n; i++)
             row[i] = (x->values[r * n + i] - l->mean[i]) / deviation[i];
-        cblas_dsyr(CblasRowMajor, CblasUpper, (int)n, 1 / (double)rows, row, 1, vectors, (int)n);
+        l->blas.dsyr(CblasRowMajor, CblasUpper, (int)n, 1 / (double)rows, row, 1, vectors, (int)n);
     }
-    if (LAPACKE_dsyev(LAPACK_ROW_MAJOR, 'V', 'U', (int)n, vectors, (int)n, variances) != 0)
+    if (l->blas.dsyev(LAPACK_ROW_MAJOR, 'V', 'U', (int)n, vectors, (int)n, variances) != 0)
         return SWL_BAD_INPUT(error, "the training inputs are not all finite");
     for (size_t k = 0; k < n; k++)
         for (size_t i = 0; i < n; i++)
@@ -185,8 +185,8 @@ static void forward(const learner *l, swl_random *random) {
         const int width = y->outputs + 1;
         for (int b = 0; b < BATCH; b++)
             y->in[b * (y->inputs + 1) + y->inputs] = 1;
-        cblas_sgemm(CblasRowMajor, CblasNoTrans, CblasTrans, BATCH, y->outputs, y->inputs + 1, 1, y->in, y->inputs + 1,
-                    y->weights, y->inputs + 1, 0, y[1].in, width);
+        l->blas.sgemm(CblasRowMajor, CblasNoTrans, CblasTrans, BATCH, y->outputs, y->inputs + 1, 1, y->in,
+                      y->inputs + 1, y->weights, y->inputs + 1, 0, y[1].in, width);
         for (int b = 0; b < BATCH && y + 1 == l->layers + l->net->layer_count; b++)
             for (int o = 0; o < y->outputs; o++)
                 y[1].in[b * width + o] *= l->output_gain[o];
@@ -209,11 +209,11 @@ static void backward(const learner *l, float rate) {
     for (const layer *y = last;; y--) {
         const int width = y->outputs + 1, in_width = y->inputs + 1;
         through_squash(y->delta, y[1].in, BATCH * (size_t)width);
-        cblas_sgemm(CblasRowMajor, CblasTrans, CblasNoTrans, y->outputs, in_width, BATCH, 1, y->delta, width, y->in,
-                    in_width, 0, y->gradient, in_width);
+        l->blas.sgemm(CblasRowMajor, CblasTrans, CblasNoTrans, y->outputs, in_width, BATCH, 1, y->delta, width, y->in,
+                      in_width, 0, y->gradient, in_width);
         if (y > l->layers)
-            cblas_sgemm(CblasRowMajor, CblasNoTrans, CblasNoTrans, BATCH, y->inputs, y->outputs, 1, y->delta, width,
-                        y->weights, in_width, 0, y[-1].delta, in_width);
+            l->blas.sgemm(CblasRowMajor, CblasNoTrans, CblasNoTrans, BATCH, y->inputs, y->outputs, 1, y->delta, width,
+                          y->weights, in_width, 0, y[-1].delta, in_width);
         adam(y, rate);
         if (y == l->layers)
             return;
@@ -268,13 +268,14 @@ static swl_status learn(swl_arena *scratch, swl_arena *kept, learner *l, swl_err
 swl_status swl_learn(swl_arena *arena, const swl_training_task *task, swl_net *net, swl_error *error) {
     swl_arena scratch = {0};
     learner l = {.task = task, .net = net};
+    SWL_TRY(swl_blas_load(&l.blas, error));
     const swl_status status = learn(&scratch, arena, &l, error);
     swl_arena_free(&scratch);
     return status;
 }
 
-static void apply_layer(const swl_net_layer *y, int rows, const float *in, float *out) {
-    cblas_sgemm(CblasRowMajor, CblasNoTrans, CblasTrans, rows, y->outputs, y->inputs, 0.5f, in, y->inputs, y->weights,
+static void apply_layer(const swl_blas *blas, const swl_net_layer *y, int rows, const float *in, float *out) {
+    blas->sgemm(CblasRowMajor, CblasNoTrans, CblasTrans, rows, y->outputs, y->inputs, 0.5f, in, y->inputs, y->weights,
                 y->inputs, 0, out, y->outputs);
     for (int row = 0; row < rows; row++)
         for (int o = 0; o < y->outputs; o++)
@@ -285,6 +286,8 @@ static void apply_layer(const swl_net_layer *y, int rows, const float *in, float
 }
 
 swl_status swl_net_apply(const swl_net *net, const swl_matrix *inputs, const swl_matrix *outputs, swl_error *error) {
+    swl_blas blas;
+    SWL_TRY(swl_blas_load(&blas, error));
     swl_arena arena = {0};
     float(*buffers)[BATCH * SWL_NET_MAX_WIDTH] = swl_arena_alloc(&arena, 2, sizeof *buffers);
     if (!buffers)
@@ -297,7 +300,7 @@ swl_status swl_net_apply(const swl_net *net, const swl_matrix *inputs, const swl
                 (float)((inputs->values[first * inputs->columns + i] - range.low) / (range.high - range.low));
         }
         for (int i = 0; i < net->layer_count; i++)
-            apply_layer(&net->layers[i], (int)rows, buffers[i % 2], buffers[(i + 1) % 2]);
+            apply_layer(&blas, &net->layers[i], (int)rows, buffers[i % 2], buffers[(i + 1) % 2]);
         for (size_t i = 0; i < rows * outputs->columns; i++) {
             const swl_range range = net->output_ranges[i % outputs->columns];
             outputs->values[first * outputs->columns + i] =

@@ -1,6 +1,5 @@
 #include "trainer.h"
 
-#include "adding.h"
 #include "numbers.h"
 #include "set_writer.h"
 
@@ -87,9 +86,7 @@ swl_status swl_train_sets(const swl_training_request *request, const swl_workers
     t->request = request;
     t->workers = workers;
     pthread_mutex_init(&t->progress_lock, NULL);
-    const int blas_threads = swl_blas_set_threads(1);
     const swl_status status = train(&arena, t, error);
-    swl_blas_set_threads(blas_threads);
     pthread_mutex_destroy(&t->progress_lock);
     swl_arena_free(&arena);
     return status;
