@@ -115,6 +115,10 @@ SWL_API swl_status swl_simulate(const char *output_folder, const swl_options *op
 /* Builds the shipped tables from spectroscopy and response files. An interrupted build resumes. */
 SWL_API swl_status swl_build_luts(const char *input_folder, const char *output_folder, const swl_options *options,
                                   swl_error *error);
+/* Writes a look-up table as ordinary floats on named axes. `table` is a file, or a shipped one's name such as
+ * "cloud_olci". */
+SWL_API swl_status swl_export_table(const char *table, const char *output, const swl_options *options,
+                                    swl_error *error);
 
 /* Simulates training data and trains the water nets, into the folders olci and meris under `output_folder`. */
 SWL_API swl_status swl_train(const char *input_folder, const char *output_folder, const swl_options *options,

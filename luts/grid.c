@@ -152,18 +152,21 @@ static swl_status read_contents(int file, swl_grid_file *table, const char *path
     return SWL_OK;
 }
 
-swl_status swl_grid_file_read(swl_arena *arena, swl_grid_file *table, const char *folder, size_t threads,
-                              swl_error *error) {
-    const swl_path path = swl_path_format("%s/%s.nc", folder, table->name);
-    if (!swl_grid_file_allocate(arena, table))
-        return SWL_NO_MEMORY(error);
+swl_status swl_grid_file_fill(swl_grid_file *table, const char *path, size_t threads, swl_error *error) {
     int file;
     swl_netcdf_lock();
-    swl_status status = swl_netcdf_open(path.text, &file, error);
+    swl_status status = swl_netcdf_open(path, &file, error);
     if (status == SWL_OK) {
-        status = read_contents(file, table, path.text, threads, error);
+        status = read_contents(file, table, path, threads, error);
         nc_close(file);
     }
     swl_netcdf_unlock();
     return status;
+}
+
+swl_status swl_grid_file_read(swl_arena *arena, swl_grid_file *table, const char *folder, size_t threads,
+                              swl_error *error) {
+    return swl_grid_file_allocate(arena, table)
+               ? swl_grid_file_fill(table, swl_path_format("%s/%s.nc", folder, table->name).text, threads, error)
+               : SWL_NO_MEMORY(error);
 }

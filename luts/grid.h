@@ -35,3 +35,5 @@ swl_status swl_grid_file_write(const swl_grid_file *file, const char *folder, co
 /* Loads grids of the given names and shapes, and nothing else. */
 swl_status swl_grid_file_read(swl_arena *arena, swl_grid_file *file, const char *folder, size_t threads,
                               swl_error *error);
+/* The same from a file of any name, into grids that have their texels. */
+swl_status swl_grid_file_fill(swl_grid_file *file, const char *path, size_t threads, swl_error *error);

@@ -41,6 +41,11 @@ static swl_status run_build_luts(const arguments *a, swl_error *error) {
     return announce(swl_build_luts(a->inputs[0], a->output, a->options, error), a->output, "look-up tables");
 }
 
+static swl_status run_export_table(const arguments *a, swl_error *error) {
+    return announce(swl_export_table(a->inputs[0], a->output, a->options, error), a->output,
+                    "the table as plain NetCDF");
+}
+
 static swl_status run_train(const arguments *a, swl_error *error) {
     return announce(swl_train(a->inputs[0], a->output, a->options, error), a->output,
                     "net sets, each with its errors at the top of netset.txt");
@@ -118,6 +123,9 @@ const command *command_at(size_t index) {
         {"build-luts", "INPUTS -o FOLDER",
          "Compute the look-up tables from spectroscopy, responses and optical constants.", 1, 1, true,
          " only cloud-profiles threads overwrite ", "reference -o luts", run_build_luts},
+        {"export-table", "TABLE -o PLAIN.nc",
+         "Write a look-up table, by its file or its shipped name, as ordinary floats on named axes.", 1, 1, true,
+         " overwrite ", "cloud_olci -o cloud_olci_plain.nc", run_export_table},
         {"train", "INPUTS -o FOLDER", "Simulate atmospheres and waters, and train water nets on them.", 1, 1, true,
          " sensor atmospheres samples epochs chl tsm a-gd seed threads overwrite ",
          "reference --sensor olci-a --chl 1,50 --a-gd 0.2,5 -o baltic", run_train},
