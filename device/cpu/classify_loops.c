@@ -8,7 +8,7 @@ static void blank_results(const swl_scene *scene, const swl_span *span, int pixe
     for (int result = SWL_PIXEL_CLASS; result < SWL_RESULT_IDS; result = scene->slots[result].next_wanted) {
         const swl_slot *slot = &scene->slots[result];
         void *plane = swl_result_plane(scene, span, *slot);
-        const uint16_t packed = (uint16_t)swl_pack(*slot, swl_all(swl_blank(*slot)))[0];
+        const uint16_t packed = (uint16_t)swl_encode16(*slot, swl_all(swl_blank(*slot)))[0];
         for (int i = 0; i < pixels && slot->encoding == SWL_FLOAT32; i++)
             ((float *)plane)[i] = NAN;
         for (int i = 0; i < pixels && slot->encoding != SWL_FLOAT32; i++)

@@ -34,7 +34,7 @@ static void set_up(const swl_grid *grids, const swl_instrument *instrument, cons
     swl_o2_curves curves;
     swl_o2_curves_of(&pixel, scene.roles.o2_count, &curves);
     swl_o2_warm(&curves, probe->warming_kelvin, setting->column.curves);
-    setting->surface = (swl_surface){.is_sea = probe->albedo < 0, .albedo = swl_max(probe->albedo, 1e-4f)};
+    setting->surface = (swl_surface){.is_sea = probe->albedo < 0, .albedo = swl_max(probe->albedo, SWL_LEAST_ALBEDO)};
     swl_cloud_locate(&pixel, &angles, setting);
 }
 

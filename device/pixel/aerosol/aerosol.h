@@ -5,6 +5,9 @@
 
 /* 70 degrees. */
 #define SWL_AEROSOL_LEAST_COS_VIEW 0.3419f
+/* The flags of Santer (2008), section 1.1, with limits of our own. */
+#define SWL_HIGH_GLINT_REFLECTANCE 0.01f
+#define SWL_HIGH_WIND_M_PER_S 10.0f
 #define SWL_GUST_M_PER_S 2.0f
 /* Ten times the standard deviation of clear open sea, and about 0.03 of optical thickness. */
 #define SWL_PATCHY_REFLECTANCE 0.0025f
@@ -14,24 +17,24 @@ SWL_PIXEL void swl_process_aerosol(const swl_pixels *px) {
                    has_thickness = in_table & swl_has_aerosol_bands(px);
     swl_angles angles;
     swl_sea_surface sea;
-    swl_aerosol column_aerosol;
+    swl_aerosol_optics retrieved;
     swl_angles_of(px, &angles);
     swl_sea_surface_of(px, &sea);
-    swl_retrieve_thickness(px, has_thickness, &angles, &sea, &column_aerosol);
-    swl_int flags = swl_select_int(has_thickness, column_aerosol.flags, (int)SWL_AEROSOL_BAD_RADIANCE);
+    swl_retrieve_thickness(px, has_thickness, &angles, &sea, &retrieved);
+    swl_int flags = swl_select_int(has_thickness, retrieved.flags, (int)SWL_AEROSOL_BAD_RADIANCE);
     const swl_real given = swl_tie_value(px, SWL_TIE_AOT_765);
-    column_aerosol.aot_765 = swl_select(swl_is_finite(given), given, column_aerosol.aot_765);
-    column_aerosol.angstrom = swl_select(has_thickness, column_aerosol.angstrom, SWL_NAN);
-    flags |=
-        swl_is_wanted(px, SWL_AEROSOL_HEIGHT)
-            ? swl_retrieve_height(px, has_thickness | (in_table & swl_is_finite(given)), &angles, &sea, &column_aerosol)
-            : swl_all_int((int)SWL_AEROSOL_NO_HEIGHT);
+    retrieved.aot_765 = swl_select(swl_is_finite(given), given, retrieved.aot_765);
+    retrieved.angstrom = swl_select(has_thickness, retrieved.angstrom, SWL_NAN);
+    flags |= swl_is_wanted(px, SWL_AEROSOL_HEIGHT)
+                 ? swl_retrieve_height(px, has_thickness | (in_table & swl_is_finite(given)), &angles, &sea, &retrieved)
+                 : swl_all_int((int)SWL_AEROSOL_NO_HEIGHT);
     /* A gust that the forecast misses brings glint where none was taken out. */
     const swl_real most_glint = swl_glint(px, sea.wind_m_per_s, sea.wind_m_per_s + SWL_GUST_M_PER_S);
-    flags |= swl_flag_if((most_glint > SWL_HIGH_GLINT) & swl_not(sea.is_lambertian), SWL_AEROSOL_HIGH_GLINT) |
-             swl_flag_if(sea.wind_m_per_s > SWL_HIGH_WIND_M_PER_S, SWL_AEROSOL_HIGH_WIND) |
-             swl_flag_if(swl_local_variance(px) > SWL_PATCHY_REFLECTANCE * SWL_PATCHY_REFLECTANCE, SWL_AEROSOL_PATCHY) |
-             swl_flag_if(swl_is_dubious(px), SWL_AEROSOL_DOUBTFUL_INPUT);
+    flags |=
+        swl_flag_if((most_glint > SWL_HIGH_GLINT_REFLECTANCE) & swl_not(sea.is_lambertian), SWL_AEROSOL_HIGH_GLINT) |
+        swl_flag_if(sea.wind_m_per_s > SWL_HIGH_WIND_M_PER_S, SWL_AEROSOL_HIGH_WIND) |
+        swl_flag_if(swl_local_variance(px) > SWL_PATCHY_REFLECTANCE * SWL_PATCHY_REFLECTANCE, SWL_AEROSOL_PATCHY) |
+        swl_flag_if(swl_is_dubious(px), SWL_AEROSOL_DOUBTFUL_INPUT);
     swl_store_int(px, SWL_AEROSOL_FLAGS, swl_when(true),
                   swl_select_int(in_table, flags, SWL_AEROSOL_ANGLES_OUTSIDE | SWL_AEROSOL_NO_HEIGHT));
 }

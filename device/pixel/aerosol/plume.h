@@ -6,17 +6,38 @@
 #include "o2_errors.h"
 
 enum { SWL_PLUME_CONTRIBUTIONS = SWL_FROM_SEA + 1, SWL_PLUME_STATE_SIZE = SWL_LN_COT + 1, SWL_PLUME_ITERATIONS = 4 };
+/* At 765 nm. Thinner layers give a poor height (section 2.2). */
 #define SWL_THIN_PLUME_AOT 0.3f
+/* A layer that is surely higher than this, and has a flatter spectrum, may be cirrus. */
 #define SWL_CIRRUS_HEIGHT_M 6000.0f
-/* One standard deviation each: the calibration between bands, the light from the surface and from its glint, as
- * shares of themselves, and the optical thickness that another aerosol would need for the same brightness. */
+#define SWL_CIRRUS_MOST_ANGSTROM 0.8f
+
+/* The calibration between bands, as a share of their ratio: one standard deviation. It is the 0.5 % of section 2.2 read
+ * as a gain, which is how a radiometer errs. The paper's Tables 1 and 2 follow only if 0.005 is added to the ratio
+ * instead; docs/aerosol.md compares the two. */
 #define SWL_INTERBAND_SIGMA 0.005f
+/* The other errors of Table 3, with sizes of our own: the light from the surface and from its glint, as shares of
+ * themselves, and the optical thickness that another aerosol would need for the same brightness. */
 #define SWL_SURFACE_LIGHT_SIGMA 0.25f
 #define SWL_GLINT_SIGMA 0.4f
 #define SWL_PLUME_LN_AOT_SIGMA 0.1f
-/* Matters only where the aerosol is too thin to be seen. */
+
+/* As shares of the surface pressure. The prior matters only where the aerosol is too thin to be seen. */
 #define SWL_PLUME_PRIOR_PRESSURE 0.8f
 #define SWL_PLUME_PRIOR_SIGMA 0.4f
+#define SWL_PLUME_LEAST_GUESS_SHARE 0.3f
+#define SWL_PLUME_MOST_GUESS_SHARE 0.95f
+#define SWL_PLUME_SETTLED_SHARE 0.04f
+/* In ln(aot); the damping is the inverse of a variance. */
+#define SWL_PLUME_SETTLED_LN_AOT 0.15f
+#define SWL_PLUME_MOST_LN_AOT_STEP 0.7f
+#define SWL_PLUME_LN_AOT_DAMPING 4.0f
+/* Of ln(reflectance) along ln(aot), so that a faint plume's step stays finite. */
+#define SWL_PLUME_LEAST_SLOPE 0.2f
+
+/* These stand for no light, in logarithms that must exist. */
+#define SWL_LN_NO_SEA (-15.0f)
+#define SWL_NO_GLINT_REFLECTANCE 1e-9f
 
 typedef struct swl_plume_setting {
     swl_o2_column column;
@@ -29,7 +50,7 @@ SWL_PIXEL void swl_plume_locate(const swl_pixels *px, const swl_angles *angles, 
                                 swl_plume_setting *setting) {
     const swl_real sun = angles->sun_deg * (1.0f / SWL_ZENITH_STEP_DEG),
                    view = angles->view_deg * (1.0f / SWL_ZENITH_STEP_DEG);
-    const swl_real albedo = swl_max(sea->foam + sea->water[SWL_SHORT], 1e-6f);
+    const swl_real albedo = swl_max(sea->foam + sea->water[SWL_SHORT], SWL_LEAST_REFLECTANCE);
     swl_locate_along(px, SWL_GRID_PLUME_PHASE, angles->scattering_deg * (1.0f / SWL_PHASE_STEP_DEG), &setting->phase);
     swl_locate(px, SWL_GRID_PLUME_MULTIPLE, angles->azimuth_deg * (1.0f / SWL_AZIMUTH_STEP_DEG), sun, view,
                &setting->contributions[SWL_MULTIPLE_SCATTERING]);
@@ -41,10 +62,10 @@ SWL_PIXEL void swl_plume_locate(const swl_pixels *px, const swl_angles *angles, 
                &setting->contributions[SWL_FROM_SEA]);
     setting->ln_factor[SWL_MULTIPLE_SCATTERING] = swl_all(0.0f);
     setting->ln_factor[SWL_FROM_SURFACE] = swl_ln(albedo);
-    setting->ln_factor[SWL_FROM_SEA] = swl_select(sea->is_lambertian, -15.0f, 0.0f);
+    setting->ln_factor[SWL_FROM_SEA] = swl_select(sea->is_lambertian, SWL_LN_NO_SEA, 0.0f);
     setting->air_mass = swl_work(px, SWL_AIR_MASS);
-    setting->ln_glint =
-        swl_ln(swl_max(sea->glint, 1e-9f)) - setting->air_mass * swl_rayleigh_thickness(SWL_CLOUD_WAVELENGTH_NM);
+    setting->ln_glint = swl_ln(swl_max(sea->glint, SWL_NO_GLINT_REFLECTANCE)) -
+                        setting->air_mass * swl_rayleigh_thickness(SWL_CLOUD_WAVELENGTH_NM);
     setting->cosine_sum = swl_work(px, SWL_COS_SUN) + swl_work(px, SWL_COS_VIEW);
     setting->column.surface_share = swl_work(px, SWL_SURFACE_HPA) * (1.0f / SWL_STANDARD_HPA_F);
 }
@@ -74,7 +95,8 @@ SWL_PIXEL swl_real swl_plume_continuum(const swl_plume_setting *setting, swl_rea
                   slab = (setting->model * (int)SWL_PLUME_HEIGHT_NODES + (SWL_PLUME_HEIGHT_NODES - 3)) *
                              (int)SWL_PLUME_AOT_NODES +
                          cell;
-    swl_real sum = swl_exp(swl_max(setting->ln_glint + through_plume, -40.0f)), rise = sum * through_plume;
+    swl_real sum = swl_exp(swl_max(setting->ln_glint + through_plume, SWL_LEAST_LN_REFLECTANCE)),
+             rise = sum * through_plume;
     SWL_EACH (kind, SWL_PLUME_CONTRIBUTIONS) {
         swl_real pair[1][2][4];
         swl_fetch_pairs(&setting->contributions[kind], kind == SWL_SINGLE_SCATTERING ? 1 : 3, slab, 1, 0, 0, pair);
@@ -87,10 +109,10 @@ SWL_PIXEL swl_real swl_plume_continuum(const swl_plume_setting *setting, swl_rea
     return sum;
 }
 
-/* Chooses the model that at this optical thickness is nearest to the measured brightness, and returns the ln(aot) at
- * which it would match. */
+/* Section 3.1: chooses the model that at this optical thickness is nearest to the measured brightness, and returns the
+ * ln(aot) at which it would match. */
 SWL_PIXEL swl_real swl_choose_plume_model(swl_plume_setting *setting, swl_real ln_aot, swl_real continuum) {
-    swl_real least_miss = swl_all(1e9f), step = swl_all(0.0f), slope;
+    swl_real least_miss = swl_all(SWL_NEARLY_INFINITE), step = swl_all(0.0f), slope;
     swl_int best = swl_all_int(0);
     for (int model = 0; model < SWL_PLUME_MODELS; model++) {
         swl_plume_choose_model(setting, swl_all_int(model));
@@ -98,13 +120,14 @@ SWL_PIXEL swl_real swl_choose_plume_model(swl_plume_setting *setting, swl_real l
         const swl_mask nearer = swl_abs(miss) < least_miss;
         least_miss = swl_select(nearer, swl_abs(miss), least_miss);
         best = swl_select_int(nearer, model, best);
-        step = swl_select(nearer, miss / swl_max(slope, 0.2f), step);
+        step = swl_select(nearer, miss / swl_max(slope, SWL_PLUME_LEAST_SLOPE), step);
     }
     swl_plume_choose_model(setting, best);
     return swl_clamp_plume_ln_aot(ln_aot + step);
 }
 
-/* Extrapolates from the lowest node down to the surface. `glint_share` is of the light from the surface. */
+/* The look-up of section 3.1, from height to ratio. Extrapolates from the lowest node down to the surface.
+ * `glint_share` is of the light from the surface. */
 SWL_LARGE void swl_plume_forward(const swl_plume_setting *setting, const swl_real state[SWL_PLUME_STATE_SIZE],
                                  swl_modelled *signal, swl_real *glint_share) {
     const swl_real height = (state[SWL_TOP] - SWL_PLUME_PRESSURE_FIRST) * (1.0f / SWL_PLUME_PRESSURE_STEP),
@@ -147,6 +170,7 @@ SWL_LARGE void swl_plume_forward(const swl_plume_setting *setting, const swl_rea
     swl_finish_signal(SWL_PLUME_STATE_SIZE, cells_by_state, signal);
 }
 
+/* Section 2.2, carried into the measurement as in o2_errors.h. */
 SWL_PIXEL void swl_add_plume_errors(const swl_modelled *signal, swl_real glint_share, swl_measurement *measured) {
     swl_real effect[SWL_CHANNELS];
     swl_add_error(measured, signal->by_ln_surface,
@@ -159,8 +183,8 @@ SWL_PIXEL void swl_add_plume_errors(const swl_modelled *signal, swl_real glint_s
     swl_add_error(measured, effect, swl_all(SWL_PLUME_LN_AOT_SIGMA));
 }
 
-/* Gauss-Newton for pressure and for the optical thickness that matches the brightness. Returns the variance of the
- * first. */
+/* In place of Za = f(R) of section 2.1, which takes one band: Gauss-Newton for pressure and for the optical thickness
+ * that matches the brightness. Returns the variance of the first. */
 SWL_PIXEL swl_real swl_plume_solve(const swl_plume_setting *setting, swl_mask running, swl_measurement *measured,
                                    swl_real state[SWL_PLUME_STATE_SIZE]) {
     const float prior_weight = 1.0f / (SWL_PLUME_PRIOR_SIGMA * SWL_PLUME_PRIOR_SIGMA);
@@ -177,7 +201,7 @@ SWL_PIXEL swl_real swl_plume_solve(const swl_plume_setting *setting, swl_mask ru
         swl_weigh(measured, signal.by_state[SWL_LN_COT], by_aot);
         const swl_real a = swl_dot(by_pressure, signal.by_state[SWL_TOP], SWL_CHANNELS) + prior_weight,
                        b = swl_dot(by_aot, signal.by_state[SWL_TOP], SWL_CHANNELS);
-        const swl_real d = swl_dot(by_aot, signal.by_state[SWL_LN_COT], SWL_CHANNELS) + 4.0f,
+        const swl_real d = swl_dot(by_aot, signal.by_state[SWL_LN_COT], SWL_CHANNELS) + SWL_PLUME_LN_AOT_DAMPING,
                        per_determinant = 1.0f / (a * d - b * b);
         const swl_real u = swl_dot(by_pressure, miss, SWL_CHANNELS) +
                            prior_weight * (SWL_PLUME_PRIOR_PRESSURE - state[SWL_TOP]),
@@ -185,8 +209,11 @@ SWL_PIXEL swl_real swl_plume_solve(const swl_plume_setting *setting, swl_mask ru
         const swl_real pressure =
             swl_clamp(state[SWL_TOP] + (d * u - b * v) * per_determinant, SWL_PLUME_PRESSURE_FIRST, 1.0f);
         const swl_real moved = pressure - state[SWL_TOP],
-                       ln_aot = swl_clamp_plume_ln_aot(state[SWL_LN_COT] + swl_clamp((v - b * moved) / d, -0.7f, 0.7f));
-        const swl_mask settled = (swl_abs(moved) < 0.04f) & (swl_abs(ln_aot - state[SWL_LN_COT]) < 0.15f);
+                       ln_aot = swl_clamp_plume_ln_aot(state[SWL_LN_COT] + swl_clamp((v - b * moved) / d,
+                                                                                     -SWL_PLUME_MOST_LN_AOT_STEP,
+                                                                                     SWL_PLUME_MOST_LN_AOT_STEP));
+        const swl_mask settled = (swl_abs(moved) < SWL_PLUME_SETTLED_SHARE) &
+                                 (swl_abs(ln_aot - state[SWL_LN_COT]) < SWL_PLUME_SETTLED_LN_AOT);
         variance = swl_select(running, d * per_determinant, variance);
         state[SWL_TOP] = swl_select(running, pressure, state[SWL_TOP]);
         state[SWL_LN_COT] = swl_select(running, ln_aot, state[SWL_LN_COT]);
@@ -195,9 +222,9 @@ SWL_PIXEL swl_real swl_plume_solve(const swl_plume_setting *setting, swl_mask ru
     return variance;
 }
 
-/* Returns the flags of the height. */
+/* Section 3.1 and Figure 3. Returns the flags of the height. */
 SWL_LARGE swl_int swl_retrieve_height(const swl_pixels *px, swl_mask wanted, const swl_angles *angles,
-                                      const swl_sea_surface *sea, const swl_aerosol *column_aerosol) {
+                                      const swl_sea_surface *sea, const swl_aerosol_optics *retrieved) {
     const int bands = px->scene->roles.o2_count;
     swl_o2_signal signal;
     swl_profile profile;
@@ -213,8 +240,8 @@ SWL_LARGE swl_int swl_retrieve_height(const swl_pixels *px, swl_mask wanted, con
     swl_measure(px, &curves, &signal, apparent_hpa, &measured);
     swl_plume_locate(px, angles, sea, &setting);
     swl_real state[SWL_PLUME_STATE_SIZE] = {
-        swl_clamp(apparent_hpa / surface_hpa, 0.3f, 0.95f),
-        swl_choose_plume_model(&setting, swl_clamp_plume_ln_aot(swl_ln(column_aerosol->aot_765)), signal.continuum)};
+        swl_clamp(apparent_hpa / surface_hpa, SWL_PLUME_LEAST_GUESS_SHARE, SWL_PLUME_MOST_GUESS_SHARE),
+        swl_choose_plume_model(&setting, swl_clamp_plume_ln_aot(swl_ln(retrieved->aot_765)), signal.continuum)};
     const swl_real variance = swl_plume_solve(&setting, solved, &measured, state), hpa = state[SWL_TOP] * surface_hpa;
     const swl_real height_m = swl_altitude_m(px, &profile, hpa);
     const swl_real sigma_m =
@@ -223,12 +250,13 @@ SWL_LARGE swl_int swl_retrieve_height(const swl_pixels *px, swl_mask wanted, con
     swl_store(px, SWL_AEROSOL_HEIGHT_UNCERTAINTY, solved, sigma_m);
     swl_store_int(px, SWL_PLUME_MODEL, solved, setting.model + 1);
     const swl_int flags =
-        swl_flag_if(column_aerosol->aot_765 < SWL_THIN_PLUME_AOT, SWL_AEROSOL_THIN_FOR_HEIGHT) |
+        swl_flag_if(retrieved->aot_765 < SWL_THIN_PLUME_AOT, SWL_AEROSOL_THIN_FOR_HEIGHT) |
         swl_flag_if((state[SWL_TOP] <= SWL_PLUME_PRESSURE_FIRST) | (state[SWL_TOP] >= 1.0f),
                     SWL_AEROSOL_HEIGHT_AT_LIMIT) |
-        /* High up and grey. */
-        swl_flag_if((height_m - sigma_m > SWL_CIRRUS_HEIGHT_M) & swl_not(column_aerosol->angstrom > 0.8f),
+        swl_flag_if((height_m - sigma_m > SWL_CIRRUS_HEIGHT_M) &
+                        swl_not(retrieved->angstrom > SWL_CIRRUS_MOST_ANGSTROM),
                     SWL_AEROSOL_CIRRUS_SUSPECTED) |
+        /* Section 3.1 stops at this albedo. */
         swl_flag_if(sea->foam + sea->water[SWL_SHORT] > SWL_PLUME_ALBEDO_STEP, SWL_AEROSOL_BRIGHT_WATER) |
         swl_flag_if(swl_is_o2_doubtful(px, &signal), SWL_AEROSOL_DOUBTFUL_INPUT);
     return swl_select_int(solved, flags, (int)SWL_AEROSOL_NO_HEIGHT);

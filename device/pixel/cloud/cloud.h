@@ -3,19 +3,25 @@
 #include "cloud_prior.h"
 #include "surface_pressure.h"
 
-#define SWL_POOR_FIT_COST 15.0f
+/* The paper has no thresholds; all here are ours. */
+#define SWL_POOR_FIT_CHI_SQUARE 15.0f
 /* The bands call for more depth than the type's by this many standard deviations. */
 #define SWL_MULTILAYER_SIGMAS 1.5f
+/* Keeps that test from firing where the bands say nothing of depth, as a share of the prior's variance. */
+#define SWL_LEAST_NARROWED_SHARE 0.02f
+/* Thin on bright ground: this much of the light has touched ground brighter than this. */
+#define SWL_THIN_SURFACE_SHARE 0.5f
 #define SWL_BRIGHT_ALBEDO 0.15f
 #define SWL_SEA_PRESSURE_SIGMA_HPA 3.0f
+/* Section 3.4.2. */
 #define SWL_LAND_PRESSURE_SIGMA_HPA 20.0f
 
 SWL_PIXEL void swl_surface_under_cloud(const swl_pixels *px, swl_surface *surface) {
     const swl_span *span = px->span;
     const swl_int albedo = swl_load_count(span->tile.albedo + span->first_pixel, &px->at);
     surface->is_sea = albedo == (int)SWL_ROUGH_SEA;
-    surface->albedo =
-        swl_select(surface->is_sea, SWL_WATER_ALBEDO, swl_clamp(swl_to_real(albedo) * SWL_ALBEDO_STEP, 1e-4f, 0.96f));
+    surface->albedo = swl_select(surface->is_sea, SWL_WATER_ALBEDO,
+                                 swl_clamp(swl_to_real(albedo) * SWL_ALBEDO_STEP, SWL_LEAST_ALBEDO, SWL_MOST_ALBEDO));
     surface->albedo_sigma =
         swl_to_real(swl_load_count(span->tile.albedo_sigma + span->first_pixel, &px->at)) * SWL_ALBEDO_STEP;
     surface->ln_pressure_sigma =
@@ -23,12 +29,14 @@ SWL_PIXEL void swl_surface_under_cloud(const swl_pixels *px, swl_surface *surfac
         swl_work(px, SWL_SURFACE_HPA);
 }
 
+/* The outputs of Table 4. */
 SWL_PIXEL void swl_store_cloud(const swl_pixels *px, swl_mask solved, const swl_profile *profile,
                                const swl_cloud_fit *fit) {
     const swl_real surface_hpa = swl_work(px, SWL_SURFACE_HPA), top_hpa = fit->state[SWL_TOP] * surface_hpa;
     const swl_real base_hpa = swl_blend(top_hpa, surface_hpa, swl_exp(fit->state[SWL_LN_DEPTH]));
     const swl_real top_m = swl_height_m(profile, top_hpa), cot = swl_exp(fit->state[SWL_LN_COT]);
-    /* A fit that is worse than the errors allow shows that they are larger. */
+    /* Equation 12. A fit that is worse than the errors allow shows that they are larger (the residual of
+     * section 3.4.2). */
     const swl_real misfit = swl_max(fit->cost / (float)(px->scene->roles.o2_count + 1), 1.0f);
     swl_store(px, SWL_CTP, solved, top_hpa);
     swl_store(px, SWL_CTP_UNCERTAINTY, solved, surface_hpa * swl_sqrt(misfit * swl_state_variance(fit, SWL_TOP)));
@@ -40,7 +48,8 @@ SWL_PIXEL void swl_store_cloud(const swl_pixels *px, swl_mask solved, const swl_
     swl_store(px, SWL_CTP_COST, solved, fit->cost);
 }
 
-/* Two layers spread the lengths of the light's paths more than one does, and so look like a very deep cloud. */
+/* Two layers spread the lengths of the light's paths more than one does, and so look like a very deep cloud. The test
+ * is ours: section 3.2 only names the problem. */
 SWL_PIXEL swl_mask swl_is_multilayer(const swl_cloud_fit *fit, const swl_depth_prior *prior) {
     swl_real step[SWL_STATE_SIZE], slopes[SWL_LN_DEPTH], spread[SWL_STATE_SIZE];
     const swl_real expected = swl_prior_ln_depth(prior, fit->state, slopes),
@@ -51,7 +60,8 @@ SWL_PIXEL swl_mask swl_is_multilayer(const swl_cloud_fit *fit, const swl_depth_p
     const swl_real excess = fit->state[SWL_LN_DEPTH] - expected +
                             swl_select(fit->state[SWL_LN_DEPTH] < 0.0f, 0.0f, swl_dot(along, step, SWL_STATE_SIZE));
     /* By chance, the excess varies only as much as the bands have narrowed the prior. */
-    const swl_real narrowed = swl_max(1.0f - prior->per_variance * swl_dot(along, spread, SWL_STATE_SIZE), 0.02f);
+    const swl_real narrowed =
+        swl_max(1.0f - prior->per_variance * swl_dot(along, spread, SWL_STATE_SIZE), SWL_LEAST_NARROWED_SHARE);
     return excess > SWL_MULTILAYER_SIGMAS * swl_sqrt(narrowed / prior->per_variance);
 }
 
@@ -60,8 +70,9 @@ SWL_PIXEL swl_int swl_fit_flags(const swl_cloud_setting *setting, const swl_clou
     SWL_EACH (i, SWL_LN_DEPTH)
         at_edge |= (fit->state[i] <= swl_state_floor(i)) | (fit->state[i] >= swl_state_ceiling(i));
     return swl_flag_if(at_edge, SWL_CLOUD_TABLE_EDGE) |
-           swl_flag_if(swl_not(fit->cost < SWL_POOR_FIT_COST), SWL_CLOUD_POOR_FIT) |
-           swl_flag_if((setting->surface.albedo > SWL_BRIGHT_ALBEDO) & (fit->surface_share_of_light > 0.5f),
+           swl_flag_if(swl_not(fit->cost < SWL_POOR_FIT_CHI_SQUARE), SWL_CLOUD_POOR_FIT) |
+           swl_flag_if((setting->surface.albedo > SWL_BRIGHT_ALBEDO) &
+                           (fit->surface_share_of_light > SWL_THIN_SURFACE_SHARE),
                        SWL_CLOUD_THIN_ON_BRIGHT) |
            swl_flag_if(swl_phase_of_model(setting->model) == (int)SWL_CLOUD_ICE, SWL_CLOUD_ICE_MODEL);
 }
@@ -77,7 +88,7 @@ SWL_PIXEL void swl_store_cloud_inputs(const swl_pixels *px, swl_mask solved, con
     swl_store(px, SWL_TEXTURE_ENTROPY, solved, texture->entropy);
 }
 
-/* Stores everything but the flags, which it returns. */
+/* Section 3.4. Stores everything but the flags, which it returns. */
 SWL_PIXEL swl_int swl_retrieve_cloud(const swl_pixels *px, swl_mask solved, const swl_o2_signal *signal) {
     swl_profile profile;
     swl_texture texture;

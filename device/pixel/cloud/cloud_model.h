@@ -1,10 +1,15 @@
-/* The forward model of a cloud, with its exact Jacobian. Only axes that are fixed for the pixel are left to the back
- * end's interpolation; those of the state are fetched at nodes and blended here. */
+/* The forward model of a cloud, F of Fischer and Preusker (2015), equations 10 and 11, with its exact Jacobian K. Only
+ * axes that are fixed for the pixel are left to the back end's interpolation; those of the state are fetched at nodes
+ * and blended here. */
 #pragma once
 #include "geometry.h"
 #include "o2_contributions.h"
 
+/* 60 degrees (Table 3a). */
 #define SWL_CLOUD_LEAST_COS_VIEW 0.4999f
+/* The albedo's logarithm is taken, and its axis ends here. */
+#define SWL_LEAST_ALBEDO 1e-4f
+#define SWL_MOST_ALBEDO 0.96f
 /* The surface is Lambertian or the sea, never both. */
 enum { SWL_CLOUD_CONTRIBUTIONS = SWL_FROM_SURFACE + 1 };
 
@@ -60,6 +65,7 @@ typedef struct swl_state_cell {
     swl_real weight[SWL_STATE_SIZE], cells_by_state[SWL_STATE_SIZE];
 } swl_state_cell;
 
+/* Section 3.3.2, step 1. */
 SWL_PIXEL swl_state_cell swl_state_cell_of(swl_int model, const swl_real state[SWL_STATE_SIZE]) {
     const swl_real top = (state[SWL_TOP] - SWL_TOP_FIRST) * (1.0f / SWL_TOP_STEP),
                    cot = (state[SWL_LN_COT] - SWL_LN_COT_FIRST) * (1.0f / SWL_LN_COT_STEP);
@@ -74,7 +80,8 @@ SWL_PIXEL swl_state_cell swl_state_cell_of(swl_int model, const swl_real state[S
     return cell;
 }
 
-/* Trilinear in the state, with the slope along each axis in units of cells. */
+/* Section 3.3.2, step 2, with p for its (0 - p): trilinear in the state, with the slope along each axis in units of
+ * cells. */
 SWL_PIXEL void swl_blend_cell(const swl_last_cell *corners, const swl_state_cell *cell,
                               swl_contribution *contribution) {
     const swl_real(*pairs)[2][SWL_CHANNELS] = corners->pairs; /* [2 * cot + top][depth] */
@@ -119,7 +126,7 @@ SWL_LARGE void swl_cloud_forward(swl_cloud_setting *setting, const swl_real stat
     *signal = sums;
 }
 
-/* Air and haze alone. */
+/* Air and background aerosol alone. */
 SWL_PIXEL void swl_clear_forward(const swl_cloud_setting *setting, swl_modelled *signal) {
     swl_start_signal(signal);
     SWL_EACH (kind, SWL_CLOUD_CONTRIBUTIONS)

@@ -1,4 +1,5 @@
-/* What is assumed of a cloud before the fit: its first guess, its type, and the thickness of that type. */
+/* What is assumed of a cloud before the fit: its first guess, its type, and the thickness of that type. Types are those
+ * of Fischer and Preusker (2015), section 3.3.1. The paper gives no first guess and no prior, so these are ours. */
 #pragma once
 #include "atmosphere.h"
 #include "cloud_solve.h"
@@ -6,26 +7,40 @@
 
 /* For the same brightness: the ratio of 1 - asymmetry of droplets to that of crystals. */
 #define SWL_LN_ICE_OVER_LIQUID_COT (-0.55f)
+/* A two-stream cloud of droplets has an albedo of cot / (cot + this). The ground under it returns this share of its own
+ * albedo. */
+#define SWL_HALF_ALBEDO_COT 11.0f
+#define SWL_GROUND_RETURN_SHARE 0.9f
+#define SWL_MOST_GUESS_REFLECTANCE 0.9f
+#define SWL_LEAST_GUESS_COT 1.5f
+/* Light turns round this share of the way from the top to the ground. */
+#define SWL_GUESS_PENETRATION_SHARE 0.2f
+/* Of the surface pressure: the first guess of the top, and how far a change of type may move it down and up. */
+#define SWL_LEAST_GUESS_TOP_SHARE 0.15f
+#define SWL_MOST_GUESS_TOP_SHARE 0.95f
+#define SWL_MOST_RETYPE_FALL_SHARE 0.1f
+#define SWL_MOST_RETYPE_RISE_SHARE 0.25f
 
 /* Optical thickness from a two-stream cloud over the surface, and a top that leaves room for light to sink in. */
 SWL_PIXEL void swl_cloud_first_guess(const swl_cloud_setting *setting, swl_real continuum, swl_real apparent_hpa,
                                      swl_real state[SWL_STATE_SIZE]) {
-    const swl_real albedo = setting->surface.albedo, reflectance = swl_min(continuum, 0.9f);
-    const swl_real cot =
-        swl_max(11.0f * (reflectance - albedo) / ((1.0f - reflectance) * (1.0f - 0.9f * albedo)), 1.5f);
+    const swl_real albedo = setting->surface.albedo, reflectance = swl_min(continuum, SWL_MOST_GUESS_REFLECTANCE);
+    const swl_real cot = swl_max(SWL_HALF_ALBEDO_COT * (reflectance - albedo) /
+                                     ((1.0f - reflectance) * (1.0f - SWL_GROUND_RETURN_SHARE * albedo)),
+                                 SWL_LEAST_GUESS_COT);
     state[SWL_LN_COT] = swl_min(swl_ln(cot), swl_state_ceiling(SWL_LN_COT));
-    const float penetration = 0.2f;
     const swl_real apparent = apparent_hpa / (setting->column.surface_share * SWL_STANDARD_HPA_F);
-    state[SWL_TOP] = swl_clamp((apparent - penetration) * (1.0f / (1.0f - penetration)), 0.15f, 0.95f);
+    state[SWL_TOP] = swl_clamp((apparent - SWL_GUESS_PENETRATION_SHARE) * (1.0f / (1.0f - SWL_GUESS_PENETRATION_SHARE)),
+                               SWL_LEAST_GUESS_TOP_SHARE, SWL_MOST_GUESS_TOP_SHARE);
 }
 
 /* A trait that is not known meets no limit. */
 SWL_PIXEL swl_mask swl_meets_limits(const swl_cloud_type *type, const swl_real traits[SWL_CLOUD_TRAITS]) {
     swl_mask fits = swl_when(true);
     SWL_EACH (i, SWL_CLOUD_TRAITS) {
-        if (type->least[i] > -3e38f)
+        if (type->least[i] > -SWL_NEARLY_INFINITE)
             fits &= traits[i] >= type->least[i];
-        if (type->most[i] < 3e38f)
+        if (type->most[i] < SWL_NEARLY_INFINITE)
             fits &= traits[i] < type->most[i];
     }
     return fits;
@@ -94,8 +109,9 @@ SWL_PIXEL void swl_retype(const swl_pixels *px, const swl_profile *profile, cons
         swl_take_prior_depth(prior, fit->state);
         const swl_real growth =
             swl_exp(fit->state[SWL_LN_DEPTH]) * (1.0f - fit->state[SWL_TOP]) / rough_thickness - 1.0f;
-        fit->state[SWL_TOP] = swl_clamp(rough_top - swl_clamp(fit->penetration * growth, -0.1f, 0.25f),
-                                        swl_state_floor(SWL_TOP), swl_state_ceiling(SWL_TOP));
+        fit->state[SWL_TOP] = swl_clamp(
+            rough_top - swl_clamp(fit->penetration * growth, -SWL_MOST_RETYPE_FALL_SHARE, SWL_MOST_RETYPE_RISE_SHARE),
+            swl_state_floor(SWL_TOP), swl_state_ceiling(SWL_TOP));
     }
     swl_take_prior_depth(prior, fit->state);
 }

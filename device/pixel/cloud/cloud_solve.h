@@ -1,4 +1,5 @@
-/* Optimal estimation of a cloud's state (Rodgers 2000): Gauss-Newton, damped by backtracking and kept inside the table.
+/* Optimal estimation of a cloud's state (Fischer and Preusker 2015, section 3.4, after Rodgers 2000): Gauss-Newton,
+ * damped by backtracking and kept inside the table.
  */
 #pragma once
 #include "cloud_model.h"
@@ -6,11 +7,19 @@
 
 enum { SWL_ROUGH_CLOUD_ITERATIONS = 3, SWL_MAX_CLOUD_ITERATIONS = 25 };
 /* Done when a step is a fifth of the posterior standard deviation, or for a rough solve two. That step is still taken.
- */
+ * The unit is the posterior variance. */
 #define SWL_CONVERGED_STEP2 0.04f
 #define SWL_ROUGH_STEP2 4.0f
+/* The table is far from linear over more than a factor of four in optical thickness. */
+#define SWL_MOST_LN_COT_STEP 1.4f
+/* Its slopes jump at nodes, so a full step can overshoot a minimum that sits on one. This shortens it. */
+#define SWL_BACKTRACK_FACTOR 0.35f
+#define SWL_LEAST_LN_DEPTH (-3.583519f) /* the table's first node, 1/36 */
+/* (1 - asymmetry) 3 / 4 for droplets, which gives a cloud's two-stream albedo. */
+#define SWL_TWO_STREAM_PER_COT 0.11f
 
-/* These priors are too wide to matter where the measurement says anything. */
+/* These priors are too wide to matter where the measurement says anything. The top is a share of the surface pressure.
+ */
 #define SWL_PRIOR_TOP 0.6f
 #define SWL_PRIOR_TOP_SIGMA 0.6f
 #define SWL_PRIOR_LN_COT 2.302585f
@@ -29,7 +38,7 @@ typedef struct swl_cloud_fit {
 } swl_cloud_fit;
 
 SWL_PIXEL float swl_state_floor(int i) {
-    return i == SWL_TOP ? SWL_TOP_FIRST : i == SWL_LN_COT ? SWL_LN_COT_FIRST : -3.583519f; /* ln(1/36) */
+    return i == SWL_TOP ? SWL_TOP_FIRST : i == SWL_LN_COT ? SWL_LN_COT_FIRST : SWL_LEAST_LN_DEPTH;
 }
 
 SWL_PIXEL float swl_state_ceiling(int i) {
@@ -50,13 +59,13 @@ SWL_PIXEL swl_real swl_prior_ln_depth(const swl_depth_prior *prior, const swl_re
     return 0.5f * swl_ln(wanted * wanted * per_sum);
 }
 
-/* The errors that depend on the cloud: albedo, surface pressure, particle size and profile. `signal` is that of
- * `state`, and `other_profile` its value with the other vertical profile. */
+/* The errors of section 3.4.2 that depend on the cloud: albedo, surface pressure, particle size and profile. `signal`
+ * is that of `state`, and `other_profile` its value with the other vertical profile. */
 SWL_PIXEL void swl_add_cloud_errors(const swl_cloud_setting *setting, const swl_real state[SWL_STATE_SIZE],
                                     const swl_modelled *signal, const swl_real other_profile[SWL_CHANNELS],
                                     swl_measurement *measured) {
     /* Light goes to and fro between ground and cloud, whose two-stream albedo this is. */
-    const swl_real cloud_albedo = 1.0f - 1.0f / (1.0f + 0.11f * swl_exp(state[SWL_LN_COT]));
+    const swl_real cloud_albedo = 1.0f - 1.0f / (1.0f + SWL_TWO_STREAM_PER_COT * swl_exp(state[SWL_LN_COT]));
     const swl_surface *surface = &setting->surface;
     swl_add_error(measured, signal->by_ln_surface,
                   surface->albedo_sigma / (surface->albedo * (1.0f - surface->albedo * cloud_albedo)));
@@ -75,7 +84,8 @@ SWL_PIXEL void swl_add_cloud_errors(const swl_cloud_setting *setting, const swl_
     swl_add_error(measured, effect, swl_all(1.0f));
 }
 
-/* Fills in a fit from its state and that state's signal. */
+/* Fills in a fit from its state and that state's signal: K' Sy^-1 K of equations 8 and 12, and K' Sy^-1 (y - F) of
+ * equations 8 and 9, each with the prior's term that section 3.4.1 leaves to the future. */
 SWL_PIXEL void swl_cloud_linearise(const swl_depth_prior *prior, const swl_measurement *measured,
                                    const swl_modelled *signal, swl_cloud_fit *fit) {
     swl_real miss[SWL_CHANNELS], weighted[SWL_CHANNELS];
@@ -128,8 +138,8 @@ SWL_PIXEL void swl_solve_unbounded(const swl_cloud_fit *fit, const swl_real b[SW
     swl_solve_normal(fit, free, b, x);
 }
 
-/* The Gauss-Newton step, with elements held that it would push through a bound. Returns its size in posterior
- * variances. */
+/* The Gauss-Newton step G (y - F) of equation 9, with elements held that it would push through a bound. Returns its
+ * size in posterior variances. */
 SWL_PIXEL swl_real swl_cloud_step(const swl_cloud_fit *fit, swl_real step[SWL_STATE_SIZE]) {
     swl_real free[SWL_STATE_SIZE] = {swl_all(1.0f), swl_all(1.0f), swl_all(1.0f)};
     swl_mask changed;
@@ -188,10 +198,8 @@ SWL_PIXEL swl_mask swl_cloud_solve(swl_cloud_setting *setting, const swl_depth_p
         const swl_mask better = swl_when(iteration == 0) | (running & (trial.cost < best->cost));
         swl_keep_fit(better, &trial, best);
         const swl_real step2 = swl_cloud_step(best, step);
-        /* The table is far from linear over more than a factor of four in optical thickness. Its slopes jump at nodes,
-         * so a full step can overshoot a minimum that sits on one. */
-        length = swl_select(better, swl_min(1.4f / (swl_abs(step[SWL_LN_COT]) + 1e-9f), 1.0f),
-                            swl_select(running, 0.35f * length, length));
+        length = swl_select(better, swl_min(SWL_MOST_LN_COT_STEP / (swl_abs(step[SWL_LN_COT]) + 1e-9f), 1.0f),
+                            swl_select(running, SWL_BACKTRACK_FACTOR * length, length));
         running &= swl_not(step2 * length * length < (rough ? SWL_ROUGH_STEP2 : SWL_CONVERGED_STEP2));
         swl_move_state(best->state, step, length, trial.state);
     } while (++iteration < (rough ? SWL_ROUGH_CLOUD_ITERATIONS : SWL_MAX_CLOUD_ITERATIONS) && swl_any(running));
@@ -199,6 +207,7 @@ SWL_PIXEL swl_mask swl_cloud_solve(swl_cloud_setting *setting, const swl_depth_p
     return running;
 }
 
+/* A diagonal element of S in equation 12. */
 SWL_PIXEL swl_real swl_state_variance(const swl_cloud_fit *fit, int element) {
     swl_real unit[SWL_STATE_SIZE], covariance[SWL_STATE_SIZE];
     SWL_EACH (i, SWL_STATE_SIZE)

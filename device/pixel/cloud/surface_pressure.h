@@ -4,7 +4,15 @@
 #include "cloud_model.h"
 #include "o2_errors.h"
 
-/* Solves the clear sky of the cloud tables for albedo and pressure. */
+/* The first rounds find the albedo at the known pressure, where the absorption is compared. */
+enum { SWL_GROUND_ALBEDO_ROUNDS = 2, SWL_GROUND_ROUNDS = 5 };
+#define SWL_LEAST_GROUND_ALBEDO 0.01f
+/* Of 1013.25 hPa. */
+#define SWL_LEAST_GROUND_SHARE 0.05f
+#define SWL_MOST_GROUND_SHARE 1.25f
+
+/* Solves the clear sky of the cloud tables for albedo and pressure, each by equations 8 and 9 of Fischer and Preusker
+ * (2015) for one unknown. The check itself is ours. */
 SWL_PIXEL void swl_process_ground(const swl_pixels *px) {
     const swl_band_roles *roles = &px->scene->roles;
     swl_o2_signal signal;
@@ -22,10 +30,9 @@ SWL_PIXEL void swl_process_ground(const swl_pixels *px) {
     swl_measure(px, &curves, &signal, known_hpa, &measured);
     swl_angles_of(px, &angles);
     setting.surface.is_sea = swl_when(false);
-    setting.surface.albedo = swl_clamp(signal.continuum, 0.01f, 0.96f);
+    setting.surface.albedo = swl_clamp(signal.continuum, SWL_LEAST_GROUND_ALBEDO, SWL_MOST_ALBEDO);
     swl_real share = known_hpa * (1.0f / SWL_STANDARD_HPA_F);
-    /* The first two rounds find the albedo at the known pressure, where the absorption is compared. */
-    for (int round = 0; round < 5; round++) {
+    for (int round = 0; round < SWL_GROUND_ROUNDS; round++) {
         swl_modelled model;
         swl_real miss[SWL_CHANNELS], pull[SWL_CHANNELS];
         swl_cloud_locate(px, &angles, &setting);
@@ -34,16 +41,16 @@ SWL_PIXEL void swl_process_ground(const swl_pixels *px) {
         SWL_EACH (c, SWL_CHANNELS)
             miss[c] = measured.value[c] - model.value[c];
         swl_weigh(&measured, model.by_ln_pressure, pull);
-        setting.surface.albedo =
-            swl_clamp(setting.surface.albedo * (1.0f + miss[0] / model.by_ln_surface[0]), 0.01f, 0.96f);
+        setting.surface.albedo = swl_clamp(setting.surface.albedo * (1.0f + miss[0] / model.by_ln_surface[0]),
+                                           SWL_LEAST_GROUND_ALBEDO, SWL_MOST_ALBEDO);
         SWL_EACH (k, SWL_MAX_O2_BANDS)
-            if (round == 2)
+            if (round == SWL_GROUND_ALBEDO_ROUNDS)
                 swl_store(px, SWL_O2_ABSORPTION_RATIO + roles->first_o2 + k,
                           solved & swl_is_finite(signal.transmittance[k]), measured.value[1 + k] / model.value[1 + k]);
-        if (round >= 2)
+        if (round >= SWL_GROUND_ALBEDO_ROUNDS)
             share = swl_clamp(
                 share * (1.0f + swl_dot(pull, miss, SWL_CHANNELS) / swl_dot(pull, model.by_ln_pressure, SWL_CHANNELS)),
-                0.05f, 1.25f);
+                SWL_LEAST_GROUND_SHARE, SWL_MOST_GROUND_SHARE);
     }
     swl_store(px, SWL_O2_SURFACE_PRESSURE, solved, share * SWL_STANDARD_HPA_F);
 }

@@ -7,6 +7,17 @@
 #error "a back end includes its own grid_fetch.h before any per-pixel code"
 #endif
 
+/* Values beyond these limits are taken for missing. */
+#define SWL_MOST_WIND_M_PER_S 100.0f
+#define SWL_MOST_OZONE_DU 1000.0f
+#define SWL_LEAST_REFLECTANCE 1e-6f
+#define SWL_MOST_REFLECTANCE 10.0f
+#define SWL_LEAST_ALTITUDE_M (-450.0f)
+#define SWL_MOST_ALTITUDE_M 8900.0f
+/* That of the cloud tables' sea (Fischer and Preusker 2015, section 3.3.2). */
+#define SWL_USUAL_WIND_M_PER_S 7.0f
+#define SWL_ATM_CM_PER_DU 1e-3f
+
 typedef struct swl_pixels {
     const swl_scene *scene;
     const swl_span *span;
@@ -63,7 +74,7 @@ SWL_PIXEL swl_real swl_tie_value(const swl_pixels *px, int field) {
 }
 
 SWL_PIXEL swl_real swl_wind_m_per_s(const swl_pixels *px) {
-    return swl_within_or(swl_tie_value(px, SWL_TIE_WIND_M_PER_S), 0.0f, 100.0f, 7.0f);
+    return swl_within_or(swl_tie_value(px, SWL_TIE_WIND_M_PER_S), 0.0f, SWL_MOST_WIND_M_PER_S, SWL_USUAL_WIND_M_PER_S);
 }
 
 SWL_PIXEL swl_real swl_angle_deg(const swl_pixels *px, int sine_plane, int cosine_plane) {
@@ -81,14 +92,17 @@ SWL_PIXEL swl_real swl_reflectance(const swl_pixels *px, int band) {
 
 /* Whether a retrieval may use the band. */
 SWL_PIXEL swl_mask swl_is_usable(const swl_pixels *px, int band) {
-    return swl_is_within(swl_reflectance(px, band), 1e-6f, 10.0f) & swl_not(swl_is_flagged(px, SWL_L1_SATURATED(band)));
+    return swl_is_within(swl_reflectance(px, band), SWL_LEAST_REFLECTANCE, SWL_MOST_REFLECTANCE) &
+           swl_not(swl_is_flagged(px, SWL_L1_SATURATED(band)));
 }
 
 /* Ozone is taken out only where it is given: an assumed column would distort simulated spectra that have none. */
 SWL_PIXEL swl_real swl_slant_ozone_atm_cm(const swl_pixels *px) {
-    return swl_within_or(swl_tie_value(px, SWL_TIE_OZONE_DU), 0.0f, 1000.0f, 0.0f) * 1e-3f * swl_work(px, SWL_AIR_MASS);
+    return swl_within_or(swl_tie_value(px, SWL_TIE_OZONE_DU), 0.0f, SWL_MOST_OZONE_DU, 0.0f) * SWL_ATM_CM_PER_DU *
+           swl_work(px, SWL_AIR_MASS);
 }
 
+/* Santer (2008), equation 2, with the exponential to second order. */
 SWL_PIXEL swl_real swl_without_ozone(const swl_pixels *px, int band, swl_real slant_atm_cm) {
     const swl_real depth = px->scene->ozone_per_atm_cm[band] * slant_atm_cm;
     return swl_reflectance(px, band) * swl_fma(depth, swl_fma(depth, 0.5f, 1.0f), 1.0f);
@@ -100,7 +114,7 @@ SWL_PIXEL swl_real swl_given_altitude_m(const swl_pixels *px) {
 
 /* Level-1 products now and then give altitudes such as 29 km. */
 SWL_PIXEL swl_mask swl_is_altitude(swl_real altitude_m) {
-    return swl_is_within(altitude_m, -450.0f, 8900.0f);
+    return swl_is_within(altitude_m, SWL_LEAST_ALTITUDE_M, SWL_MOST_ALTITUDE_M);
 }
 
 SWL_PIXEL swl_mask swl_is_dubious(const swl_pixels *px) {
@@ -118,8 +132,8 @@ SWL_PIXEL void *swl_result_plane(const swl_scene *scene, const swl_span *span, s
            (size_t)span->first_pixel * (slot.encoding == SWL_FLOAT32 ? 4U : 2U);
 }
 
-SWL_PIXEL swl_int swl_pack(swl_slot slot, swl_real value) {
-    const swl_real steps = swl_clamp((value - slot.offset) * slot.inverse_step, -32767.0f, 32767.0f);
+SWL_PIXEL swl_int swl_encode16(swl_slot slot, swl_real value) {
+    const swl_real steps = swl_clamp((value - slot.offset) * slot.inverse_step, -(float)INT16_MAX, (float)INT16_MAX);
     return swl_select_int(swl_is_finite(value), swl_to_int(steps + swl_select(steps < 0.0f, -0.5f, 0.5f)),
                           (int)SWL_FILL16);
 }
@@ -130,7 +144,7 @@ SWL_LARGE void swl_store_wanted(const swl_pixels *px, int result, swl_mask where
     if (slot.encoding == SWL_FLOAT32)
         swl_put((float *)plane, &px->at, where, value);
     else
-        swl_put_count((uint16_t *)plane, &px->at, where, swl_pack(slot, value));
+        swl_put_count((uint16_t *)plane, &px->at, where, swl_encode16(slot, value));
 }
 
 SWL_PIXEL void swl_store(const swl_pixels *px, int result, swl_mask where, swl_real value) {

@@ -5,6 +5,15 @@
 /* Channel 0 is the continuum; the others are the absorption bands. */
 enum { SWL_CHANNELS = 1 + SWL_MAX_O2_BANDS };
 
+/* Newton's method for an apparent pressure, in shares of 1013.25 hPa. */
+enum { SWL_APPARENT_PRESSURE_ITERATIONS = 3 };
+#define SWL_FIRST_APPARENT_SHARE 0.6f
+#define SWL_LEAST_APPARENT_SHARE 0.02f
+#define SWL_MOST_APPARENT_SHARE 1.5f
+/* Of band over continuum. Beyond these a band is taken to be faulty. */
+#define SWL_LEAST_BAND_RATIO 1e-3f
+#define SWL_MOST_BAND_RATIO 1.2f
+
 /* Absorption, -ln(band / continuum), above a reflector. */
 typedef struct swl_o2_curve {
     swl_real coefficients[4];
@@ -18,7 +27,8 @@ SWL_PIXEL swl_real swl_air_mass_coordinate(const swl_pixels *px) {
     return (swl_ln(swl_work(px, SWL_AIR_MASS)) - SWL_LN_AIR_MASS_FIRST) * (1.0f / SWL_LN_AIR_MASS_STEP);
 }
 
-/* The first `bands` absorption bands, at the pixel's wavelengths, widths and air mass. The others absorb nothing. */
+/* The first `bands` absorption bands, at the pixel's wavelengths, widths and air mass: the spectral characterisation of
+ * Fischer and Preusker (2015), section 3.3, and Dubuisson et al. (2009), section 3.1. The others absorb nothing. */
 SWL_LARGE void swl_o2_curves_of(const swl_pixels *px, int bands, swl_o2_curves *curves) {
     const swl_scene *scene = px->scene;
     const swl_real air_mass = swl_air_mass_coordinate(px);
@@ -51,7 +61,8 @@ SWL_PIXEL void swl_o2_warm(const swl_o2_curves *curves, swl_real warming_kelvin,
                                                     curves->standard[k].coefficients[power]);
 }
 
-/* Pressures are shares of 1013.25 hPa, and so is the unit of `slope`. */
+/* Our own fit to line-by-line absorption, a quartic that cloud_axes.h defines. Pressures are shares of 1013.25 hPa, and
+ * so is the unit of `slope`. */
 SWL_PIXEL swl_real swl_o2_absorption(const swl_o2_curve *curve, swl_real pressure, swl_real *slope) {
     const swl_real *c = curve->coefficients;
     const swl_real on_curve = swl_min(pressure, SWL_CURVE_END), bend = 1.0f / swl_fma(on_curve, SWL_CURVE_BEND, 1.0f),
@@ -65,10 +76,11 @@ SWL_PIXEL swl_real swl_o2_absorption(const swl_o2_curve *curve, swl_real pressur
 /* The pressure of a reflector that would give a band this transmittance. */
 SWL_PIXEL swl_real swl_apparent_hpa(const swl_o2_curve *curve, swl_real transmittance) {
     const swl_real absorption = -swl_ln(transmittance);
-    swl_real pressure = swl_all(0.6f), slope;
-    for (int newton = 0; newton < 3; newton++) {
+    swl_real pressure = swl_all(SWL_FIRST_APPARENT_SHARE), slope;
+    for (int newton = 0; newton < SWL_APPARENT_PRESSURE_ITERATIONS; newton++) {
         const swl_real reached = swl_o2_absorption(curve, pressure, &slope);
-        pressure = swl_clamp(pressure + (absorption - reached) / slope, 0.02f, 1.5f);
+        pressure =
+            swl_clamp(pressure + (absorption - reached) / slope, SWL_LEAST_APPARENT_SHARE, SWL_MOST_APPARENT_SHARE);
     }
     return pressure * SWL_STANDARD_HPA_F;
 }
@@ -79,14 +91,15 @@ typedef struct swl_o2_signal {
     swl_mask one_window;
 } swl_o2_signal;
 
-/* The window of an instrument whose wide band takes in the narrow one. */
+/* The window of an instrument whose wide band takes in the narrow one (POLDER: Dubuisson et al. 2009, section 2.1). */
 SWL_PIXEL swl_real swl_window_without_o2(const swl_pixels *px, swl_real wide, swl_real narrow) {
     const float share = px->scene->roles.o2_share_of_window;
     return (wide - share * narrow) / (1.0f - share);
 }
 
-/* False without a window or the strongest band. Bright clouds can saturate one window, and then a flat continuum has
- * to do. */
+/* The ratio R of Dubuisson et al. (2009), section 2.1, and of Fischer and Preusker (2015), section 3.2, but over a
+ * continuum that is linear between two windows. False without a window or the strongest band. Bright clouds can
+ * saturate one window, and then a flat continuum has to do. */
 SWL_LARGE swl_mask swl_o2_signal_of(const swl_pixels *px, int bands, swl_o2_signal *signal) {
     const swl_band_roles *roles = &px->scene->roles;
     const swl_mask has_below = swl_is_usable(px, roles->window_below),
@@ -110,8 +123,8 @@ SWL_LARGE swl_mask swl_o2_signal_of(const swl_pixels *px, int bands, swl_o2_sign
         const swl_real ratio =
             (swl_without_ozone(px, band, ozone) + swl_detector_value(px, SWL_DETECTOR_STRAY_LIGHT, band) * low) /
             (low + per_nm * (swl_wavelength_nm(px, band) - low_nm));
-        signal->transmittance[k] =
-            swl_select(swl_is_usable(px, band) & swl_is_within(ratio, 1e-3f, 1.2f), ratio, SWL_NAN);
+        signal->transmittance[k] = swl_select(
+            swl_is_usable(px, band) & swl_is_within(ratio, SWL_LEAST_BAND_RATIO, SWL_MOST_BAND_RATIO), ratio, SWL_NAN);
     }
     return (signal->continuum > 0.0f) & swl_is_finite(signal->transmittance[0]);
 }

@@ -1,5 +1,6 @@
 /* Reflectance in the O2 band as a sum of contributions, each with its brightness and its apparent pressure in each
- * band. The forward models of clouds and of plumes are both made this way. */
+ * band. The forward models of clouds and of plumes are both made this way. The factoring is ours, in place of the one
+ * dense table of Fischer and Preusker (2015), section 3.3.2; docs/cloud.md derives it. */
 #pragma once
 #include "o2_band.h"
 
@@ -34,7 +35,8 @@ SWL_PIXEL void swl_start_signal(swl_modelled *sums) {
     }
 }
 
-/* Until swl_finish_signal, `sums` holds reflectances and their slopes. `states` is how many of the slopes count. */
+/* Adds exp(ln(continuum) - absorption at the apparent pressure) to each channel. Until swl_finish_signal, `sums` holds
+ * reflectances and their slopes. `states` is how many of the slopes count. */
 SWL_PIXEL void swl_add_contribution(const swl_o2_column *column, int kind, int states, swl_real ln_factor,
                                     const swl_contribution *contribution, swl_modelled *sums) {
     SWL_EACH (c, SWL_CHANNELS) {
@@ -42,8 +44,7 @@ SWL_PIXEL void swl_add_contribution(const swl_o2_column *column, int kind, int s
         if (c > 0)
             exponent -=
                 swl_o2_absorption(&column->curves[c - 1], contribution->texel[c] * column->surface_share, &slope);
-        /* The floor keeps products of these from becoming subnormal, and slow. */
-        const swl_real reflectance = swl_exp(swl_max(exponent, -40.0f)),
+        const swl_real reflectance = swl_exp(swl_max(exponent, SWL_LEAST_LN_REFLECTANCE)),
                        loss = -reflectance * slope * column->surface_share;
         sums->value[c] += reflectance;
         SWL_EACH (i, states)

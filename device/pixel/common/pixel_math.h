@@ -5,9 +5,12 @@
 #define SWL_PI_F 3.14159265f
 #define SWL_DEG_PER_RAD_F 57.2957795f
 #define SWL_STANDARD_HPA_F 1013.25f
+#define SWL_NEARLY_INFINITE 3e38f
+/* Keeps products of reflectances from becoming subnormal, and slow. */
+#define SWL_LEAST_LN_REFLECTANCE (-40.0f)
 
 SWL_PIXEL swl_mask swl_is_finite(swl_real x) {
-    return swl_abs(x) < 3e38f;
+    return swl_abs(x) < SWL_NEARLY_INFINITE;
 }
 
 SWL_PIXEL swl_mask swl_is_within(swl_real x, float low, float high) {

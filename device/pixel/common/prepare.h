@@ -2,6 +2,12 @@
 #pragma once
 #include "atmosphere.h"
 
+/* Values beyond these are taken for missing. */
+#define SWL_LEAST_SEA_LEVEL_HPA 300.0f
+#define SWL_MOST_SEA_LEVEL_HPA 1200.0f
+/* Added to products of horizontal components, it makes the azimuth 0 for a direction straight up. */
+#define SWL_TINY_FLAT_PRODUCT 1e-20f
+
 /* The first step for a pixel, which all others rely on. */
 SWL_PIXEL void swl_place_among_ties(const swl_scene *scene, const swl_span *span, swl_int index, swl_int row,
                                     swl_int column) {
@@ -25,17 +31,18 @@ SWL_PIXEL void swl_prepare_geometry(const swl_pixels *px) {
         swl_set_work(px, view ? SWL_COS_VIEW : SWL_COS_SUN, cosine[view] = up * per_length);
         swl_set_work(px, view ? SWL_SIN_VIEW : SWL_SIN_SUN, sine[view] = flat[view] * per_length);
     }
-    /* The tiny terms make the azimuth 0 for a direction straight up. */
-    const swl_real per_flat = 1.0f / (flat[0] * flat[1] + 1e-20f),
-                   cos_azimuth = (east[0] * east[1] + north[0] * north[1] + 1e-20f) * per_flat;
+    const swl_real per_flat = 1.0f / (flat[0] * flat[1] + SWL_TINY_FLAT_PRODUCT),
+                   cos_azimuth = (east[0] * east[1] + north[0] * north[1] + SWL_TINY_FLAT_PRODUCT) * per_flat;
     swl_set_work(px, SWL_COS_AZIMUTH, cos_azimuth);
     swl_set_work(px, SWL_SIN_AZIMUTH, swl_abs(east[0] * north[1] - north[0] * east[1]) * per_flat);
+    /* Santer (2008), section 2.2. */
     swl_set_work(px, SWL_COS_SCATTERING, -cosine[0] * cosine[1] - sine[0] * sine[1] * cos_azimuth);
     swl_set_work(px, SWL_AIR_MASS, (cosine[0] + cosine[1]) / (cosine[0] * cosine[1]));
 }
 
 SWL_PIXEL void swl_prepare_surface(const swl_pixels *px) {
-    const swl_real hpa = swl_within_or(swl_tie_value(px, SWL_TIE_SEA_LEVEL_HPA), 300.0f, 1200.0f, SWL_STANDARD_HPA_F);
+    const swl_real hpa = swl_within_or(swl_tie_value(px, SWL_TIE_SEA_LEVEL_HPA), SWL_LEAST_SEA_LEVEL_HPA,
+                                       SWL_MOST_SEA_LEVEL_HPA, SWL_STANDARD_HPA_F);
     /* Over the sea, products give the geoid or the sea floor as altitude. */
     const swl_real given_m = swl_given_altitude_m(px),
                    altitude_m = swl_select(swl_is_flagged(px, SWL_L1_LAND) & swl_is_altitude(given_m), given_m, 0.0f);
@@ -45,6 +52,7 @@ SWL_PIXEL void swl_prepare_surface(const swl_pixels *px) {
                  swl_pressure_at_hpa(hpa, swl_tie_value(px, SWL_TIE_SEA_LEVEL_KELVIN), altitude_m));
 }
 
+/* Santer (2008), equation 1, with each detector's own flux. */
 SWL_PIXEL void swl_prepare_reflectance(const swl_pixels *px, int band) {
     const swl_scene *scene = px->scene;
     const void *plane = px->span->tile.radiance[band];

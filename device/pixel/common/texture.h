@@ -2,7 +2,9 @@
 #pragma once
 #include "access.h"
 
-#define SWL_GREY_STEP 0.02f /* in reflectance */
+#define SWL_GREY_STEP_REFLECTANCE 0.02f
+/* More than this means that the flux is absurd. */
+#define SWL_MOST_GREYS_PER_COUNT 1000.0f
 enum { SWL_DIFFERENCE_BINS = 8, SWL_TEXTURE_SIDE = 2 * SWL_TEXTURE_REACH + 1 };
 
 typedef struct swl_texture {
@@ -55,12 +57,14 @@ SWL_PIXEL swl_real swl_local_variance(const swl_pixels *px) {
 /* Two words of four counts of 7 bits; the last bin takes all larger differences. A missing pixel is NaN. */
 SWL_PIXEL void swl_count_difference(swl_real grey, swl_real other, swl_int histogram[2]) {
     const swl_real difference = swl_abs(grey - other);
-    const swl_int one = 1 << 7 * (swl_to_int(swl_min(difference, 7.0f)) & 3);
+    const swl_int one = 1 << 7 * (swl_to_int(swl_min(difference, (float)(SWL_DIFFERENCE_BINS - 1))) & 3);
     histogram[0] += swl_select_int(difference < 4.0f, one, 0);
     histogram[1] += swl_select_int(difference >= 4.0f, one, 0);
 }
 
-/* From the histogram of grey-level differences between neighbours. NaN in a pixel table, and where no two have data. */
+/* Fischer and Preusker (2015), section 3.3.1, after Schroeder et al. (2002). With p(d) the share of neighbours that
+ * differ by d grey levels, homogeneity is the sum of p / (1 + d^2) and entropy that of -p ln(p). NaN in a pixel table,
+ * and where no two have data. */
 SWL_LARGE void swl_texture_of(const swl_pixels *px, swl_texture *texture) {
     texture->mean = texture->homogeneity = texture->entropy = swl_all(SWL_NAN);
     if (!px->scene->shape.has_neighbours)
@@ -68,7 +72,8 @@ SWL_LARGE void swl_texture_of(const swl_pixels *px, swl_texture *texture) {
     swl_neighbourhood around;
     swl_neighbourhood_of(px, &around);
     const swl_real per_count = around.reflectance_per_count;
-    const swl_real greys_per_count = swl_within_or(per_count * (1.0f / SWL_GREY_STEP), 0.0f, 1000.0f, 0.0f);
+    const swl_real greys_per_count =
+        swl_within_or(per_count * (1.0f / SWL_GREY_STEP_REFLECTANCE), 0.0f, SWL_MOST_GREYS_PER_COUNT, 0.0f);
     swl_int histogram[2] = {swl_all_int(0), swl_all_int(0)};
     swl_real above[SWL_TEXTURE_SIDE], sum = swl_all(0.0f), present = sum, pairs = sum, homogeneity = sum, entropy = sum;
     SWL_EACH (column, SWL_TEXTURE_SIDE)
