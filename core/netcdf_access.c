@@ -20,10 +20,17 @@ static struct {
     H5E_auto1_t first;
 #endif
     void *context;
+    int netcdf_had_silenced;
 } handler;
 
-/* Failures come back to us as codes, and HDF5 would print them too. netCDF also silences it, once, when it starts. */
+/* netCDF silences HDF5 once, at its first use, and notes that here. If that use is ours and we undo it, it must do so
+ * again at the program's first, or each of the program's reads would print pages. Weak, since it is not public. */
+extern int nc4_hdf5_initialized __attribute__((weak));
+
+/* Failures come back to us as codes, and HDF5 would print them too. */
 static void set_handler_aside(void) {
+    if (&nc4_hdf5_initialized)
+        handler.netcdf_had_silenced = nc4_hdf5_initialized;
     H5Eauto_is_v2(H5E_DEFAULT, &handler.is_second_generation);
     if (handler.is_second_generation)
         H5Eget_auto2(H5E_DEFAULT, &handler.second, &handler.context);
@@ -35,6 +42,8 @@ static void set_handler_aside(void) {
 }
 
 static void put_handler_back(void) {
+    if (&nc4_hdf5_initialized)
+        nc4_hdf5_initialized = handler.netcdf_had_silenced;
     if (handler.is_second_generation)
         H5Eset_auto2(H5E_DEFAULT, handler.second, handler.context);
 #ifndef H5_NO_DEPRECATED_SYMBOLS

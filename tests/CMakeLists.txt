@@ -9,11 +9,12 @@ target_include_directories(swathlight_tests PRIVATE support)
 target_compile_definitions(swathlight_tests PRIVATE SWL_SOURCE_FOLDER="${PROJECT_SOURCE_DIR}")
 target_compile_options(swathlight_tests PRIVATE -O0 -fno-sanitize=all)
 # GoogleTest's headers take longer to compile and to lint than most of the tests do, so they are read only twice.
-set_target_properties(swathlight_tests PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 8)
+set_target_properties(swathlight_tests PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 9)
 set_source_files_properties(support/shim.c PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 file(WRITE ${CMAKE_CURRENT_BINARY_DIR}/.clang-tidy "InheritParentConfig: true\nChecks: -clang-analyzer-*,-bugprone-suspicious-include\n")
 target_compile_definitions(swathlight_tests PRIVATE SANITIZED=$<BOOL:${SWL_SANITIZE}>)
-target_link_libraries(swathlight_tests PRIVATE ${SWL_PARTS} swl_fuzz_targets GTest::gtest_main)
+target_link_libraries(swathlight_tests PRIVATE ${SWL_PARTS} swl_fuzz_targets GTest::gtest_main
+                      PkgConfig::hdf5 PkgConfig::openblas)
 
 if(NOT SWL_CUDA)
   target_link_libraries(swathlight_tests PRIVATE swl_cuda)
@@ -27,9 +28,10 @@ set_source_files_properties(${kernels} PROPERTIES LANGUAGE CXX COMPILE_OPTIONS
 file(GLOB double_sources CONFIGURE_DEPENDS device/cuda_double/*.cpp)
 add_library(swl_cuda_double OBJECT ${double_sources} ${kernels})
 target_include_directories(swl_cuda_double PUBLIC device/cuda_double)
-target_link_libraries(swl_cuda_double PRIVATE swl_cuda_glue PkgConfig::openblas)
-# The interpreter checks its own accesses, and would be too slow under the sanitizers.
+target_link_libraries(swl_cuda_double PRIVATE swl_cuda_glue)
+# The interpreter and the matrix products check their own accesses, and would be too slow under the sanitizers.
 set_source_files_properties(device/cuda_double/ptx_instructions.cpp PROPERTIES COMPILE_OPTIONS "-O1;-fno-sanitize=all")
+set_source_files_properties(device/cuda_double/cublas.cpp PROPERTIES COMPILE_OPTIONS "-O3;-fno-sanitize=all")
 target_compile_options(swl_cuda_double PRIVATE -O1)
 target_compile_definitions(swathlight_tests PRIVATE SWL_NVCC_FOLDER="${PROJECT_BINARY_DIR}/nvcc")
 add_dependencies(swathlight_tests swl_cuda)

@@ -80,9 +80,14 @@ static swl_status compare(const char *label, const swl_table *cpu, const swl_tab
                          ? 0U
                          : 1U;
         }
-        if (out && compared)
+        if (!a)
+            continue;
+        if (!compared)
+            return SWL_FAIL(error, SWL_ERROR_DEVICE, "the GPU fails its self-test: no pixel has %s to compare",
+                            t->name);
+        if (out)
             fprintf(out, "%-10s %-15s %6zu pixels, %zu beyond the tolerance\n", label, t->name, compared, apart);
-        if ((double)apart > MOST_SHARE_APART * (double)compared + 1)
+        if ((double)apart > MOST_SHARE_APART * (double)compared)
             return SWL_FAIL(error, SWL_ERROR_DEVICE,
                             "the GPU fails its self-test: %s differs from the CPU's in %zu of %zu pixels", t->name,
                             apart, compared);

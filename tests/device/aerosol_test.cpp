@@ -87,8 +87,8 @@ TEST(Aerosol, FlagsSayWhatIsDoubtful) {
     EXPECT_EQ(results.at(0, "aerosol_flags"), flags[0]);
     for (size_t row = 1; row < std::size(flags); row++) {
         EXPECT_EQ(static_cast<int>(results.at(row, "aerosol_flags")) & flags[row], flags[row]) << row;
-        EXPECT_EQ(std::isnan(results.at(row, "aot_865")), row >= 7) << row;
-        EXPECT_EQ(std::isnan(results.at(row, "aerosol_height")), row >= 6) << row;
+        EXPECT_EQ(results.is_fill(row, "aot_865"), row >= 7) << row;
+        EXPECT_EQ(results.is_fill(row, "aerosol_height"), row >= 6) << row;
     }
 }
 

@@ -42,8 +42,9 @@ TEST(Cloud, RecoversASimulatedGranule) {
     double agreeing = 0;
     for (size_t i = 0; i < ctp.size(); i++) {
         agreeing += classes[i] == true_classes[i];
+        /* A cloud that is not found counts as the largest error. */
         if (!std::isnan(true_ctp[i]))
-            errors.push_back(fabs(ctp[i] - true_ctp[i]));
+            errors.push_back(static_cast<int>(classes[i]) == SWL_CLASS_CLOUD ? fabs(ctp[i] - true_ctp[i]) : 1000);
     }
     EXPECT_GT(agreeing / static_cast<double>(ctp.size()), 0.97);
     EXPECT_LT(median(errors), 15);
@@ -124,7 +125,7 @@ TEST(Cloud, FillAlwaysComesWithAFlagThatSaysWhy) {
     for (const auto &[line, flags] : cases) {
         const Table results = clouds(CLOUD_HEADER + line);
         EXPECT_EQ(static_cast<int>(results.at(0, "cloud_flags")) & ~SWL_CLOUD_MULTILAYER, flags) << line;
-        EXPECT_EQ(std::isnan(results.at(0, "ctp")), has_flag(flags, SWL_CLOUD_NO_SOLUTION)) << line;
+        EXPECT_EQ(results.is_fill(0, "ctp"), has_flag(flags, SWL_CLOUD_NO_SOLUTION)) << line;
         if (flags == 0 || flags == SWL_CLOUD_DOUBTFUL_INPUT)
             EXPECT_NEAR(results.at(0, "ctp"), 700, 30) << line;
     }

@@ -35,7 +35,7 @@ struct Tolerance {
 
 /* The share of pixels beyond the tolerance, for the variable where it is largest. A pixel on the threshold of a class,
  * a cloud type or an aerosol model can fall either way. */
-double share_apart(const std::string &label, const std::string &cpu, const std::string &gpu) {
+double worst_share_apart(const std::string &label, const std::string &cpu, const std::string &gpu) {
     std::vector<Tolerance> tolerances = {
         {"pixel_class", 0, 0, ""},          {"cloud_type", 0, 0, ""},
         {"ctp", 1.5, 0, "ctp_uncertainty"}, {"cot", 0.01, 0.01, "cot_uncertainty"},
@@ -45,19 +45,17 @@ double share_apart(const std::string &label, const std::string &cpu, const std::
             tolerances.push_back({name, 1.1e-5, 2e-4, ""});
         else if (name == "o2_surface_pressure" || name == "texture_entropy")
             tolerances.push_back({name, name == "texture_entropy" ? 1e-3 : 1.5, 0, ""});
-    double worst = 0;
+    Values shares;
     for (const Tolerance &t : tolerances) {
-        const Values a = image(cpu, t.name), b = image(gpu, t.name);
-        const Values sigma = t.sigma.empty() ? Values(a.size()) : image(cpu, t.sigma);
-        double apart = 0, compared = 1000;
-        for (size_t i = 0; i < a.size(); i++) {
-            compared += !std::isnan(a[i]);
-            apart += !(std::isnan(a[i]) && std::isnan(b[i])) &&
-                     !(fabs(a[i] - b[i]) <= t.absolute + t.relative * fabs(a[i]) + 0.2 * sigma[i]);
-        }
-        worst = fmax(worst, apart / compared);
+        const Values a = image(cpu, t.name);
+        Values allowed = t.sigma.empty() ? Values(a.size()) : image(cpu, t.sigma);
+        for (size_t i = 0; i < a.size(); i++)
+            allowed[i] = t.absolute + t.relative * fabs(a[i]) + 0.2 * allowed[i];
+        shares.push_back(share_apart(a, image(gpu, t.name), allowed));
+        if (shares.back() > 0)
+            figure(label + ", " + t.name + ": share apart", shares.back());
     }
-    return figure(label + ": share apart", worst);
+    return figure(label + ": share apart", largest(shares));
 }
 
 const double MOST_SHARE_APART = 0.002;
@@ -65,7 +63,7 @@ const double MOST_SHARE_APART = 0.002;
 void expect_like_the_cpu(const std::string &label, const std::string &input, Settings settings) {
     const std::string cpu = swath(input, settings);
     settings["device"] = "cuda";
-    EXPECT_LE(share_apart(label, cpu, swath(input, settings)), MOST_SHARE_APART);
+    EXPECT_LE(worst_share_apart(label, cpu, swath(input, settings)), MOST_SHARE_APART);
     EXPECT_GT(counts().texture_fetches, 0U);
     EXPECT_GT(counts().matrix_products, 0U);
 }
@@ -179,7 +177,7 @@ TEST_F(Cuda, NvccsPtxMatchesTheCpuUnderBothSchedules) {
     settings["device"] = "cpu";
     cuda_double::reset({.ptx = nvcc_ptx()});
     const std::string late = swath(granule, gpu);
-    EXPECT_LE(share_apart("PTX", swath(granule, settings), late), MOST_SHARE_APART);
+    EXPECT_LE(worst_share_apart("PTX", swath(granule, settings), late), MOST_SHARE_APART);
     cuda_double::reset({.eager = true, .ptx = nvcc_ptx()});
     expect_identical(late, swath(granule, gpu));
     swl_texture_probe probe;
@@ -215,7 +213,7 @@ TEST_F(Cuda, PlantedFaultsAreCaught) {
         cuda_double::reset({.ptx = nvcc_ptx(), .fault = fault});
         const Outcome outcome = try_swath(small_granule(), on_the_gpu());
         printf("[  FAULT   ] %d: %s\n", static_cast<int>(fault), outcome.message.c_str());
-        EXPECT_EQ(outcome.status != SWL_OK || share_apart("planted", cpu, outcome.output) > MOST_SHARE_APART,
+        EXPECT_EQ(outcome.status != SWL_OK || worst_share_apart("planted", cpu, outcome.output) > MOST_SHARE_APART,
                   fault != Fault::none);
     }
 }

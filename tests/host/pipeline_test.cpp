@@ -55,11 +55,9 @@ TEST(Pipeline, InstructionSetsAgree) {
                                                                            {"tdown_17", 6e-5},
                                                                            {"aot_865", 2.1e-4},
                                                                            {"aerosol_height", 11}}) {
-            const Values a = image(portable, name), b = image(outcome.output, name);
-            size_t apart = 0;
-            for (size_t i = 0; i < a.size(); i++)
-                apart += std::isnan(a[i]) != std::isnan(b[i]) || fabs(a[i] - b[i]) > tolerance;
-            EXPECT_LE(apart, a.size() / 2000) << instruction_set << " " << name;
+            const Values a = image(portable, name);
+            EXPECT_LE(share_apart(a, image(outcome.output, name), Values(a.size(), tolerance)), 1.0 / 2000)
+                << instruction_set << " " << name;
         }
     }
 }

@@ -9,7 +9,7 @@ TEST(Mie, MeetsWiscombesEfficiencies) {
         MUST(swl_mie_sphere, {cases.at(i, "n"), cases.at(i, "k")}, cases.at(i, "x"), &q, 0, nullptr, nullptr);
         for (const auto &[column, value] :
              std::map<std::string, double>{{"qext", q.extinction}, {"qsca", q.scattering}, {"g", q.asymmetry}})
-            if (!cases.text(i, column).empty())
+            if (!cases.is_fill(i, column))
                 EXPECT_NEAR(value, cases.at(i, column), cases.at(i, "abs_tolerance"))
                     << cases.text(i, "case") << " " << column;
     }

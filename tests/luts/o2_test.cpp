@@ -93,7 +93,7 @@ TEST(O2, BandTransmittancesMatchTheReference) {
     std::map<std::pair<double, double>, Values> transmittances;
     swl_band_weights band = {SWL_NEW(&arena, double, grid.count), 0, 0};
     std::string weighed;
-    double worst = 0;
+    Values errors;
     for (size_t row = 0; row < golden.rows(); row++) {
         const std::string key = golden.text(row, "sensor") + golden.text(row, "band") + golden.text(row, "shift_nm");
         if (key != weighed) {
@@ -109,17 +109,17 @@ TEST(O2, BandTransmittancesMatchTheReference) {
             swl_reflector_transmittance(&spectrum, golden.at(row, "pressure_hpa"), golden.at(row, "airmass"),
                                         transmittance.data());
         }
-        worst = fmax(worst, fabs(swl_band_mean(&band, transmittance.data()) / golden.at(row, "t_lines_cia") - 1));
+        errors.push_back(fabs(swl_band_mean(&band, transmittance.data()) / golden.at(row, "t_lines_cia") - 1));
     }
     EXPECT_EQ(golden.rows(), 5130U);
-    EXPECT_LT(figure("line-by-line band transmittance, worst", worst), 0.003);
+    EXPECT_LT(figure("line-by-line band transmittance, worst", largest(errors)), 0.003);
 }
 
 TEST(O2, KDistributionMatchesTheLines) {
     NEEDS_REFERENCE();
     const swl_o2_spectrum &spectrum = a_band().spectrum;
     Values weights(spectrum.grid.count), transmittance(spectrum.grid.count);
-    double worst = 0;
+    Values errors;
     for (const swl_a_band_instrument &view : a_band().instruments)
         for (int slot = 0; slot < SWL_A_BAND_SLOTS; slot++) {
             if (!view.term_weights[slot])
@@ -133,10 +133,10 @@ TEST(O2, KDistributionMatchesTheLines) {
                         sum += view.term_weights[slot][term] *
                                exp(-air_mass * swl_o2_at_pressure(a_band().terms.depth[term], 1, hpa));
                     swl_reflector_transmittance(&spectrum, hpa, air_mass, transmittance.data());
-                    worst = fmax(worst, fabs(sum / swl_band_mean(&band, transmittance.data()) - 1));
+                    errors.push_back(fabs(sum / swl_band_mean(&band, transmittance.data()) - 1));
                 }
         }
-    EXPECT_LT(figure("k-distribution transmittance, worst", worst), 0.003);
+    EXPECT_LT(figure("k-distribution transmittance, worst", largest(errors)), 0.003);
 }
 
 TEST(CloudTable, AgreesWithTheSolverBetweenNodes) {

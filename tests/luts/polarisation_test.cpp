@@ -50,7 +50,7 @@ double worst_error(const Case &c) {
     const swl_rt_setup setup = {c.streams,           cosines.data(), cosines.size(),        c.scatterers.data(),
                                 c.scatterers.size(), true,           c.sea ? &sea : nullptr};
     swl_rt_solver *solver = swl_rt_create(&arena, &setup);
-    double worst = c.sightings.empty() ? NAN : 0;
+    Values errors;
     for (const swl_rt_direction direction : {SWL_RT_UP, SWL_RT_DOWN}) {
         const swl_rt_scene scene = {c.layers.data(), c.layers.size(), direction == SWL_RT_UP ? 0 : c.layers.size(),
                                     c.albedo};
@@ -60,14 +60,13 @@ double worst_error(const Case &c) {
                 continue;
             if (!std::exchange(solved, true))
                 swl_rt_solve(solver, &scene);
-            const double error = fabs(swl_rt_radiance(solver, direction, index_of(s.mu_view), index_of(s.mu_sun),
-                                                      s.azimuth_deg * SWL_RAD_PER_DEG) /
-                                          s.reflectance -
-                                      1);
-            worst = error <= worst ? worst : error;
+            errors.push_back(fabs(swl_rt_radiance(solver, direction, index_of(s.mu_view), index_of(s.mu_sun),
+                                                  s.azimuth_deg * SWL_RAD_PER_DEG) /
+                                      s.reflectance -
+                                  1));
         }
     }
-    return worst;
+    return largest(errors);
 }
 
 swl_scatterer air(Arena &arena, double depolarisation) {
@@ -116,10 +115,10 @@ TEST(Polarised, MeetsNatraj) {
         scenes[{table.at(row, "tau"), table.at(row, "albedo")}].push_back(
             {table.text(row, "direction") == "up" ? SWL_RT_UP : SWL_RT_DOWN, table.at(row, "mu"), table.at(row, "mu0"),
              table.at(row, "raa_deg"), table.at(row, "I") / table.at(row, "mu0")});
-    double worst = 0;
+    Values errors;
     for (const auto &[scene, sightings] : scenes)
-        worst = fmax(worst, worst_error({{air(arena, 0)}, {{{scene.first}}}, 40, scene.second, {}, sightings}));
-    EXPECT_LT(figure("Natraj, worst", worst), 5e-4);
+        errors.push_back(worst_error({{air(arena, 0)}, {{{scene.first}}}, 40, scene.second, {}, sightings}));
+    EXPECT_LT(figure("Natraj, worst", largest(errors)), 5e-4);
 }
 
 TEST(Polarised, MeetsKokhanovsky) {
@@ -193,11 +192,11 @@ TEST(Polarised, MeetsOsoaaOverARoughSea) {
             c.sightings.push_back({SWL_RT_UP, cosine_of(table.at(row, "vza_deg")), cosine_of(table.at(row, "sza_deg")),
                                    table.at(row, "raa_deg"), table.at(row, "rho")});
     }
-    double worst[2] = {0, 0};
+    Values errors[2];
     for (const auto &[name, c] : cases)
-        worst[c.scatterers.size() - 1] = fmax(worst[c.scatterers.size() - 1], worst_error(c));
-    EXPECT_LT(figure("OSOAA, molecules, worst", worst[0]), 0.005);
-    EXPECT_LT(figure("OSOAA, with aerosol, worst", worst[1]), 0.02);
+        errors[c.scatterers.size() - 1].push_back(worst_error(c));
+    EXPECT_LT(figure("OSOAA, molecules, worst", largest(errors[0])), 0.005);
+    EXPECT_LT(figure("OSOAA, with aerosol, worst", largest(errors[1])), 0.02);
 }
 
 TEST(PhotonTracer, AgreesWithTheSolverWithinItsNoise) {
@@ -218,7 +217,7 @@ TEST(PhotonTracer, AgreesWithTheSolverWithinItsNoise) {
     const double irradiance = swl_rt_flux(solver, SWL_RT_DOWN, 0);
     scene.observer_level = 0;
     swl_rt_solve(solver, &scene);
-    double worst = 0, noise = 0;
+    Values deviations, noise;
     for (const auto &[view, azimuth] : {std::pair<size_t, double>{1, 0.3}, {1, 2.5}, {2, 0.1}, {2, 1.6}}) {
         const swl_tracer_setup tracing = {scatterers,    2,       scene,   &sea,    cosines[0],
                                           cosines[view], azimuth, 1000000, view + 7};
@@ -228,9 +227,9 @@ TEST(PhotonTracer, AgreesWithTheSolverWithinItsNoise) {
                      path = swl_rt_radiance(solver, SWL_RT_UP, view, 0, azimuth) - glint;
         for (const auto &[estimate, solved] :
              {std::pair{traced.path, path}, {traced.glint, glint}, {traced.irradiance, irradiance}})
-            worst = fmax(worst, fabs(estimate.mean - solved) / estimate.standard_error);
-        noise = fmax(noise, traced.path.standard_error / path);
+            deviations.push_back(fabs(estimate.mean - solved) / estimate.standard_error);
+        noise.push_back(traced.path.standard_error / path);
     }
-    EXPECT_LT(figure("photon tracer, worst in standard errors", worst), 3.5);
-    EXPECT_LT(figure("photon tracer, relative noise", noise), 0.005);
+    EXPECT_LT(figure("photon tracer, worst in standard errors", largest(deviations)), 3.5);
+    EXPECT_LT(figure("photon tracer, relative noise", largest(noise)), 0.005);
 }

@@ -44,7 +44,7 @@ double relative_error(const Table &table, size_t row, const DisortCase &solved, 
 TEST(Solver, MeetsTheDisortRadiances) {
     NEEDS_REFERENCE();
     const Table table(reference("optics/benchmarks/disort_radiances.csv"));
-    double worst = 0;
+    Values errors;
     for (size_t first = 0, end = 0; first < table.rows(); first = end) {
         Values views;
         for (; end < table.rows() && table.text(end, "case") == table.text(first, "case") &&
@@ -53,9 +53,9 @@ TEST(Solver, MeetsTheDisortRadiances) {
             views.push_back(fabs(table.at(end, "mu")));
         const DisortCase solved(table, first, views);
         for (size_t row = first; row < end; row++)
-            worst = fmax(worst, relative_error(table, row, solved, 1 + row - first));
+            errors.push_back(relative_error(table, row, solved, 1 + row - first));
     }
-    EXPECT_LT(figure("DISORT radiances, worst", worst), 0.003);
+    EXPECT_LT(figure("DISORT radiances, worst", largest(errors)), 0.003);
 }
 
 TEST(Solver, MeetsTheDisortFluxes) {

@@ -48,6 +48,16 @@ TEST(NetSet, ExpressionsMeanWhatTheDocsSay) {
     EXPECT_EQ(results.at(0, "water_flags"), 8);
 }
 
+TEST(NetSet, StatementsForOneFlagAreJoinedByOr) {
+    for (const auto &[first, second, flags] : {std::tuple{10, 10, 8}, {10, 80, 8}, {80, 10, 8}, {80, 80, 0}}) {
+        const Outcome outcome =
+            run_description("output rhow = rho[1]\nflag out_of_scope = sza > " + std::to_string(first) +
+                            "\nflag cloud_risk = 0\nflag out_of_scope = vza > " + std::to_string(second) + "\n");
+        ASSERT_EQ(outcome.status, SWL_OK) << outcome.message;
+        EXPECT_EQ(Table(outcome.output).at(0, "water_flags"), flags) << first << " " << second;
+    }
+}
+
 TEST(NetSet, MistakesNameTheLineAndTheCause) {
     const Settings mistakes = {{"output rhow = nonsense", "line 4: unknown name 'nonsense'"},
                                {"output rhow = rho[22]", "from 1 to 21"},
@@ -154,7 +164,7 @@ TEST(Water, HasNoneOfSnapsDefects) {
     EXPECT_EQ(results.at(2, "rhow_3"), results.at(0, "rhow_3")) << "the sea is at sea level";
     EXPECT_NE(results.at(3, "rhow_3"), results.at(0, "rhow_3")) << "a lake is not";
     for (const size_t bad : {4, 5}) {
-        EXPECT_EQ(results.text(bad, "rhow_3"), "");
+        EXPECT_TRUE(results.is_fill(bad, "rhow_3"));
         EXPECT_EQ(results.at(bad, "water_flags"), 2);
     }
 }
@@ -202,28 +212,39 @@ TEST(Water, MatchesTheRestOfC2rcc) {
                             {"a_tot_uncertainty", "unc_atot"},
                             {"b_tot_uncertainty", "unc_btot"},
                             {"kd_489_uncertainty", "unc_kd489"}};
+    /* These rows are no reference: SNAP gave its nets a negative azimuth. */
     const std::map<std::string, std::set<size_t>> with_snaps_azimuth_defect = {
-        {"c2rcc_olci", {331, 332, 340, 344, 347}}, {"c2rcc_meris", {208, 269, 276, 280, 294}}};
+        {"c2rcc_olci", {331, 332, 340, 344, 347}},
+        {"c2rcc_meris", {208, 269, 276, 280, 294}},
+        {"c2rcc_olci_extra", {}},
+        {"c2rcc_meris_extra", {}}};
     /* Our bit, and SNAP's. */
     const std::pair<unsigned, unsigned> flags[] = {{4, 2},          {8, 1},          {16, 8},          {128, 4},
                                                    {256, 1U << 15}, {512, 31U << 5}, {1024, 31U << 10}};
-    for (const auto &[set, sensor] : Settings{{"c2rcc_olci", "olci-a"}, {"c2rcc_meris", "meris-rr"}}) {
+    for (const auto &[set, left_out] : with_snaps_azimuth_defect) {
+        const bool olci = set.starts_with("c2rcc_olci");
         const Table both(pixels(with_column(reference("nets/golden/chain_" + set + ".csv"), "land", "1"),
-                                {{"sensor", sensor}, {"as", "water"}, {"nets", reference("nets/data/" + set)}}));
-        double worst = 0, other_flags = 0;
+                                {{"sensor", olci ? "olci-a" : "meris-rr"},
+                                 {"as", "water"},
+                                 {"nets", reference(olci ? "nets/data/c2rcc_olci" : "nets/data/c2rcc_meris")}}));
+        Values errors;
+        double other_flags = 0;
         for (size_t row = 0; row < both.rows(); row++) {
-            if (with_snaps_azimuth_defect.at(set).count(row + 1))
+            if (left_out.count(row + 1))
                 continue;
             for (const auto &[ours, theirs] : names)
-                worst = fmax(worst, fabs(both.at(row, ours) / both.at(row, theirs) - 1));
+                errors.push_back(fabs(both.at(row, ours) / both.at(row, theirs) - 1));
             EXPECT_NEAR(both.at(row, "oos_rhow"), both.at(row, "in_oos_rhow"), 0.005);
             other_flags += !std::all_of(std::begin(flags), std::end(flags), [&](auto bits) {
                 return !(static_cast<unsigned>(both.at(row, "water_flags")) & bits.first) ==
                        !(static_cast<unsigned>(both.at(row, "flags")) & bits.second);
             });
         }
-        /* NETS.md gives 2.0e-2, to two digits, and 10 rows, for any evaluator without SNAP's table of sigmoids. */
-        EXPECT_LT(figure(set + " water part, worst", worst), 2.05e-2);
+        /* NETS.md gives 2.0e-2 and 10 rows for any evaluator without SNAP's table of sigmoids. */
+        if (olci)
+            known_miss(set + " water part, worst", largest(errors), 2.0e-2, set == "c2rcc_olci" ? 2.05e-2 : 2.2e-2);
+        else
+            EXPECT_LE(figure(set + " water part, worst", largest(errors)), 2.0e-2);
         EXPECT_LE(figure(set + " rows with other flags than SNAP's", other_flags), 5);
     }
 }

@@ -14,8 +14,8 @@ const Sensor SENSORS[] = {{"olci", "olci-a", {{443, "3"}, {490, "4"}, {560, "6"}
 double median_error(const Table &table, const std::string &kind, const std::string &column, const std::string &truth) {
     Values errors;
     for (size_t row = 0; row < table.rows(); row++)
-        if (!table.text(row, truth).empty() && (kind == "all" || kind == table.text(row, "water_kind") ||
-                                                (kind == "glint" && table.at(row, "true_glint") > 0.02)))
+        if (!table.is_fill(row, truth) && (kind == "all" || kind == table.text(row, "water_kind") ||
+                                           (kind == "glint" && table.at(row, "true_glint") > 0.02)))
             errors.push_back(fabs(table.at(row, column) / table.at(row, truth) - 1));
     return median(errors);
 }
@@ -34,8 +34,10 @@ TEST(OwnNets, BeatC2rccOnTheTruthSets) {
                 const double ours =
                     figure(label, 100 * median_error(results, kind, "rhow_" + band, "true_rhow_" + band));
                 const double theirs = 100 * median_error(results, kind, "c2rcc_rhow_" + band, "true_rhow_" + band);
-                /* A known miss, whose cause docs/water.md gives: C2RCC is closer there. */
-                if (kind != "clear" || nm != 665)
+                /* docs/water.md gives the cause. */
+                if (kind == "clear" && nm == 665)
+                    known_miss(label, ours, theirs, 60);
+                else
                     EXPECT_LE(ours, (kind == "all" && nm != 665 ? 0.7 : 1) * theirs) << label;
             }
         EXPECT_LE(figure(sensor.instrument + " chlorophyll", median_error(results, "all", "chl", "true_chl")),

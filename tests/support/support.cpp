@@ -5,7 +5,6 @@
 #include <filesystem>
 #include <fstream>
 #include <glob.h>
-#include <numeric>
 #include <random>
 #include <sstream>
 
@@ -53,6 +52,8 @@ std::string write_text(const std::string &path, const std::string &text) {
 
 Table::Table(const std::string &path) {
     MUST(swl_csv_read, &arena_, path.c_str(), &csv_);
+    if (rows() == 0)
+        throw std::runtime_error(path + " has no rows");
 }
 
 bool Table::has(const std::string &column) const {
@@ -66,8 +67,9 @@ std::string Table::text(size_t row, const std::string &column) const {
 }
 
 double Table::at(size_t row, const std::string &column) const {
-    const std::string cell = text(row, column);
-    return cell.empty() ? NAN : std::stod(cell);
+    if (is_fill(row, column))
+        throw std::runtime_error("no value for " + column + " in row " + std::to_string(row));
+    return number(std::stod(text(row, column)));
 }
 
 std::unique_ptr<swl_options, void (*)(swl_options *)> options_of(Settings settings) {
@@ -108,8 +110,36 @@ static std::string output_of(const Outcome &outcome) {
     return outcome.output;
 }
 
+static void check_fill(const std::string &product) {
+    static const struct {
+        const char *start_of_name, *flags;
+        int without_value;
+    } rules[] = {{"ctp", "cloud_flags", SWL_CLOUD_NO_SOLUTION},
+                 {"cot", "cloud_flags", SWL_CLOUD_NO_SOLUTION},
+                 {"cloud_t", "cloud_flags", SWL_CLOUD_NO_SOLUTION},
+                 {"rhow", "water_flags", 3},
+                 {"chl", "water_flags", 3},
+                 {"tsm", "water_flags", 3},
+                 {"aot_", "aerosol_flags", 7},
+                 {"angstrom", "aerosol_flags", 7},
+                 {"aerosol_height", "aerosol_flags", 1 | SWL_AEROSOL_NO_HEIGHT}};
+    const std::vector<std::string> names = image_names(product);
+    for (const auto &rule : rules) {
+        const Values flags = std::ranges::count(names, rule.flags) ? image(product, rule.flags) : Values{};
+        for (const std::string &name : names) {
+            const Values values =
+                !flags.empty() && name.starts_with(rule.start_of_name) ? image(product, name) : Values{};
+            for (size_t i = 0; i < values.size(); i++)
+                if (!has_flag(flags[i], rule.without_value) && !std::isfinite(values[i]))
+                    throw std::runtime_error(name + " has no value, and no flag says why");
+        }
+    }
+}
+
 std::string swath(const std::string &input, const Settings &settings) {
-    return output_of(try_swath(input, settings));
+    std::string product = output_of(try_swath(input, settings));
+    check_fill(product);
+    return product;
 }
 
 std::string pixels(const std::string &input, const Settings &settings) {
@@ -160,29 +190,6 @@ std::vector<std::string> image_names(const std::string &product) {
             names.emplace_back(name);
     }
     return names;
-}
-
-bool identical(const Values &a, const Values &b) {
-    return std::equal(a.begin(), a.end(), b.begin(), b.end(),
-                      [](double x, double y) { return x == y || (std::isnan(x) && std::isnan(y)); });
-}
-
-double median(Values values) {
-    if (values.empty())
-        throw std::runtime_error("the median of nothing");
-    std::replace_if(
-        values.begin(), values.end(), [](double x) { return std::isnan(x); }, INFINITY);
-    std::sort(values.begin(), values.end());
-    return (values[(values.size() - 1) / 2] + values[values.size() / 2]) / 2;
-}
-
-double mean(const Values &values) {
-    return std::accumulate(values.begin(), values.end(), 0.0) / static_cast<double>(values.size());
-}
-
-double figure(const std::string &what, double value) {
-    printf("[  FIGURE  ] %s: %.4g\n", what.c_str(), value);
-    return value;
 }
 
 std::string net_text(const std::vector<int> &planes, double input_low, double input_high, double output_low,

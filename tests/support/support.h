@@ -7,7 +7,8 @@
 #include <string>
 #include <vector>
 
-using Values = std::vector<double>;
+#include "checks.h"
+
 using Settings = std::map<std::string, std::string>;
 
 #define NEEDS_REFERENCE()                                                                                              \
@@ -41,6 +42,8 @@ class Table {
     size_t rows() const { return csv_.rows; }
     bool has(const std::string &column) const;
     std::string text(size_t row, const std::string &column) const;
+    bool is_fill(size_t row, const std::string &column) const { return text(row, column).empty(); }
+    /* Throws unless the cell holds a number. */
     double at(size_t row, const std::string &column) const;
 
   private:
@@ -56,7 +59,8 @@ struct Outcome {
 std::unique_ptr<swl_options, void (*)(swl_options *)> options_of(Settings settings);
 Outcome try_swath(const std::string &input, const Settings &settings);
 Outcome try_pixels(const std::string &input, const Settings &settings);
-/* These return the output's path. The device is the CPU unless the settings say otherwise. */
+/* These return the output's path. The device is the CPU unless the settings say otherwise. A product must have a value
+ * wherever its flags promise one. */
 std::string swath(const std::string &input, const Settings &settings = {});
 std::string pixels(const std::string &input, const Settings &settings);
 std::string simulated(const Settings &settings);
@@ -64,15 +68,9 @@ std::string simulated(const Settings &settings);
 /* Unpacked, with NaN for fill. */
 Values image(const std::string &product, const std::string &name);
 std::vector<std::string> image_names(const std::string &product);
-bool identical(const Values &a, const Values &b);
-/* NaNs count as larger than anything. */
-double median(Values values);
-double mean(const Values &values);
 inline bool has_flag(double flags, int flag) {
-    return (static_cast<int>(flags) & flag) != 0;
+    return (static_cast<int>(number(flags)) & flag) != 0;
 }
-/* Prints a figure that the docs quote. */
-double figure(const std::string &what, double value);
 
 /* A folder with nets of C2RCC's OLCI layout and seeded random weights. */
 std::string made_up_nets();

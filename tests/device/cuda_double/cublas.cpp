@@ -1,7 +1,7 @@
 /* cuBLAS, with OpenBLAS's column-major product as an outside reading of what the arguments mean. */
 #include "state.h"
 
-#include <cblas.h>
+#include <algorithm>
 #include <cublas_v2.h>
 
 extern "C" {
@@ -38,6 +38,22 @@ static bool is_device_matrix(const float *matrix, int rows, int columns, int lea
            holds(device_memory(), matrix, (static_cast<size_t>(leading) * (columns - 1) + rows) * sizeof(float));
 }
 
+/* Every row sums in one order, as we take cuBLAS to do. OpenBLAS rounds by a row's place on some processors. */
+static void multiply(int m, int n, int k, float scale, const float *a, int lda, const float *b, int ldb, float keep,
+                     float *c, int ldc) {
+    constexpr int BLOCK = 256;
+    for (int first = 0; first < m; first += BLOCK)
+        for (ptrdiff_t column = 0; column < n; column++) {
+            const int rows = std::min(BLOCK, m - first);
+            float sums[BLOCK] = {}, *out = c + column * ldc + first;
+            for (ptrdiff_t inner = 0; inner < k; inner++)
+                for (int row = 0; row < rows; row++)
+                    sums[row] += a[inner * lda + first + row] * b[column * ldb + inner];
+            for (int row = 0; row < rows; row++)
+                out[row] = scale * sums[row] + (keep == 0 ? 0 : keep * out[row]);
+        }
+}
+
 static cublasStatus_t sgemm(cublasHandle_t handle, cublasOperation_t a_operation, cublasOperation_t b_operation, int m,
                             int n, int k, const float *alpha, const float *a, int lda, const float *b, int ldb,
                             const float *beta, float *c, int ldc) {
@@ -48,9 +64,7 @@ static cublasStatus_t sgemm(cublasHandle_t handle, cublasOperation_t a_operation
         !is_device_matrix(a, m, k, lda) || !is_device_matrix(b, k, n, ldb) || !is_device_matrix(c, m, n, ldc))
         return CUBLAS_STATUS_INVALID_VALUE;
     state().counts.matrix_products++;
-    const auto product = [=, scale = *alpha, keep = *beta] {
-        cblas_sgemm(CblasColMajor, CblasNoTrans, CblasNoTrans, m, n, k, scale, a, lda, b, ldb, keep, c, ldc);
-    };
+    const auto product = [=, scale = *alpha, keep = *beta] { multiply(m, n, k, scale, a, lda, b, ldb, keep, c, ldc); };
     return enqueue(handle->stream, product) ? CUBLAS_STATUS_SUCCESS : CUBLAS_STATUS_INVALID_VALUE;
 }
 
