@@ -16,6 +16,15 @@ target_compile_definitions(swathlight_tests PRIVATE SANITIZED=$<BOOL:${SWL_SANIT
 target_link_libraries(swathlight_tests PRIVATE ${SWL_PARTS} swl_fuzz_targets GTest::gtest_main
                       PkgConfig::hdf5 PkgConfig::openblas)
 
+# A released program, as its old binary would run and as its source would build today.
+add_executable(release_0_1_0_with_its_header compatibility/0.1.0/program.c)
+configure_file(compatibility/0.1.0/program.c program.c COPYONLY)
+add_executable(release_0_1_0_with_todays_header ${CMAKE_CURRENT_BINARY_DIR}/program.c)
+foreach(header its todays)
+  target_link_libraries(release_0_1_0_with_${header}_header PRIVATE swathlight m)
+  swl_source_flags(release_0_1_0_with_${header}_header)
+endforeach()
+
 if(NOT SWL_CUDA)
   target_link_libraries(swathlight_tests PRIVATE swl_cuda)
   return()

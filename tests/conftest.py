@@ -9,10 +9,10 @@ import time
 from pathlib import Path
 
 import netCDF4
-import numpy as np
 import pandas
 import pytest
 import xarray
+from checks import assert_fill_is_flagged
 
 ROOT = Path(__file__).parents[1]
 PROGRAM = os.environ.get("SWATHLIGHT_PROGRAM", ROOT / "build/swathlight")
@@ -56,25 +56,25 @@ def run(*arguments, **options):
 def process(source, output, *options):
     finished = run("process", source, "-o", output, "--device", "cpu", *options)
     assert finished.returncode == 0, finished.stderr
-    return xarray.load_dataset(output)
+    product = xarray.load_dataset(output)
+    assert_fill_is_flagged(product)
+    return product
 
 
 def run_pixels(table, folder, sensor, *options):
     output = folder / "results.csv"
     finished = run("pixels", table, "--sensor", sensor, "-o", output, "--overwrite", "--device", "cpu", *options)
     assert finished.returncode == 0, finished.stderr
-    return pandas.read_csv(output)
+    results = pandas.read_csv(output)
+    assert len(results)
+    assert_fill_is_flagged(results)
+    return results
 
 
 def edit(folder, file):
     dataset = netCDF4.Dataset(folder / f"{file}.nc", "a")
     dataset.set_auto_maskandscale(False)
     return dataset
-
-
-def assert_same_images(product, expected):
-    for name in expected.data_vars:
-        np.testing.assert_array_equal(product[name].values, expected[name].values, err_msg=name)
 
 
 def assert_follows_cf(path):

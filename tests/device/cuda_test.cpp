@@ -272,3 +272,27 @@ TEST_F(Cuda, AutoFallsBackAndCudaRefuses) {
     EXPECT_EQ(try_swath(granule, {{"device", "cuda"}}).message,
               "--device cuda: no usable GPU: no CUDA-capable device is detected");
 }
+
+TEST_F(Cuda, ASensorWithSeveralViewsPassesTheShortTestAndMatchesTheCpu) {
+    const std::string path = scratch("parasol.h5");
+    int file, group, variable, axes[3];
+    const std::map<std::string, std::map<std::string, float>> groups = {
+        {"Geolocation_Fields", {{"Latitude", 10}, {"Longitude", -30}, {"land_sea_flag", 0}}},
+        {"Data_Fields", {{"cloud_indicator", 0}, {"Nviews", 3}}},
+        {"Data_Directional_Fields",
+         {{"thetas", 60}, {"thetav", 21}, {"phi", 30}, {"I763NP", 0.028f}, {"I765NP", 0.039f}, {"I865P", 0.039f}}}};
+    nc_create(path.c_str(), NC_NETCDF4, &file);
+    for (int axis = 0; axis < 3; axis++)
+        nc_def_dim(file, std::string(1, "yxv"[axis]).c_str(), 5, &axes[axis]);
+    for (const auto &[name, fields] : groups) {
+        nc_def_grp(file, name.c_str(), &group);
+        for (const auto &[field, value] : fields) {
+            nc_def_var(group, field.c_str(), NC_FLOAT, name == "Data_Directional_Fields" ? 3 : 2, axes, &variable);
+            nc_put_var_float(group, variable, std::vector<float>(125, value).data());
+        }
+    }
+    ASSERT_EQ(nc_close(file), NC_NOERR);
+    const Outcome automatic = try_swath(path, {{"device", "auto"}, {"tile-rows", "2"}});
+    EXPECT_EQ(automatic.notices.find("using the CPU"), std::string::npos) << automatic.notices;
+    EXPECT_EQ(share_apart(image(swath(path), "aot_865"), image(automatic.output, "aot_865"), Values(25, 1e-3)), 0);
+}

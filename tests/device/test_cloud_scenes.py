@@ -1,8 +1,10 @@
 """Texture, the ground under clouds, and the calibration of the O2 band."""
 
+import netCDF4
 import numpy as np
 import pytest
 import xarray
+from checks import assert_close, known_miss, median, numbers, present, share
 from conftest import edit, process
 
 CLOUD, LAND = 1, 3
@@ -28,10 +30,10 @@ def test_texture_is_that_of_the_5_by_5_pixels_across_tile_edges(granule, tmp_pat
             "entropy": -shares @ np.log(shares),
         }
         misses.append(
-            max(abs(product[f"texture_{name}"].values[row, column] - value) for name, value in expected.items())
+            np.max([abs(product[f"texture_{name}"].values[row, column] - value) for name, value in expected.items()])
         )
     assert len(misses) > 50
-    assert np.percentile(misses, 90) < 2e-4
+    assert np.percentile(numbers(misses), 90) < 2e-4
 
 
 @pytest.fixture
@@ -54,20 +56,27 @@ def test_a_map_gives_the_albedo_under_cloud(all_land, tmp_path):
     options = ["--diagnostics", "--albedo-map", write_map(tmp_path / "map.nc", lambda latitude: abs(latitude) / 200)]
     product = process(all_land, tmp_path / "out.nc", *options)
     cloudy = product.ctp.notnull().values
-    np.testing.assert_allclose(product.surface_albedo.values[cloudy], product.latitude.values[cloudy] / 200, atol=2e-4)
-    np.testing.assert_allclose(product.surface_albedo_uncertainty.values[cloudy], 0.05, atol=2e-4)
+    assert_close(product.surface_albedo.values[cloudy], product.latitude.values[cloudy] / 200, absolute=2e-4)
+    assert_close(product.surface_albedo_uncertainty.values[cloudy], 0.05, absolute=2e-4)
 
 
 def test_a_map_in_per_cent_is_refused(all_land, tmp_path, refused):
     refused(["process", all_land, "--albedo-map", write_map(tmp_path / "map.nc", abs)], "map.nc", "between 0 and 1")
 
 
-def test_clear_neighbours_give_the_albedo_under_cloud(scene):
-    france = scene("france")
-    under_cloud = france.surface_albedo.where(france.pixel_class == CLOUD).median()
-    assert float(under_cloud) == pytest.approx(
-        float(france.surface_albedo.where(france.pixel_class == LAND).median()), abs=0.04
-    )
+def assert_albedo_under_cloud_is_that_of_the_land(product, land):
+    albedo, classes = product.surface_albedo.values, product.pixel_class.values
+    under_cloud, clear = albedo[land & (classes == CLOUD)], albedo[land & (classes == LAND)]
+    assert median(under_cloud) == pytest.approx(median(clear), abs=0.04)
+
+
+def test_clear_neighbours_give_the_albedo_under_cloud(granule, granule_product):
+    with netCDF4.Dataset(granule / "qualityFlags.nc") as flags:
+        assert_albedo_under_cloud_is_that_of_the_land(granule_product, np.asarray(flags["quality_flags"][:] >> 31 == 1))
+
+
+def test_they_do_so_over_france(scene):
+    assert_albedo_under_cloud_is_that_of_the_land(scene("france"), True)
 
 
 def pressure_miss(product):
@@ -79,8 +88,8 @@ def pressure_miss(product):
     [
         ("africa", 15),
         ("antarctica", 15),
-        ("uruguay_shore", 30),
-        ("bight", 30),
+        ("uruguay_shore", 25),
+        ("bight", 25),
         ("france", 30),
         ("baltic", 30),
         ("cadiz", 30),
@@ -89,10 +98,10 @@ def pressure_miss(product):
 def test_the_o2_band_finds_the_surface_pressure(scene, name, most_hpa):
     """Vegetation reads low: docs/calibration.md."""
     miss = pressure_miss(scene(name))
-    print(
-        f"FIGURE {name}: O2 less true surface pressure {np.nanmedian(miss):.1f} hPa, {np.isfinite(miss).sum()} pixels"
-    )
-    assert abs(np.nanmedian(miss)) < most_hpa
+    print(f"FIGURE {name}: O2 less true pressure {median(present(miss)):.1f} hPa, {np.isfinite(miss).sum()} pixels")
+    if name in ("uruguay_shore", "bight"):
+        known_miss(f"O2 surface pressure at {name}, hPa", abs(median(present(miss))), most_hpa, at_worst=30)
+    assert abs(median(present(miss))) < most_hpa
 
 
 @pytest.mark.parametrize(
@@ -115,6 +124,6 @@ def test_camera_seams_step_by_under_10_hpa(scene, name, camera_width, reach):
 @pytest.mark.large
 def test_real_clouds_converge(scene):
     flags = np.concatenate([scene(name).cloud_flags.values.ravel() for name in ("baltic", "africa", "france")])
-    converged = np.mean(flags[flags & 7 == 0] & 8 == 0)
+    converged = share(flags[flags & 7 == 0] & 8 == 0)
     print(f"FIGURE real cloud pixels that converge: {converged:.4f}")
     assert converged >= 0.98

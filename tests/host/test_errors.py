@@ -2,8 +2,10 @@ import os
 import resource
 import shutil
 
+import meris_files
 import pytest
-from conftest import ROOT, reference, run, writable_copy
+import snap_files
+from conftest import ROOT, run, writable_copy
 
 NEEDED = [
     "Oa03_radiance",
@@ -50,40 +52,38 @@ def test_a_netcdf_file_of_something_else(granule, refused):
 @pytest.mark.parametrize("part", ["*.dim", "*.data/radiance_11.img", "*.data/tie_point_grids/sun_zenith.img"])
 @pytest.mark.parametrize("damage", [os.remove, cut])
 def test_a_missing_or_cut_part_of_a_dimap(tmp_path, refused, part, damage):
-    folder = writable_copy(reference("l1b/data/meris-rr-german-bight"), tmp_path / "bight")
-    header, victim = next(folder.glob("*.dim")), next(folder.glob(part))
+    header = meris_files.write_dimap(tmp_path / "scene.dim", *meris_files.make_scene())
+    victim = next(tmp_path.glob(part))
     damage(victim)
     refused(["process", header], victim.name)
 
 
-@pytest.mark.parametrize("pattern", ["olci-fr-west-africa-thinned/*", "olci-fr-uruguay/ppetest.nc"])
-def test_an_export_that_lacks_its_last_bytes(tmp_path, refused, pattern):
-    (tmp_path / "short.nc").write_bytes(reference(f"l1b/data/{pattern}").read_bytes()[:-400])
+@pytest.mark.parametrize("form", ["NETCDF4", "NETCDF3_CLASSIC"])
+def test_an_export_that_lacks_its_last_bytes(granule, tmp_path, refused, form):
+    (tmp_path / "short.nc").write_bytes(
+        snap_files.write_olci_export(tmp_path / "whole.nc", granule, form).read_bytes()[:-400]
+    )
     refused(["process", tmp_path / "short.nc"], "short.nc", "cut short")
 
 
-def test_annotation_without_radiances(refused):
-    refused(["process", reference("l1b/data/olci-fr-native-annotation/*20171227T0427*")], "no OLCI or MERIS")
+def test_annotation_without_radiances(copy, refused):
+    for band in copy.glob("Oa*"):
+        band.unlink()
+    refused(["process", copy], "no OLCI or MERIS")
 
 
-def test_a_wrong_sensor(granule, refused):
+def test_a_wrong_sensor(granule, tmp_path, refused):
     refused(["process", granule, "--sensor", "meris-rr"], "granule.SEN3", "olci-a")
-    refused(["process", granule, "--nets", reference("nets/data/c2rcc_meris")], "c2rcc_meris", "olci")
-    refused(
-        ["pixels", reference("truth/cloud_olci.csv"), "--sensor", "meris-rr", "--as", "cloud"],
-        "cloud_olci.csv",
-        "band 16",
-    )
-    refused(
-        ["pixels", reference("truth/cloud_meris.csv"), "--sensor", "olci-a", "--as", "cloud"],
-        "cloud_meris.csv",
-        "13, 14, 15, 16",
-    )
+    refused(["process", granule, "--nets", ROOT / "nets/data/meris"], "data/meris", "olci")
+    for bands, sensor, cause in (range(12, 17), "meris-rr", "band 16"), (range(10, 13), "olci-a", "13, 14, 15, 16"):
+        header = "".join(f",rho_{band}" for band in bands)
+        (tmp_path / "in.csv").write_text(f"sza,saa,vza,vaa{header}\n40,140,20,100{',0.5' * len(bands)}\n")
+        refused(["pixels", tmp_path / "in.csv", "--sensor", sensor, "--as", "cloud"], "in.csv", cause)
 
 
-@pytest.mark.parametrize("role", ["rtosa_rw", "rtosa_trans"])
+@pytest.mark.parametrize("role", ["correction", "constituents"])
 def test_a_damaged_net(granule, tmp_path, refused, role):
-    nets = writable_copy(reference("nets/data/c2rcc_olci"), tmp_path / "nets")
+    nets = writable_copy(ROOT / "nets/data/olci", tmp_path / "nets")
     victim = next((nets / role).iterdir())
     cut(victim)
     refused(["process", granule, "--nets", nets], victim.name, "damaged net")

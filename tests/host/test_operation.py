@@ -10,7 +10,8 @@ from pathlib import Path
 import netCDF4
 import numpy as np
 import pytest
-from conftest import PROGRAM, SANITIZED, assert_same_images, process, run, wait_until
+from checks import assert_same_images
+from conftest import PROGRAM, SANITIZED, process, run, wait_until
 
 
 @pytest.fixture(scope="module")

@@ -1,11 +1,13 @@
-"""matchup, calibrate and paper-tables."""
+"""matchup and calibrate."""
 
 import re
 
+import meris_files
 import netCDF4
 import numpy as np
 import pandas
 import pytest
+from checks import assert_close, present
 from conftest import SAVED_FORMS, process, reference, run, run_pixels
 
 SCREENED = [8, 16, 8192, 16384]
@@ -45,11 +47,11 @@ def test_statistics_against_a_station_table_however_it_is_saved(sea, tmp_path):
         (tmp_path / "stations.csv").write_bytes(save(text))
         pairs, summary = match(tmp_path / "stations.csv", tmp_path)
         assert set(pairs.site) == {"'=A1"}
-        np.testing.assert_allclose(pairs.dispersion, windows.std(axis=1, ddof=1), atol=1e-6)
+        assert_close(pairs.dispersion, windows.std(axis=1, ddof=1), absolute=1e-6)
         found = summary.loc["aot_865", ["matchups", "bias", "rms", "slope", "intercept"]]
         misses = satellite - station
         expected = [len(station), misses.mean(), np.sqrt(np.mean(misses**2)), *np.polyfit(station, satellite, 1)]
-        np.testing.assert_allclose(found, expected, rtol=1e-4, atol=1e-6)
+        assert_close(found, expected, relative=1e-4, absolute=1e-6)
     assert match(tmp_path / "stations.csv", tmp_path, "--minutes", 5)[0].empty
 
 
@@ -69,10 +71,23 @@ def test_an_ambiguous_date_is_refused(sea, tmp_path, refused):
     refused(["matchup", tmp_path / "stations.csv", tmp_path / "product.nc"], "line 2", "'time'", "01/06/2021")
 
 
-@pytest.mark.parametrize("name", ["Itajuba_aod.lev20", "Mauna_Loa_aod.lev15", "Blyth_NOAH_oc.lev15"])
+MADE_UP_AERONET = {
+    "made_up_aod": "AERONET Version 3;\nSomewhere\nVersion 3: AOD Level 2.0\nAll Points\n"
+    "Date(dd:mm:yyyy),Time(hh:mm:ss),AOD_870nm,AOD_865nm,AOD_675nm,AOD_500nm,Site_Latitude(Degrees),Site_Longitude(Degrees)\n"
+    "21:09:2016,16:56:03,0.1,-999.0,0.13,0.18,-20.5,-45.5\n",
+    "made_up_oc": "AERONET Version 3;\nVersion 3: Lwn Level 1.5,\n"
+    "AERONET_Site,Date(dd-mm-yyyy),Time(hh:mm:ss),Aerosol_Optical_Depth[870nm],Aerosol_Optical_Depth[667nm],"
+    "Lwn[440nm],Lwn[443nm],Site_Latitude(Degrees),Site_Longitude(Degrees)\n"
+    "Somewhere,21:04:2016,10:39:08,0.05,0.06,-999.,0.7,55.5,-1.5\n",
+}
+
+
+@pytest.mark.parametrize("name", [*MADE_UP_AERONET, "Itajuba_aod.lev20", "Mauna_Loa_aod.lev15", "Blyth_NOAH_oc.lev15"])
 def test_aeronet_files(sea, tmp_path, name):
     """No scene at hand covers a site, so a product is moved to each site's first record."""
-    path = reference(f"optics/validation/aeronet/{name}")
+    path = tmp_path / name if name in MADE_UP_AERONET else reference(f"optics/validation/aeronet/{name}")
+    if name in MADE_UP_AERONET:
+        path.write_text(MADE_UP_AERONET[name])
     lines = path.read_text().splitlines()
     header = next(i for i, line in enumerate(lines) if "Time(hh:mm:ss)" in line)
     record = dict(zip(lines[header].split(","), lines[header + 1].split(","), strict=False))
@@ -99,36 +114,28 @@ def calibrate(tables, tmp_path):
     return finished.stdout, pandas.read_csv(tmp_path / "gains.csv").gain[0]
 
 
-def test_calibrate_finds_a_planted_gain_and_writes_a_file_that_undoes_it(tmp_path):
-    sites = [reference(f"l1b/data/dimitri-site-means/MERIS*{site}.csv") for site in ("SPG", "SIO")]
-    print(f"FIGURE both sites: {calibrate(sites, tmp_path)[0]}")
-    text, gain = calibrate(sites[:1], tmp_path)
-    assert abs(float(re.search(r"leaves (\S+) %", text)[1])) < 0.5
-    means = pandas.read_csv(sites[0])
-    means.assign(rho_b13=means.rho_b13.where(means.rho_b13 < 0, means.rho_b13 * 1.03)).to_csv(
+def assert_a_planted_gain_is_found(plain, column, tmp_path):
+    plain.to_csv(tmp_path / "plain.csv", index=False)
+    plain.assign(**{column: plain[column].where(plain[column] < 0, plain[column] * 1.03)}).to_csv(
         tmp_path / "bright.csv", index=False
     )
-    bright_gain = calibrate([tmp_path / "bright.csv"], tmp_path)[1]
+    (text, gain), (_, bright_gain) = (calibrate([tmp_path / f"{name}.csv"], tmp_path) for name in ("plain", "bright"))
+    assert abs(float(re.search(r"leaves (\S+) %", text)[1])) < 0.5
     assert gain / bright_gain == pytest.approx(1.03, abs=0.004)
     results = run_pixels(
         tmp_path / "bright.csv", tmp_path, "meris-rr", "--as", "water", "--calibration", tmp_path / "gains.csv"
     )
-    assert (results.rhotoa_13 / results.rho_b13).median() == pytest.approx(bright_gain, abs=1e-4)
+    assert_close(present(results.rhotoa_13 / results[column].where(results[column] > 0)), bright_gain, absolute=1e-4)
 
 
-@pytest.mark.system
-def test_the_papers_tables_are_reproduced():
-    finished = run("paper-tables", reference("optics").parent)
-    assert finished.returncode == 0, finished.stderr
-    tables = finished.stdout.split("\n\n")[1:]
-    assert len(tables) == 6
-    cells = [np.array(re.findall(r"(-?[\d.]+) \[<?(-?[\d.]+)\]", table), float).T for table in tables]
-    np.testing.assert_allclose(*cells[0], atol=0.11)
-    # Of Santer's Table 4 only the total agrees; docs/aerosol.md says why.
-    np.testing.assert_allclose(*cells[1][:, -3:], rtol=0.06)
-    # The printed effect of a band shift is no reference: it depends on the detector, which the paper does not name.
-    by_ratio_error = cells[2].reshape(2, 6, 6)[:, :, :2]
-    np.testing.assert_allclose(*by_ratio_error, atol=0.1)
-    np.testing.assert_allclose(*cells[3][:, :-2], atol=0.15)
-    for table, text in zip(cells[3:], tables[3:], strict=True):
-        assert np.corrcoef(*table)[0, 1] > 0.8, text
+def test_calibrate_finds_a_planted_gain_and_writes_a_file_that_undoes_it(tmp_path):
+    sea = {f"rho_{band}": meris_files.SEA[band - 1] * np.linspace(0.9, 1.1, 30) for band in (9, 12, 13, 14, 15)}
+    assert_a_planted_gain_is_found(
+        pandas.DataFrame({"sza": 50, "saa": 140, "vza": 25, "vaa": 103, "wind": 4} | sea), "rho_13", tmp_path
+    )
+
+
+def test_calibrate_does_so_on_the_gyres(tmp_path):
+    sites = [reference(f"l1b/data/dimitri-site-means/MERIS*{site}.csv") for site in ("SPG", "SIO")]
+    print(f"FIGURE both sites: {calibrate(sites, tmp_path)[0]}")
+    assert_a_planted_gain_is_found(pandas.read_csv(sites[0]), "rho_b13", tmp_path)

@@ -1,14 +1,14 @@
 """Granules as people really have them. The numbers are those of l1b/PITFALLS.md in the reference folder."""
 
 import resource
-import shutil
 import zipfile
 
 import netCDF4
 import numpy as np
 import pytest
 import xarray
-from conftest import SANITIZED, assert_same_images, edit, process, reference, run
+from checks import assert_close, assert_same, assert_same_images, median, present, share
+from conftest import SANITIZED, edit, process, reference, run
 
 STEM = "OL_1_ERR____20210831T200148_20210831T204600_20210902T011514_2652_056_242______"
 
@@ -46,7 +46,7 @@ def test_a_cut_or_damaged_zip(granule, tmp_path, refused):
 
 
 def test_the_manifest_stands_for_its_folder(copy, granule_product, tmp_path):
-    shutil.copyfile(reference("l1b/data/olci-manifests/S3A*/xfdumanifest.xml"), copy / "xfdumanifest.xml")
+    (copy / "xfdumanifest.xml").write_text('<?xml version="1.0"?>\n<xfdu:XFDU xmlns:xfdu="urn:ccsds:schema:xfdu:1"/>\n')
     assert_same_images(process(copy / "xfdumanifest.xml", tmp_path / "out.nc", "--diagnostics"), granule_product)
 
 
@@ -73,8 +73,8 @@ def test_the_drift_is_not_applied_twice_in_collection_4(copy, tmp_path):
             instrument["lambda0"][12] += shift_nm
         return process(copy, tmp_path / "out.nc", "--products", "cloud", "--overwrite").ctp
 
-    assert float(abs(ctp("003", 0) - ctp("003", 0.2)).max()) == 0
-    assert float(abs(ctp("004", 0) - ctp("004", -0.2)).median()) > 5
+    assert present(abs(ctp("003", 0) - ctp("003", 0.2))).max() == 0
+    assert median(present(abs(ctp("004", 0) - ctp("004", -0.2)))) > 5
 
 
 @pytest.mark.parametrize(
@@ -100,9 +100,9 @@ def test_5_12_14_the_agencys_own_annotation(pattern, tmp_path):
     row = process(folder, tmp_path / "out.nc", "--window", "0,0,4865,2", "--diagnostics").isel(rows=0)
     invalid = np.ma.getmaskarray(detectors[0])
     assert 100 < invalid.sum() < 300
-    np.testing.assert_array_equal(row.pixel_class == 0, invalid)
+    assert_same(row.pixel_class == 0, invalid)
     expected = np.pi * 10 / flux[detectors[0][~invalid]] / np.cos(np.radians(row.sza[~invalid].values))
-    np.testing.assert_allclose(row.rhotoa_17[~invalid], expected, rtol=1e-5)
+    assert_close(row.rhotoa_17[~invalid], expected, relative=1e-5)
 
 
 def test_11_16_positions_come_with_the_product_also_from_tie_points(copy, granule_product, tmp_path):
@@ -115,7 +115,7 @@ def test_11_16_positions_come_with_the_product_also_from_tie_points(copy, granul
             variable.scale_factor = 1e-6
             variable[:] = granule_product[name].values[:, ::64]
     product = process(copy, tmp_path / "out.nc", "--products", "water")
-    np.testing.assert_allclose(product.rhow_3.latitude[:, ::64], granule_product.latitude[:, ::64], atol=2e-6)
+    assert_close(product.rhow_3.latitude[:, ::64], granule_product.latitude[:, ::64], absolute=2e-6)
 
 
 def test_15_ozone_is_taken_in_kg_per_m2(copy, granule_product, tmp_path):
@@ -123,7 +123,7 @@ def test_15_ozone_is_taken_in_kg_per_m2(copy, granule_product, tmp_path):
         meteo["total_ozone"][:] += 100 * 2.1415e-5
     product = process(copy, tmp_path / "out.nc", "--diagnostics")
     air_mass = 1 / np.cos(np.radians(product.sza)) + 1 / np.cos(np.radians(product.vza))
-    assert float((np.log(product.rhotosa_6 / granule_product.rhotosa_6) / air_mass).median()) == pytest.approx(
+    assert median(present(np.log(product.rhotosa_6 / granule_product.rhotosa_6) / air_mass)) == pytest.approx(
         0.0105, rel=0.1
     )
 
@@ -134,7 +134,7 @@ def test_17_a_band_that_reads_too_low_spoils_the_fit_visibly(copy, granule_produ
     flags = process(copy, tmp_path / "out.nc", "--products", "cloud").cloud_flags.values[
         granule_product.pixel_class == 1
     ]
-    assert np.mean(flags & 32 > 0) > 0.95
+    assert share(flags & 32 > 0) > 0.95
 
 
 def test_7_a_box_that_misses_the_swath(granule, refused):
@@ -146,7 +146,7 @@ def test_a_box_across_the_date_line(copy, granule_product, tmp_path):
         geo["longitude"][:] = np.round(((179 + np.arange(257) / 100 + 180) % 360 - 180) * 1e6)
     product = process(copy, tmp_path / "out.nc", "--bbox", "-90,179.495,90,-179.495")
     assert list(product.input_window) == [50, 0, 101, 60]
-    np.testing.assert_array_equal(product.ctp.values, granule_product.ctp.values[:, 50:151])
+    assert_same(product.ctp.values, granule_product.ctp.values[:, 50:151])
     assert ",179.000," in run("info", copy).stdout
     assert ",-178.440 " in run("info", copy).stdout
 
@@ -156,7 +156,7 @@ def test_a_subset_gives_what_it_can_and_names_the_rest(copy, granule_product, tm
     finished = run("process", copy, "-o", tmp_path / "out.nc", "--device", "cpu")
     assert "the water product needs OLCI band 5" in finished.stderr
     product = xarray.load_dataset(tmp_path / "out.nc")
-    np.testing.assert_array_equal(product.ctp.values, granule_product.ctp.values)
+    assert_same(product.ctp.values, granule_product.ctp.values)
     assert "aot_865" in product
     assert "rhow_3" not in product
     shown = run("info", copy).stdout

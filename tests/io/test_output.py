@@ -6,18 +6,23 @@ import subprocess
 
 import numpy as np
 import pytest
-from conftest import PROGRAM, assert_follows_cf, process, reference, run
+from conftest import PROGRAM, ROOT, assert_follows_cf, process, run
+
+
+def write_nets_with_every_result(folder):
+    rows = re.findall(r'"(\w+)", WATER, \w+, (?:FLOAT|SCALED)', (ROOT / "core/catalogue.def").read_text())
+    folder.mkdir()
+    (folder / "netset.txt").write_text(
+        "format 1\ninstrument olci\nbands = 1\n" + "".join(f"output {name} = rho[1]\n" for name in rows)
+    )
+    return folder
 
 
 @pytest.mark.system
 def test_every_kind_of_variable_follows_cf(granule, tmp_path):
     """The checker takes minutes over all bands, so it gets each quantity once, a few at a time."""
     seen = set()
-    for source, *options in [
-        [granule],
-        [reference("l1b/data/meris-rr-german-bight/*.dim"), "--nets", reference("nets/data/atbd2011")],
-        [reference("l1b/data/olci-fr-west-africa-thinned/*"), "--nets", reference("nets/data/c2rcc_olci")],
-    ]:
+    for source, *options in [[granule], [granule, "--nets", write_nets_with_every_result(tmp_path / "nets")]]:
         names = process(source, tmp_path / "out.nc", "--diagnostics", "--overwrite", *options).data_vars
         new = {quantity: name for name in names if (quantity := re.sub(r"_\d\d?$", "", name)) not in seen}
         seen |= set(new)
@@ -76,7 +81,7 @@ def test_bench_reports_each_stage():
 
 
 def test_every_command_has_help():
-    commands = "process pixels info batch watch matchup calibrate simulate selftest bench build-luts train paper-tables"
-    for command in commands.split():
+    commands = re.findall(r"^  ([a-z-]+) ", run("--help").stdout, re.MULTILINE)
+    assert len(commands) >= 14
+    for command in commands:
         assert f"example: swathlight {command}" in run(command, "--help").stdout
-        assert command in run("--help").stdout

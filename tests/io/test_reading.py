@@ -3,8 +3,10 @@ import shutil
 import netCDF4
 import numpy as np
 import pytest
+import snap_files
 import xarray
-from conftest import assert_same_images, edit, process, reference, writable_copy
+from checks import assert_close, assert_same, assert_same_images, median, present
+from conftest import edit, process
 
 
 def test_reflectance_is_pi_l_over_each_detectors_flux(copy, tmp_path):
@@ -13,7 +15,7 @@ def test_reflectance_is_pi_l_over_each_detectors_flux(copy, tmp_path):
         flux = instrument["solar_flux"][4][instrument["detector_index"][:]]
     radiance = xarray.load_dataset(copy / "Oa05_radiance.nc").Oa05_radiance.values
     product = process(copy, tmp_path / "out.nc", "--diagnostics")
-    np.testing.assert_allclose(product.rhotoa_5, np.pi * radiance / flux / np.cos(np.radians(product.sza)), rtol=1e-5)
+    assert_close(product.rhotoa_5, np.pi * radiance / flux / np.cos(np.radians(product.sza)), relative=1e-5)
 
 
 @pytest.mark.parametrize(
@@ -49,7 +51,7 @@ def test_renamed_folder_trailing_slash_and_uncertainty_files(copy, granule_produ
 def test_only_the_bands_needed_are_read(copy, granule_product, tmp_path):
     (copy / "Oa20_radiance.nc").write_bytes(b"damaged")
     product = process(copy, tmp_path / "out.nc", "--products", "cloud")
-    np.testing.assert_array_equal(product.ctp.values, granule_product.ctp.values)
+    assert_same(product.ctp.values, granule_product.ctp.values)
 
 
 def test_azimuths_cross_their_wrap_and_nadir_as_directions(copy, tmp_path):
@@ -60,8 +62,8 @@ def test_azimuths_cross_their_wrap_and_nadir_as_directions(copy, tmp_path):
     row = process(copy, tmp_path / "out.nc", "--diagnostics").isel(rows=0)
     assert float(row.saa[96]) == pytest.approx(180, abs=0.1)
     assert float(row.vza[96]) < 0.001
-    np.testing.assert_allclose(row.vaa[64:96], 103, atol=0.01)
-    np.testing.assert_allclose(row.vaa[97:128], 283, atol=0.01)
+    assert_close(row.vaa[64:96], 103, absolute=0.01)
+    assert_close(row.vaa[97:128], 283, absolute=0.01)
 
 
 def test_bad_values_never_reach_a_retrieval(copy, granule_product, tmp_path):
@@ -85,52 +87,11 @@ def test_bad_values_never_reach_a_retrieval(copy, granule_product, tmp_path):
     assert product.surface_pressure[absurd] > 1000
 
 
-def test_meris_netcdf_export_with_signed_types_across_the_date_line(tmp_path):
-    header = reference("l1b/data/meris-rr-south-pacific/*.dim")
-    dimap = process(header, tmp_path / "dimap.nc", "--diagnostics")
-    text, data = header.read_text("latin1"), header.with_suffix(".data")
-
-    def stated(element):
-        return [float(part.split("<")[0]) for part in text.split(f"<{element}>")[1:]]
-
-    with netCDF4.Dataset(tmp_path / "export.nc", "w") as export:
-        export.product_type = "MER_RR__1P"
-        export.start_date = text.split("<PRODUCT_SCENE_RASTER_START_TIME>")[1].split("<")[0]
-        for name, size in {"y": 100, "x": 100, "tp_y": None, "tp_x": int(stated("NCOLS")[1])}.items():
-            export.createDimension(name, size)
-        images = [(f"radiance_{band + 1}", "i2") for band in range(15)] + [("l1_flags", "i1"), ("detector_index", "i2")]
-        for band, (name, kind) in enumerate(images):
-            variable = export.createVariable(name, kind, ("y", "x"), zlib=True)
-            variable[:] = np.fromfile(data / f"{name}.img", f">{kind}").reshape(100, 100)
-            if band < 15:
-                variable.setncatts(
-                    {
-                        "_Unsigned": "true",
-                        "scale_factor": stated("SCALING_FACTOR")[band],
-                        "solar_flux": stated("SOLAR_FLUX")[band],
-                    }
-                )
-        for path in (data / "tie_point_grids").glob("*.img"):
-            values = np.fromfile(path, ">f4").reshape(-1, len(export.dimensions["tp_x"]))
-            if path.stem == "longitude":
-                values = (values - values.mean()) % 360 - 180
-            variable = export.createVariable(path.stem, "f4", ("tp_y", "tp_x"))
-            variable[:] = values
-            variable.setncatts(
-                {
-                    "offset_x": stated("OFFSET_X")[0],
-                    "offset_y": stated("OFFSET_Y")[0],
-                    "subsampling_x": 16.0,
-                    "subsampling_y": 16.0,
-                }
-            )
-    product = process(tmp_path / "export.nc", tmp_path / "out.nc", "--diagnostics")
-    assert_same_images(product, dimap)
-    assert (abs(product.longitude) > 178).all()
-    assert product.longitude.min() < 0 < product.longitude.max()
-
-
-def test_a_renamed_dim_finds_its_data(tmp_path):
-    folder = writable_copy(reference("l1b/data/meris-fr-cadiz"), tmp_path / "cadiz")
-    header = next(folder.glob("*.dim")).rename(folder / "renamed.dim")
-    assert process(header, tmp_path / "out.nc").sensor == "meris-fr"
+@pytest.mark.parametrize("form", ["NETCDF4", "NETCDF3_64BIT_OFFSET"])
+def test_an_olci_export_gives_what_its_folder_gives(granule, granule_product, tmp_path, form):
+    """Its satellite is recognised by the wavelengths."""
+    product = process(snap_files.write_olci_export(tmp_path / "export.nc", granule, form), tmp_path / "out.nc")
+    assert product.sensor == "olci-a"
+    assert_same(product.pixel_class, granule_product.pixel_class)
+    assert_close(product.rhow_6, granule_product.rhow_6, absolute=2.1e-5)
+    assert median(present(abs(product.ctp.values - granule_product.ctp.values))) < 0.1

@@ -5,6 +5,9 @@ import io
 import numpy as np
 import pandas
 import pytest
+import snap_files
+import xarray
+from checks import assert_close, share
 from conftest import SAVED_FORMS, reference, run, run_pixels
 
 PIXELS = 'site,sza,saa,vza,vaa,rho_10,rho_11,rho_12,ctp\n"Zürich, ""old""",40.5,140,20,100,0.6,0.22,0.61,7\n'
@@ -51,9 +54,26 @@ def test_text_stays_text_in_a_spreadsheet(tmp_path):
     assert ",-7," in rows[1]
 
 
-@pytest.mark.parametrize("name", ["pixEx_OL_1_EFR_measurements.txt", "uncorrected_utah__OL_1_EFR_measurements.txt"])
-def test_snaps_extraction_gives_what_a_clean_table_gives(tmp_path, name):
-    path = reference(f"l1b/data/olci-lake-pixels/{name}")
+def write_extraction(granule, folder):
+    """The sea pixels at the tie points of a simulated granule, as SNAP extracts them."""
+    export = xarray.load_dataset(snap_files.write_olci_export(folder / "export.nc", granule))
+    columns = {
+        name: (values[:, ::64] if "x" in values.dims else values).values.ravel()
+        for name, values in export.variables.items()
+    }
+    sea = (xarray.load_dataset(granule / "truth.nc").pixel_class.values[:, ::64] == 2).ravel()
+    table = pandas.DataFrame(columns)[sea].assign(quality_flags_land=0)
+    (folder / "pixEx.txt").write_text(
+        "# SNAP pixel extraction export table\n#\n\n" + table.to_csv(sep="\t", index=False)
+    )
+    return folder / "pixEx.txt"
+
+
+@pytest.mark.parametrize(
+    "name", ["made up", "pixEx_OL_1_EFR_measurements.txt", "uncorrected_utah__OL_1_EFR_measurements.txt"]
+)
+def test_snaps_extraction_gives_what_a_clean_table_gives(granule, tmp_path, name):
+    path = write_extraction(granule, tmp_path) if name == "made up" else reference(f"l1b/data/olci-lake-pixels/{name}")
     lines = [line for line in path.read_text().splitlines() if line.strip() and not line.startswith("#")]
     snap = pandas.read_csv(io.StringIO("\n".join(lines)), sep="\t")
     clean = pandas.DataFrame(
@@ -72,5 +92,5 @@ def test_snaps_extraction_gives_what_a_clean_table_gives(tmp_path, name):
     direct, expected = (
         run_pixels(table, tmp_path, "olci-a", "--as", "water") for table in (path, tmp_path / "clean.csv")
     )
-    assert direct.rhow_6.notna().mean() > 0.8
-    np.testing.assert_allclose(direct.rhow_6, expected.rhow_6, rtol=5e-3)
+    assert share(direct.rhow_6.notna()) > 0.8
+    assert_close(direct.rhow_6, expected.rhow_6, relative=5e-3)

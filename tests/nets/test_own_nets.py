@@ -4,7 +4,8 @@ import numpy as np
 import pandas
 import pytest
 import xarray
-from conftest import process, reference, run
+from checks import median, present, share
+from conftest import process, reference, run_pixels
 
 WATER, OUT_OF_SCOPE = 2, 8
 
@@ -22,9 +23,8 @@ def baltic(tmp_path_factory):
 
 def test_the_baltic_is_in_scope(baltic):
     flags = baltic["fr"].water_flags.values[baltic["fr"].pixel_class == WATER]
-    share = np.mean(flags & OUT_OF_SCOPE > 0)
-    print(f"FIGURE Baltic water out of scope: {share:.4f}")
-    assert share < 0.1
+    print(f"FIGURE Baltic water out of scope: {share(flags & OUT_OF_SCOPE > 0):.4f}")
+    assert share(flags & OUT_OF_SCOPE > 0) < 0.1
 
 
 def test_full_and_reduced_resolution_agree(baltic):
@@ -33,7 +33,7 @@ def test_full_and_reduced_resolution_agree(baltic):
 
     shared = np.isin(cells(baltic["fr"]), cells(baltic["rr"]))
     for name in "rhow_3", "rhow_4", "rhow_6", "rhow_8":
-        ratio = np.nanmedian(baltic["fr"][name].values[shared]) / np.nanmedian(baltic["rr"][name])
+        ratio = median(present(baltic["fr"][name].values[shared])) / median(present(baltic["rr"][name]))
         print(f"FIGURE FR over RR, {name}: {ratio:.3f}")
         assert ratio == pytest.approx(1, abs=0.05)
 
@@ -46,7 +46,7 @@ def seam_steps(product, name, cameras, width):
         if 2 * width <= column + 1 <= cameras.shape[1] - 2 * width:
             a, b, c, d = logarithm[row, column + 1 - 2 * width : column + 1 + 2 * width].reshape(4, width).mean(axis=1)
             steps.setdefault(cameras[row, column], []).append(c - b - (d - c + b - a) / 2)
-    return [np.nanmedian(values) for values in steps.values()]
+    return [median(present(values)) for values in steps.values()]
 
 
 def test_camera_seams_are_small(baltic, tmp_path):
@@ -70,9 +70,9 @@ def test_the_cadiz_glint_does_not_show(tmp_path):
     leak = np.polyfit(fine_structure("rhotoa_13"), fine_structure("rhow_5"), 1)[0]
     print(f"FIGURE Cadiz: rhotoa_13 {offshore.rhotoa_13.median():.3f}, rhow_5 {offshore.rhow_5.median():.4f}")
     print(f"FIGURE Cadiz: {leak:.3f} of the glint's fine structure reaches rhow_5")
-    assert offshore.rhotoa_13.median() > 0.1
-    assert offshore.rhow_5.median() < 0.015
-    assert offshore.rhow_13.median() < 0.001
+    assert median(offshore.rhotoa_13) > 0.1
+    assert median(offshore.rhow_5) < 0.015
+    assert median(offshore.rhow_13) < 0.001
     assert abs(leak) < 0.1
 
 
@@ -86,19 +86,12 @@ def test_the_gyre_looks_the_same_from_every_angle(tmp_path):
     table[(table > -999).all(axis=1)].to_csv(tmp_path / "in.csv", index=False)
     spread = {}
     for name, options in {"ours": [], "C2RCC": ["--nets", reference("nets/data/c2rcc_meris")]}.items():
-        output = tmp_path / f"{name}.csv"
-        assert (
-            run(
-                "pixels", tmp_path / "in.csv", "--sensor", "meris-rr", "--as", "water", "-o", output, *options
-            ).returncode
-            == 0
-        )
-        results = pandas.read_csv(output)
+        results = run_pixels(tmp_path / "in.csv", tmp_path, "meris-rr", "--as", "water", *options)
         sun, view, azimuth = np.radians([results.sza, results.vza, results.vaa - results.saa])
         glint_deg = np.degrees(np.arccos(np.cos(sun) * np.cos(view) - np.sin(sun) * np.sin(view) * np.cos(azimuth)))
         by_view = results.rhow_2.groupby(np.digitize(results.vza, [15, 28])).median()
         by_glint = results.rhow_2.groupby(np.digitize(glint_deg, [30, 50])).median()
-        spread[name] = (results.rhow_2 / results.rhow_2.median() - 1).abs().median()
+        spread[name] = median(abs(results.rhow_2 / median(results.rhow_2) - 1))
         print(
             f"FIGURE gyre, {name}, {len(results)} overpasses: by view {by_view.round(4).tolist()},",
             f"by angle from the glint {by_glint.round(4).tolist()}, spread {spread[name]:.3f}",

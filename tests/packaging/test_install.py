@@ -6,7 +6,8 @@ import subprocess
 
 import pytest
 import xarray
-from conftest import ROOT, reference
+from checks import assert_same_images
+from conftest import ROOT
 
 pytestmark = pytest.mark.system
 
@@ -35,16 +36,11 @@ def prefixes(tmp_path_factory):
 
 
 @pytest.mark.parametrize("way", ["cmake", "deb"])
-def test_the_installed_program_processes_the_baltic(prefixes, tmp_path, way):
-    call(
-        prefixes[way] / "bin/swathlight",
-        "process",
-        reference("l1b/data/olci-fr-baltic-repacked/*"),
-        "-o",
-        "out.nc",
-        cwd=tmp_path,
-    )
-    assert xarray.load_dataset(tmp_path / "out.nc").rhow_6.count() > 500_000
+def test_the_installed_program_processes_a_granule(prefixes, granule, granule_product, tmp_path, way):
+    call(prefixes[way] / "bin/swathlight", "process", granule, "-o", "out.nc", cwd=tmp_path)
+    assert_same_images(granule_product, xarray.load_dataset(tmp_path / "out.nc"))
+    call(prefixes[way] / "bin/swathlight", "simulate", "--size", "9,9", "-o", "out.SEN3", cwd=tmp_path)
+    assert (prefixes[way] / "share/doc/swathlight/NOTICE").exists()
     assert "matchup" in call("man", "-M", prefixes[way] / "share/man", "swathlight")
 
 

@@ -19,6 +19,6 @@ TEST(Checks, RefuseNanAndNothing) {
 }
 
 TEST(Checks, AKnownMissFailsOnceItIsMetOrWorse) {
-    EXPECT_NONFATAL_FAILURE(known_miss("example", 1, 2, 3), "now meets");
-    EXPECT_NONFATAL_FAILURE(known_miss("example", 4, 2, 3), "worse");
+    EXPECT_NONFATAL_FAILURE(known_miss("a made-up figure", 1, 2, 3), "now meets");
+    EXPECT_NONFATAL_FAILURE(known_miss("a made-up figure", 4, 2, 3), "worse");
 }

@@ -7,9 +7,10 @@ TIE_STEP = 16
 NAME = "MER_RR__1PNPDE20060716_100000_000000062049_00280_22880_0000.N1"
 START, STOP = "16-JUL-2006 10:00:00.000000", "16-JUL-2006 10:00:05.632000"
 FLUX = np.array([1660, 1820, 1870, 1870, 1745, 1600, 1483, 1425, 1363, 1226, 1215, 1140, 928, 900, 867], "f4")
-SCALES = np.linspace(0.0095, 0.0036, 15, dtype="f4")
+SCALES = np.linspace(0.008, 0.003, 15, dtype="f4")
 SEA = [0.17, 0.135, 0.1, 0.088, 0.062, 0.042, 0.035, 0.033, 0.028, 0.025, 0.009, 0.023, 0.018, 0.017, 0.012]
 CLOUD = [0.5] * 10 + [0.18, 0.5, 0.5, 0.5, 0.4]
+LAND = [0.17, 0.14, 0.11, 0.1, 0.1, 0.08, 0.07, 0.07, 0.15, 0.3, 0.085, 0.31, 0.33, 0.33, 0.25]
 # In the order of an N1 record, with the type and scale that they have there.
 TIE_FIELDS = {
     **dict.fromkeys(["latitude", "longitude"], (">i4", 1e-6)),
@@ -30,7 +31,7 @@ def make_scene(columns=65, rows=33):
     noise = np.random.default_rng(1).normal(1, 0.01, x.shape)
     scene = {
         f"radiance_{band + 1}": (
-            np.where(cloud, CLOUD[band], SEA[band]) * noise * FLUX[band] / 4.1 / SCALES[band]
+            np.select([cloud, y < 3], [CLOUD[band], LAND[band]], SEA[band]) * noise * FLUX[band] / 4.1 / SCALES[band]
         ).astype("u2")
         for band in range(15)
     }
