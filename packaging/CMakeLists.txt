@@ -8,7 +8,7 @@ install(DIRECTORY ../luts/data/ DESTINATION share/swathlight/luts)
 install(DIRECTORY ../nets/data/ DESTINATION share/swathlight/nets)
 install(PROGRAMS swathlight.sbatch DESTINATION share/swathlight)
 install(DIRECTORY ../docs ../examples DESTINATION share/doc/swathlight)
-install(FILES ../README.md DESTINATION share/doc/swathlight)
+install(FILES ../README.md ../NOTICE ../CITATION.cff DESTINATION share/doc/swathlight)
 install(CODE "execute_process(COMMAND \"$<TARGET_FILE:swathlight_program>\" --man-page
               OUTPUT_FILE \"${CMAKE_CURRENT_BINARY_DIR}/swathlight.1\" COMMAND_ERROR_IS_FATAL ANY)")
 install(FILES ${CMAKE_CURRENT_BINARY_DIR}/swathlight.1 DESTINATION share/man/man1)
