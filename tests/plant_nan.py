@@ -11,7 +11,7 @@ COPY = ROOT / "build-plant"
 # One pixel in seven, which a median alone would let through.
 SOME = "swl_select(swl_to_real(px->at.index % 7) == 3.0f, SWL_NAN, 0.0f)"
 
-# Name: the file, a pattern in it, what is added to the pattern's group, and the tests. Those of pytest start with test_.
+# Name: the file, a pattern in it, what is added to the pattern's group, and the tests; pytest's start with test_.
 PLANTS = {
     "solver radiance": (
         "luts/physics/solver.c",
@@ -55,7 +55,7 @@ PLANTS = {
         "device/pixel/cloud/cloud.h",
         r"SWL_CTP, solved, (top_hpa)",
         SOME,
-        "Cloud.MeetsTheTruthSets Cloud.Recovers* Pipeline.ThreadsTiles* Cuda.MatchesTheCpuOnASim* test_french_clouds_rank",
+        "Cloud.MeetsTheTruthSets Cloud.Recovers* Pipeline.ThreadsTiles* Cuda.MatchesTheCpuOnASim* test_french_clouds",
     ),
     "cloud optical thickness": (
         "device/pixel/cloud/cloud.h",
