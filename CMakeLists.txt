@@ -35,7 +35,7 @@ endif()
 
 find_package(Threads REQUIRED)
 find_package(PkgConfig REQUIRED)
-foreach(package netcdf hdf5 libdeflate libisal openblas lapacke libpng expat libzip jansson)
+foreach(package netcdf hdf5 libdeflate libisal openblas lapacke libpng expat libzip libarchive blosc jansson)
   pkg_check_modules(${package} REQUIRED QUIET IMPORTED_TARGET ${package})
 endforeach()
 
@@ -89,8 +89,8 @@ swl_part(swl_lut_builders luts/builders USES swl_luts swl_physics)
 swl_part(swl_nets nets USES swl_core)
 swl_part(swl_training nets/training USES swl_nets swl_lut_builders)
 
-swl_part(swl_storage io/storage USES swl_core
-         NEEDS PkgConfig::hdf5 PkgConfig::libdeflate PkgConfig::libisal PkgConfig::libzip)
+swl_part(swl_storage io/storage USES swl_core PkgConfig::jansson
+         NEEDS PkgConfig::hdf5 PkgConfig::libdeflate PkgConfig::libisal PkgConfig::libzip PkgConfig::libarchive PkgConfig::blosc)
 swl_part(swl_formats io/formats USES swl_storage NEEDS PkgConfig::hdf5 PkgConfig::expat)
 swl_part(swl_swath io/swath USES swl_formats)
 swl_part(swl_output io/output USES swl_swath NEEDS PkgConfig::libpng)

@@ -7,6 +7,7 @@
 #include <stdarg.h>
 #include <stdlib.h>
 #include <string.h>
+#include <strings.h>
 #include <sys/random.h>
 #include <sys/stat.h>
 #include <unistd.h>
@@ -41,6 +42,10 @@ swl_path swl_path_name(const char *path) {
     int start, end;
     last_component(path, &start, &end);
     return swl_path_format("%.*s", end - start, path + start);
+}
+
+bool swl_has_ending(const char *name, const char *ending) {
+    return strlen(name) >= strlen(ending) && strcasecmp(name + strlen(name) - strlen(ending), ending) == 0;
 }
 
 bool swl_is_folder(const char *path) {
@@ -143,8 +148,36 @@ static bool is_same_file(const char *a, const char *b) {
 }
 
 swl_status swl_check_not_input(const char *output, const char *input, swl_error *error) {
-    if (is_same_file(output, input) || (swl_exists(output) && is_same_file(swl_path_folder(output).text, input)))
+    swl_path file, folder;
+    const bool is_inside = realpath(output, file.text) && realpath(input, folder.text) &&
+                           strncmp(file.text, folder.text, strlen(folder.text)) == 0 &&
+                           file.text[strlen(folder.text)] == '/';
+    if (is_inside || is_same_file(output, input) ||
+        (swl_exists(output) && is_same_file(swl_path_folder(output).text, input)))
         return SWL_FAIL(error, SWL_ERROR_OUTPUT, "%s: belongs to the input, and will not be replaced", output);
+    return SWL_OK;
+}
+
+bool swl_is_same_place(const char *first, const char *second) {
+    return strcmp(first, second) == 0 || is_same_file(first, second) ||
+           (strcmp(swl_path_name(first).text, swl_path_name(second).text) == 0 &&
+            is_same_file(swl_path_folder(first).text, swl_path_folder(second).text));
+}
+
+swl_status swl_check_output_name(const char *path, swl_output_format format, swl_error *error) {
+    static const char *const names[] = {"NetCDF (.nc)", "PNG (.png)", "CSV (.csv)"};
+    /* The last are those that nothing here writes. */
+    static const char *const endings[] = {
+        ".nc.nc4.cdf.h5.hdf5.", ".png.", ".csv.txt.",
+        ".tif.tiff.gtiff.geotiff.jp2.jpg.jpeg.gif.bmp.svg.pdf.hdf.zarr.dim.img.hdr.n1."
+        "sen3.grib.grb.grib2.shp.gpkg.kml.kmz.json.geojson.xml.html.tsv.xls.xlsx.ods."
+        "parquet.mat.npy.npz.zip.tar.gz.tgz.bz2.xz."};
+    const swl_path name = swl_path_name(path);
+    const char *ending = strrchr(name.text, '.');
+    for (size_t i = 0; ending && ending[1] && i < SWL_COUNT(endings); i++)
+        if (i != format && strcasestr(endings[i], swl_path_format("%s.", ending).text))
+            return SWL_FAIL(error, SWL_ERROR_USAGE, "%s: the ending %s promises another format, but this output is %s",
+                            path, ending, names[format]);
     return SWL_OK;
 }
 

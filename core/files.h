@@ -14,6 +14,8 @@ __attribute__((format(printf, 1, 2))) swl_path swl_path_format(const char *forma
 swl_path swl_path_folder(const char *path);
 /* The last component, without trailing slashes. */
 swl_path swl_path_name(const char *path);
+/* In any letter case. */
+bool swl_has_ending(const char *name, const char *ending);
 bool swl_is_folder(const char *path);
 bool swl_is_regular_file(const char *path);
 bool swl_exists(const char *path);
@@ -31,6 +33,11 @@ uint32_t swl_checksum(uint32_t running, const void *bytes, size_t size);
 
 /* Refuses an output that would replace the input, or a file inside it. */
 swl_status swl_check_not_input(const char *output, const char *input, swl_error *error);
+/* Whether two outputs would be one file. */
+bool swl_is_same_place(const char *first, const char *second);
+typedef enum swl_output_format { SWL_AS_NETCDF, SWL_AS_PNG, SWL_AS_CSV } swl_output_format;
+/* Refuses a name whose ending promises another format. */
+swl_status swl_check_output_name(const char *path, swl_output_format format, swl_error *error);
 /* A hidden name beside `path` that no other run will pick. */
 swl_status swl_temporary_name(const char *path, swl_path *temporary, swl_error *error);
 

@@ -4,10 +4,12 @@
 #include "parallel.h"
 
 #include <errno.h>
+#include <fcntl.h>
 #include <hdf5.h>
 #include <pthread.h>
 #include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
 
 static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
 static _Thread_local double held_seconds;
@@ -68,6 +70,25 @@ double swl_netcdf_held_seconds(void) {
     return held_seconds;
 }
 
+/* netCDF would read a backslash as a slash, so such a file goes by the name of a descriptor. */
+static int open_or_create(const char *path, bool create, int mode, int *file) {
+    const int descriptor = strchr(path, '\\') ? open(path, O_RDONLY | O_CLOEXEC | (create ? O_CREAT : 0), 0666) : -1;
+    const swl_path name =
+        descriptor < 0 ? swl_path_format("%s", path) : swl_path_format("/proc/self/fd/%d", descriptor);
+    const int code = create ? nc_create(name.text, mode, file) : nc_open(name.text, mode, file);
+    if (descriptor >= 0)
+        close(descriptor);
+    return code;
+}
+
+int swl_nc_open(const char *path, int mode, int *file) {
+    return open_or_create(path, false, mode, file);
+}
+
+int swl_nc_create(const char *path, int *file) {
+    return open_or_create(path, true, NC_NETCDF4 | NC_CLOBBER, file);
+}
+
 swl_status swl_netcdf_open(const char *path, int *file, swl_error *error) {
     /* netCDF would fetch anything that looks like a URL, which a resolved path cannot. */
     swl_path resolved;
@@ -75,7 +96,7 @@ swl_status swl_netcdf_open(const char *path, int *file, swl_error *error) {
         return SWL_BAD_INPUT(error, "%s: %s", path, strerror(errno));
     if (!swl_is_regular_file(resolved.text))
         return SWL_BAD_INPUT(error, "%s: not a regular file", path);
-    const int code = nc_open(resolved.text, NC_NOWRITE, file);
+    const int code = swl_nc_open(resolved.text, NC_NOWRITE, file);
     if (code != NC_NOERR)
         return SWL_BAD_INPUT(error, "%s: not a readable NetCDF file; it may be cut short or damaged (%s)", path,
                              nc_strerror(code));

@@ -10,5 +10,7 @@ typedef struct swl_number_text {
 double swl_scan_number(const char *text, char **end);
 /* True if all of `text`, blanks apart, is one number. */
 bool swl_parse_number(const char *text, double *value);
+/* With thousands separators, where they cannot be taken for a decimal sign: "1,013.2", "1.013,2", "1 013", "1'013". */
+bool swl_parse_grouped_number(const char *text, double *value);
 swl_number_text swl_format_number(double value, int significant_digits);
 swl_number_text swl_format_fixed(double value, int decimals);

@@ -27,7 +27,17 @@ typedef enum swl_result_id {
     SWL_RESULT_IDS
 } swl_result_id;
 
-/* Bit 0 of every flag word says that the pixel is of another class. The order is that of the flag meanings. */
+enum {
+    SWL_PIXEL_ASSUMED_METEOROLOGY = 1 << 0,
+    SWL_PIXEL_ASSUMED_ALTITUDE = 1 << 1,
+    SWL_PIXEL_ASSUMED_CALIBRATION = 1 << 2,
+    SWL_PIXEL_COASTLINE = 1 << 3,
+    SWL_PIXEL_TIDAL = 1 << 4,
+    SWL_PIXEL_COSMETIC = 1 << 5,
+    SWL_PIXEL_GLINT_RISK = 1 << 6,
+    SWL_PIXEL_STRAYLIGHT_RISK = 1 << 7
+};
+/* Bit 0 of a product's flag word says that the pixel is of another class. The order is that of the flag meanings. */
 enum { SWL_FLAG_OTHER_CLASS = 1 };
 enum {
     SWL_CLOUD_BAD_RADIANCE = 1 << 1,
@@ -101,6 +111,7 @@ typedef struct swl_quantity {
     float step, offset;
     const char *units, *standard_name, *long_name, *meanings;
     swl_result_bands bands;
+    float wavelength_nm; /* of one that is not banded; may be 0 */
     unsigned needs;
     bool over_views; /* a sensor with several views has it, combined over them */
     swl_panel panel;

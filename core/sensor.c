@@ -102,6 +102,8 @@ static const swl_sensor SENSORS[] = {
      SENTINEL_3_ORBIT(17454, 1630440108),
      .first_orbit = 180,
      .settled_orbit = 878},
+    {"olci-c", "Sentinel-3C", &OLCI, {"S3C"}, 3700, .detector_model = "olci-c"},
+    {"olci-d", "Sentinel-3D", &OLCI, {"S3D"}, 3700, .detector_model = "olci-d"},
     {"meris-rr", "Envisat", &MERIS, {"ME_1_RR", "MER_RR", "Reduced Resolution"}, 925, .detector_model = "meris"},
     {"meris-fr",
      "Envisat",

@@ -3,6 +3,12 @@
 #include <stdarg.h>
 #include <stdio.h>
 
+void swl_make_printable(char *line) {
+    for (; *line; line++)
+        if ((unsigned char)*line < ' ')
+            *line = '?';
+}
+
 void swl_error_format(swl_error *error, const char *format, ...) {
     if (!error)
         return;
@@ -10,10 +16,7 @@ void swl_error_format(swl_error *error, const char *format, ...) {
     va_start(arguments, format);
     vsnprintf(error->message, sizeof error->message, format, arguments);
     va_end(arguments);
-    /* Messages quote damaged files, and must stay one printable line. */
-    for (char *c = error->message; *c; c++)
-        if ((unsigned char)*c < ' ')
-            *c = '?';
+    swl_make_printable(error->message);
 }
 
 const char *swl_version(void) {

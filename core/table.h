@@ -1,7 +1,7 @@
 /* Named columns of numbers in memory. */
 #pragma once
 #include "arena.h"
-#include "status.h"
+#include "notes.h"
 
 enum { SWL_MOST_TABLE_COLUMNS = 1024 };
 
@@ -17,6 +17,7 @@ struct swl_table {
     /* For messages. `lines` may be NULL. */
     const char *origin;
     const size_t *lines;
+    swl_notes notes; /* from reading it, or from the run that made it */
 };
 
 /* NULL if there is none. */

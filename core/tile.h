@@ -4,9 +4,15 @@
 
 /* Level-1 flags, in OLCI's bits; other formats are converted to them. */
 #define SWL_L1_LAND (1U << 31)
+#define SWL_L1_COASTLINE (1U << 30)
 #define SWL_L1_INLAND_WATER (1U << 29)
+#define SWL_L1_TIDAL (1U << 28)
 #define SWL_L1_BRIGHT (1U << 27)
+#define SWL_L1_STRAYLIGHT_RISK (1U << 26)
 #define SWL_L1_INVALID (1U << 25)
+#define SWL_L1_COSMETIC (1U << 24)
+#define SWL_L1_ASSUMED_ALTITUDE (1U << 23) /* ours, in place of OLCI's "duplicated" */
+#define SWL_L1_GLINT_RISK (1U << 22)
 #define SWL_L1_DUBIOUS (1U << 21)
 #define SWL_L1_SATURATED(band) (1U << (20 - (band)))
 
@@ -20,6 +26,9 @@ enum { SWL_LEVELS = 10, SWL_LEVEL_500_HPA = 5 };
     { 6.907755f, 6.829794f, 6.745236f, 6.551080f, 6.396930f, 6.214608f, 5.991465f, 5.703782f, 5.298317f, 4.605170f }
 #define SWL_LEVEL_STANDARD_KELVIN                                                                                      \
     { 287.5f, 283.2f, 278.7f, 268.6f, 260.9f, 252.0f, 241.5f, 228.6f, 216.7f, 216.7f }
+
+/* The error of the mean temperature above a cloud, where a forecast gives it. Anything else is less sure. */
+#define SWL_FORECAST_SIGMA_KELVIN 2.0f
 
 /* Fields that vary slowly. Readers interpolate them along the track; kernels do so across it. NaN means not given. */
 typedef enum swl_tie_field {

@@ -22,7 +22,10 @@ typedef enum swl_status {
     SWL_ERROR_OUTPUT = 3, /* the result cannot be written */
     SWL_ERROR_MEMORY = 4,
     SWL_ERROR_DEVICE = 5, /* no usable GPU, or a CUDA call failed */
-    SWL_CANCELLED = 6
+    SWL_CANCELLED = 6,
+    /* These two are told from SWL_ERROR_INPUT only with the option "exact-status". */
+    SWL_ERROR_SETTINGS = 7, /* the options, or the data that they name, are faulty or do not suit this input */
+    SWL_OUTSIDE_BOX = 8     /* no pixel lies in "bbox" */
 } swl_status;
 
 typedef struct swl_error {
@@ -52,7 +55,7 @@ typedef struct swl_options swl_options;
 
 /* Called from worker threads, one at a time, with `fraction` rising to 1. Returning non-zero cancels the call. */
 typedef int (*swl_progress_callback)(double fraction, void *context);
-/* Receives one-line notices, such as the fall-back from the GPU to the CPU. */
+/* Receives one-line notices: what a run assumed, converted or passed over, or the fall-back from the GPU to the CPU. */
 typedef void (*swl_notice_callback)(const char *line, void *context);
 
 /* Returns NULL when out of memory. Wherever options are taken, NULL means the defaults. Look-up tables stay loaded for
@@ -63,6 +66,10 @@ SWL_API void swl_options_destroy(swl_options *options);
 SWL_API swl_status swl_options_set(swl_options *options, const char *name, const char *value, swl_error *error);
 /* A settings file, with one "name = value" on each line. */
 SWL_API swl_status swl_options_read(swl_options *options, const char *path, swl_error *error);
+/* Loads all that the options name and tries their device, with no input. On success *request, unless that is NULL, gets
+ * text for the caller to free(). Its first line is what products made with them have as their attribute "request", and
+ * the rest are options that only decide what is refused. */
+SWL_API swl_status swl_options_check(const swl_options *options, char **request, swl_error *error);
 SWL_API void swl_options_on_progress(swl_options *options, swl_progress_callback callback, void *context);
 SWL_API void swl_options_on_notice(swl_options *options, swl_notice_callback callback, void *context);
 
@@ -101,7 +108,8 @@ SWL_API size_t swl_table_rows(const swl_table *table);
  * Nothing appears under an output's name unless the call succeeds. `report` may be NULL; otherwise it receives a
  * report, on success only, which the caller destroys. */
 
-/* A Level-1b swath (SEN3, zipped or not; N1; BEAM-DIMAP; SNAP NetCDF; PARASOL HDF5) to a NetCDF-CF product. */
+/* A Level-1b swath (SEN3, EOPF Zarr, N1, BEAM-DIMAP, SNAP NetCDF or PARASOL HDF5; packed or not) to a NetCDF-CF
+ * product. */
 SWL_API swl_status swl_process_swath(const char *input, const char *output, const swl_options *options,
                                      swl_report **report, swl_error *error);
 /* A CSV table of pixels to the same table with results added. Needs the option "sensor". */
@@ -129,9 +137,12 @@ SWL_API swl_status swl_train(const char *input_folder, const char *output_folder
 
 /* Sensor, size, time, footprint and possible products of a swath. */
 SWL_API swl_status swl_describe(const char *input, const swl_options *options, char **text, swl_error *error);
+/* A product's global attribute, which is empty if it has none of that name. */
+SWL_API swl_status swl_product_attribute(const char *product, const char *name, char **text, swl_error *error);
 /* Compares the GPU with the CPU, and probes its texture rounding. A disagreement is SWL_ERROR_DEVICE. */
 SWL_API swl_status swl_selftest(const swl_options *options, char **text, swl_error *error);
-/* Products against an AERONET file or a station table. Beside `output` go its summary and its scatter plot. */
+/* Products against an AERONET file, a SeaBASS file or a station table. Beside `output` go its summary and its scatter
+ * plot. */
 SWL_API swl_status swl_matchup(const char *stations, const char *const *products, size_t count, const char *output,
                                const swl_options *options, char **text, swl_error *error);
 /* Checks the near-infrared calibration on pixel tables of clear ocean, and writes a gains file. */

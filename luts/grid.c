@@ -72,7 +72,7 @@ swl_status swl_grid_file_write(const swl_grid_file *table, const char *folder, c
     SWL_TRY(swl_pending_begin(&pending, path.text, true, error));
     int file;
     swl_netcdf_lock();
-    int code = nc_create(pending.temporary.text, NC_NETCDF4 | NC_CLOBBER, &file);
+    int code = swl_nc_create(pending.temporary.text, &file);
     if (code == NC_NOERR) {
         code = write_contents(file, table, recipe);
         const int closed = nc_close(file);

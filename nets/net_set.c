@@ -31,7 +31,7 @@ static const char *const SOURCE_NAMES[SWL_SOURCE_VALUES] = {[SWL_IN_RHO] = "rho"
 typedef struct describer {
     const swl_net_set_request *request;
     swl_scope scope;
-    bool recognising, other_set;
+    bool recognising, other_set, is_from_train;
     uint32_t checksum, parameters_used;
     int include_depth;
     swl_value flag_tests[FLAG_BITS]; /* the largest of each flag's */
@@ -223,6 +223,8 @@ static swl_status read_description(describer *d, const char *path, swl_error *er
     size_t size;
     SWL_TRY(swl_read_file(d->scope.arena, path, LIMIT_BYTES, &text, &size, error));
     d->checksum = swl_checksum(d->checksum, text, size);
+    const char *record = strstr(text, "# swathlight ");
+    d->is_from_train |= record && memmem(record, strcspn(record, "\n"), " train ", 7);
     swl_parser p = {.scope = &d->scope, .path = path, .text = text, .at = text, .error = error};
     if (strncmp(text, "\xef\xbb\xbf", 3) == 0)
         p.at += 3;
@@ -252,8 +254,10 @@ static swl_status finish(const describer *d, const char *path, swl_net_set *set,
     uint32_t checksum = d->checksum;
     for (int i = 0; i < graph->net_count; i++)
         checksum = swl_checksum(checksum, &graph->nets[i].checksum, sizeof checksum);
-    *set = (swl_net_set){graph, swl_arena_format(d->scope.arena, "%s (%s) %08x", swl_path_name(d->request->folder).text,
-                                                 swl_path_name(path).text, checksum)};
+    *set = (swl_net_set){graph,
+                         swl_arena_format(d->scope.arena, "%s (%s) %08x", swl_path_name(d->request->folder).text,
+                                          swl_path_name(path).text, checksum),
+                         d->is_from_train};
     return set->identity ? SWL_OK : SWL_NO_MEMORY(error);
 }
 

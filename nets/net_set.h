@@ -15,6 +15,7 @@ typedef struct swl_net_set_request {
 typedef struct swl_net_set {
     swl_graph *graph;
     const char *identity; /* the description's name and a checksum of everything read */
+    bool is_from_train;   /* by the record at the top of its description */
 } swl_net_set;
 
 swl_status swl_net_set_read(swl_arena *arena, const swl_net_set_request *request, swl_net_set *set, swl_error *error);

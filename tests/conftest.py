@@ -71,6 +71,23 @@ def run_pixels(table, folder, sensor, *options):
     return results
 
 
+def process_noting(source, output, *words, options=()):
+    """A run that must say each of the words once on standard error, and keep the same lines in its product."""
+    finished = run("process", source, "-o", output, "--device", "cpu", "--overwrite", *options)
+    assert finished.returncode == 0, finished.stderr
+    product = xarray.load_dataset(output)
+    assert_fill_is_flagged(product)
+    said = [line.split(": ", 2)[2] for line in finished.stderr.splitlines()]
+    assert said == product.attrs.get("assumptions", "").splitlines()
+    assert all(sum(word in line for line in said) == 1 for word in words), said
+    assert words or not said
+    return product
+
+
+def flagged(product, meaning):
+    return product.pixel_flags.values & 1 << product.pixel_flags.flag_meanings.split().index(meaning) > 0
+
+
 def edit(folder, file):
     dataset = netCDF4.Dataset(folder / f"{file}.nc", "a")
     dataset.set_auto_maskandscale(False)

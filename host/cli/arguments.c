@@ -2,6 +2,7 @@
 
 #include <stdlib.h>
 #include <string.h>
+#include <strings.h>
 
 #define MISUSE(error, ...) FAIL(error, SWL_ERROR_USAGE, __VA_ARGS__)
 
@@ -39,7 +40,8 @@ static swl_status parse_shard(const char *value, arguments *parsed, swl_error *e
 static swl_status apply_option(const char *name, const char *value, arguments *parsed, swl_error *error) {
     char *end;
     if (strcmp(name, "overwrite") == 0)
-        parsed->overwrite = strcmp(value, "on") == 0;
+        parsed->overwrite =
+            strcasecmp(value, "on") == 0 || strcasecmp(value, "true") == 0 || strcasecmp(value, "yes") == 0;
     if (strcmp(name, "output") == 0) {
         parsed->output = value;
     } else if (strcmp(name, "list") == 0) {
@@ -48,10 +50,11 @@ static swl_status apply_option(const char *name, const char *value, arguments *p
         parsed->json = true;
     } else if (strcmp(name, "shard") == 0) {
         return parse_shard(value, parsed, error);
-    } else if (strcmp(name, "settle") == 0) {
-        parsed->settle_seconds = strtod(value, &end);
-        if (end == value || *end || !(parsed->settle_seconds >= 0 && parsed->settle_seconds <= 86400))
-            return MISUSE(error, "--settle takes seconds from 0 to 86400, not '%.80s'", value);
+    } else if (strcmp(name, "settle") == 0 || strcmp(name, "timeout") == 0) {
+        double *seconds = name[0] == 's' ? &parsed->settle_seconds : &parsed->timeout_seconds;
+        *seconds = strtod(value, &end);
+        if (end == value || *end || !(*seconds >= 0 && *seconds <= 86400))
+            return MISUSE(error, "--%s takes seconds from 0 to 86400, not '%.80s'", name, value);
     } else {
         return strcmp(name, "settings") == 0 ? swl_options_read(parsed->options, value, error)
                                              : swl_options_set(parsed->options, name, value, error);

@@ -63,43 +63,76 @@ static swl_status gather(const arguments *a, input_list *list, swl_error *error)
     return SWL_OK;
 }
 
-static swl_status process_all(const arguments *a, const input_list *list, swl_error *error) {
-    worker w = {.options = a->options};
-    size_t done = 0, finished = 0, failed = 0, taken = 0;
-    outcome result = {0};
-    for (size_t i = (size_t)a->shard; i < list->count && !terminal_interrupted() && result.status != SWL_CANCELLED;
-         i += (size_t)a->shards) {
-        const entry *e = &list->entries[i];
-        const claim how = make_product(&w, a, e->input, true, &result);
-        finished += how == CLAIM_FINISHED;
-        if (how != CLAIM_PROCESSED || result.status == SWL_CANCELLED)
-            continue;
-        ++*(result.status == SWL_OK ? &done : &failed);
-        if (result.status == SWL_OK)
-            printf("%s/%s.nc: %" PRId64 " pixels in %.2f s on %s\n", a->output, e->name, result.pixels, result.seconds,
-                   result.device);
-        else
-            fprintf(stderr, "swathlight: %s\n", result.error.message);
-        fflush(stdout);
+typedef struct tally {
+    size_t done, finished, outside, failed, other_settings;
+} tally;
+
+/* Products of release 0.1.0 do not record their request. */
+static void compare_finished(const worker *w, const char *input, const char *output, tally *t) {
+    const path request = attribute_of(output, "request"), made_from = attribute_of(output, "input_product");
+    const path own = format_path("%.*s", (int)strcspn(w->request, "\n"), w->request);
+    if (*request.text && strcmp(request.text, own.text) != 0 && t->other_settings++ == 0)
+        fprintf(stderr, "swathlight: %s was made with other settings (%s), and this run has (%s)\n", output,
+                request.text, own.text);
+    if (!*made_from.text)
+        fprintf(stderr, "swathlight: %s: skipped, although %s is not a readable product; --overwrite replaces it\n",
+                input, output);
+    else if (!strstr(input, made_from.text))
+        fprintf(stderr, "swathlight: %s: skipped, because %s was made from %s\n", input, output, made_from.text);
+}
+
+static void take(worker *w, const arguments *a, const entry *e, tally *t) {
+    outcome result;
+    const path output = format_path("%s/%s.nc", a->output, e->name);
+    const claim how = make_product(w, a, e->input, true, &result);
+    if (how == CLAIM_FINISHED) {
+        t->finished++;
+        compare_finished(w, e->input, output.text, t);
     }
-    worker_stop(&w);
-    for (size_t i = (size_t)a->shard; i < list->count; i += (size_t)a->shards)
-        taken++;
-    printf("%zu done, %zu already finished, %zu failed\n", done, finished, failed);
-    if (done + finished + failed < taken)
-        return FAIL(error, SWL_CANCELLED, "stopped with %zu granules left", taken - done - finished - failed);
-    return failed ? FAIL(error, SWL_ERROR_INPUT, "%zu of %zu granules failed", failed, taken) : SWL_OK;
+    if (how != CLAIM_PROCESSED || result.status == SWL_CANCELLED)
+        return;
+    ++*(result.status == SWL_OK ? &t->done : result.status == SWL_OUTSIDE_BOX ? &t->outside : &t->failed);
+    if (result.status == SWL_OK)
+        printf("%s: %" PRId64 " pixels in %.2f s on %s\n", output.text, result.pixels, result.seconds, result.device);
+    else if (result.status == SWL_OUTSIDE_BOX)
+        printf("%s: outside the box\n", e->input);
+    else
+        fprintf(stderr, "swathlight: %s\n", result.error.message);
+    fflush(stdout);
+}
+
+static swl_status process_all(worker *w, const arguments *a, const input_list *list, swl_error *error) {
+    tally t = {0};
+    size_t taken = 0;
+    for (size_t i = (size_t)a->shard; i < list->count; i += (size_t)a->shards, taken++)
+        if (!terminal_interrupted())
+            take(w, a, &list->entries[i], &t);
+    if (t.other_settings)
+        fprintf(stderr,
+                "swathlight: the settings differ from those of %zu finished products, which were kept; --overwrite "
+                "replaces them\n",
+                t.other_settings);
+    printf("%zu done, %zu already finished, %zu failed", t.done, t.finished, t.failed);
+    puts(t.outside ? format_path(", %zu outside the box", t.outside).text : "");
+    const size_t left = taken - t.done - t.finished - t.outside - t.failed;
+    if (left)
+        return FAIL(error, SWL_CANCELLED, "stopped with %zu granules left", left);
+    return t.failed ? FAIL(error, SWL_ERROR_INPUT, "%zu of %zu granules failed", t.failed, taken) : SWL_OK;
 }
 
 swl_status run_batch(const arguments *a, swl_error *error) {
     input_list list = {0};
+    worker w = {0};
     swl_status status = gather(a, &list, error);
+    if (status == SWL_OK)
+        status = worker_start(&w, a, error);
     if (status == SWL_OK)
         status = prepare_output_folder(a->output, error);
     if (status == SWL_OK && list.count == 0)
         status = FAIL(error, SWL_ERROR_INPUT, "%.900s: lists no granules", a->list);
     if (status == SWL_OK)
-        status = process_all(a, &list, error);
+        status = process_all(&w, a, &list, error);
+    worker_stop(&w);
     for (size_t i = 0; i < list.count; i++) {
         free(list.entries[i].input);
         free(list.entries[i].name);

@@ -88,8 +88,8 @@ static swl_status run_paper_tables(const arguments *a, swl_error *error) {
 
 #define RETRIEVAL_OPTIONS                                                                                              \
     " settings sensor products variables nets parameters calibration aerosol-models smile temperature salinity "       \
-    "device gpus threads instruction-set tile-rows cloud-types diagnostics "
-#define SWATH_OPTIONS RETRIEVAL_OPTIONS "albedo-map window bbox compression whole-only "
+    "collection device gpus threads instruction-set tile-rows cloud-types diagnostics "
+#define SWATH_OPTIONS RETRIEVAL_OPTIONS "albedo-map window bbox compression whole-only attribute "
 
 const command *command_at(size_t index) {
     static const command commands[] = {
@@ -103,16 +103,17 @@ const command *command_at(size_t index) {
          " sensor nets ", "S3A_OL_1_EFR____20180531.zip", run_info},
         {"batch", "INPUT... -o FOLDER",
          "Process many swaths, skipping those that are finished and going on after a bad one.", 1, MANY, true,
-         SWATH_OPTIONS "list shard overwrite ", "archive/*.SEN3 -o products", run_batch},
+         SWATH_OPTIONS "list shard timeout overwrite ", "archive/*.SEN3 -o products", run_batch},
         {"watch", "FOLDER -o FOLDER",
          "Process swaths as they finish arriving, with a line of JSON for each, until SIGTERM.", 1, 1, true,
-         SWATH_OPTIONS "settle ", "incoming -o products >> log.jsonl", run_watch},
+         SWATH_OPTIONS "settle timeout ", "incoming -o products >> log.jsonl", run_watch},
         {"matchup", "STATIONS PRODUCT.nc... -o OUT.csv",
-         "Compare products with an AERONET version 3 file or a station table.", 2, MANY, true, " minutes overwrite ",
-         "Venise.lev20 products/*.nc -o venice.csv", run_matchup},
+         "Compare products with an AERONET version 3 file, a SeaBASS file or a station table.", 2, MANY, true,
+         " minutes overwrite ", "Venise.lev20 products/*.nc -o venice.csv", run_matchup},
         {"calibrate", "IN.csv... --sensor NAME -o GAINS.csv",
          "Check the near-infrared calibration on pixels of clear ocean, and write a gains file.", 1, MANY, true,
-         " sensor nets aerosol-models threads overwrite ", "gyre.csv --sensor meris-rr -o gains.csv", run_calibrate},
+         " sensor collection nets aerosol-models threads overwrite ", "gyre.csv --sensor meris-rr -o gains.csv",
+         run_calibrate},
         {"simulate", "-o OUT.SEN3",
          "Write a made-up OLCI granule with clouds, sea, land, smile and noise, and its truth.", 0, 0, true,
          " size cloud-cover seed threads overwrite ", "--size 4865,4091 -o granule.SEN3", run_simulate},

@@ -13,7 +13,7 @@ typedef struct arguments {
     swl_options *options;
     bool json, overwrite;
     int shard, shards;
-    double settle_seconds;
+    double settle_seconds, timeout_seconds;
 } arguments;
 
 enum { MANY = INT_MAX };

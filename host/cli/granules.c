@@ -34,6 +34,9 @@ static bool cut_ending(path *name, const char *ending) {
 path granule_name(const char *input) {
     path name = format_path("%s", input);
     cut_ending(&name, "/xfdumanifest.xml");
+    char *inside = strcasestr(name.text, ".SEN3/");
+    if (inside && strstr(inside, "_radiance.nc") && !strchr(inside + 6, '/'))
+        inside[5] = '\0';
     while (cut_ending(&name, "/"))
         continue;
     for (size_t i = 0; swl_format_ending(i); i++)
@@ -88,6 +91,20 @@ bool is_same_file(const char *first, const char *second) {
     return stat(first, &a) == 0 && stat(second, &b) == 0 && a.st_dev == b.st_dev && a.st_ino == b.st_ino;
 }
 
+path attribute_of(const char *product, const char *name) {
+    char *text = NULL;
+    const path value = format_path("%s", swl_product_attribute(product, name, &text, NULL) == SWL_OK ? text : "");
+    free(text);
+    return value;
+}
+
+/* A folder that was gone for a moment, or a worker killed from outside, fails only once. */
+static outcome process_patiently(worker *w, const char *input, const char *output) {
+    const outcome first = worker_process(w, input, output);
+    const bool may_pass = first.status == SWL_ERROR_INPUT || (first.status == SWL_ERROR_MEMORY && !first.timed_out);
+    return may_pass ? worker_process(w, input, output) : first;
+}
+
 claim make_product(worker *w, const arguments *a, const char *input, bool wait, outcome *result) {
     const path name = granule_name(input), output = format_path("%s/%s.nc", a->output, name.text),
                lock_name = format_path("%s/.%.200s.lock", a->output, name.text);
@@ -112,9 +129,14 @@ claim make_product(worker *w, const arguments *a, const char *input, bool wait, 
     }
     const bool finished = !a->overwrite && access(output.text, F_OK) == 0;
     if (!finished)
-        *result = worker_process(w, input, output.text);
+        *result = process_patiently(w, input, output.text);
+    /* A worker may be killed after it has published, and before it has said so. */
+    if (result->status != SWL_OK && !a->overwrite && access(output.text, F_OK) == 0)
+        *result = (outcome){.device = "unknown"};
     remove_partial_files(a->output, name.text);
-    unlink(lock_name.text);
+    /* A lock of ours is empty. */
+    if (lseek(lock, 0, SEEK_END) == 0)
+        unlink(lock_name.text);
     close(lock);
     return finished ? CLAIM_FINISHED : CLAIM_PROCESSED;
 }

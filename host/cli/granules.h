@@ -13,6 +13,9 @@ bool is_same_file(const char *first, const char *second);
 /* Creates it if need be. */
 swl_status prepare_output_folder(const char *folder, swl_error *error);
 
+/* A product's global attribute; empty if it has none, or cannot be read. */
+path attribute_of(const char *product, const char *name);
+
 typedef enum claim { CLAIM_PROCESSED, CLAIM_FINISHED, CLAIM_BUSY } claim;
 
 /* Makes FOLDER/NAME.nc under a lock, unless it exists or, without `wait`, another run is making it. *result is set for

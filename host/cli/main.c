@@ -19,17 +19,19 @@ static int run_command(const command *chosen, int count, char **words) {
     arguments parsed = {.inputs = calloc((size_t)count + 1, sizeof(char *)),
                         .options = swl_options_create(),
                         .shards = 1,
-                        .settle_seconds = 10};
+                        .settle_seconds = 10,
+                        .timeout_seconds = 1800};
     swl_error error = {"out of memory"};
+    if (parsed.options)
+        terminal_attach(parsed.options);
     swl_status status =
         parsed.inputs && parsed.options ? parse_arguments(chosen, count, words, &parsed, &error) : SWL_ERROR_MEMORY;
-    if (status == SWL_OK) {
-        terminal_attach(parsed.options);
+    if (status == SWL_OK)
         status = chosen->run(&parsed, &error);
-    }
     swl_options_destroy(parsed.options);
     free(parsed.inputs);
-    fflush(stdout);
+    if ((fflush(stdout) != 0 || ferror(stdout)) && status == SWL_OK)
+        status = FAIL(&error, SWL_ERROR_OUTPUT, "standard output: cannot write, so some of it is lost");
     if (status == SWL_ERROR_USAGE)
         fprintf(stderr, "swathlight: %s (see 'swathlight %s --help')\n", error.message, chosen->name);
     else if (status != SWL_OK)

@@ -10,7 +10,7 @@ enum { BAR_WIDTH = 40 };
 
 static volatile sig_atomic_t interrupted;
 static int shown_percent = -1;
-static char notices[8192];
+static char notices[1 << 15];
 
 static void on_signal(int number) {
     (void)number;
@@ -39,7 +39,12 @@ void terminal_attach(swl_options *options) {
      * one from its parent. */
     sigaction(SIGINT, &(struct sigaction){.sa_handler = on_signal, .sa_flags = (int)(SA_RESETHAND | SA_RESTART)}, NULL);
     sigaction(SIGTERM, &(struct sigaction){.sa_handler = on_signal, .sa_flags = SA_RESTART}, NULL);
-    /* A file-size limit should be a write error like a full disk, not a death that leaves files behind. */
+    /* Under nohup it stays ignored. */
+    struct sigaction hangup;
+    if (sigaction(SIGHUP, NULL, &hangup) == 0 && hangup.sa_handler != SIG_IGN)
+        sigaction(SIGHUP, &(struct sigaction){.sa_handler = on_signal, .sa_flags = SA_RESTART}, NULL);
+    signal(SIGPIPE, SIG_IGN);
+    /* Like a closed pipe, a file-size limit should be a write error, not a death that leaves files behind. */
     signal(SIGXFSZ, SIG_IGN);
     swl_options_on_progress(options, on_progress, NULL);
     swl_options_on_notice(options, on_notice, NULL);

@@ -4,11 +4,11 @@
 
 #include <stdbool.h>
 
-/* Also makes SIGINT and SIGTERM cancel the run, so that it removes its temporary files. */
+/* Also makes SIGINT, SIGTERM and SIGHUP cancel the run, so that it removes its temporary files. */
 void terminal_attach(swl_options *options);
 /* Clears the progress bar. Notices are shown only after a success, so that a failure is always one line. */
 void terminal_finish(swl_status status);
 void print_summary(const swl_report *report, const char *output);
 int64_t total_pixels(const swl_report *report);
-/* Whether SIGINT or SIGTERM has come. */
+/* Whether one of those signals has come. */
 bool terminal_interrupted(void);

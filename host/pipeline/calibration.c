@@ -1,6 +1,7 @@
 #include "calibration.h"
 
 #include "detector_fits.h"
+#include "numbers.h"
 #include "shipped_data.h"
 
 #include <math.h>
@@ -8,13 +9,17 @@
 
 /* For a detector whose orbit is not known. Wavelengths had stopped drifting by then. */
 #define SETTLED_ORBIT 20000.0
-enum { FIRST_COLLECTION_WITH_DRIFT = 4, GAINS_FORMAT = 1, SCALES_FORMAT = 1 };
+/* Of the mean over detectors and bands. Real exports have up to 0.2 from their own. */
+#define MOST_MISFIT_NM 0.5
+enum { FIRST_COLLECTION_WITH_DRIFT = 4, SCALES_FORMAT = 1 };
 
 typedef struct calibrator {
     swl_arena arena;
     swl_source *source;
     swl_csv fits;
-    bool corrects; /* false for --calibration none */
+    bool lacks_orbit;
+    bool corrects;                   /* false for --calibration none */
+    swl_band_set averaged, replaced; /* the bands whose wavelengths are not all the stated ones */
 } calibrator;
 
 /* Leaves *values NULL if the sensor has no such fit. */
@@ -61,7 +66,7 @@ static double orbit_of(const swl_source *source, int entry) {
 }
 
 static swl_status complete_property(calibrator *c, swl_detector_property property, int band, swl_error *error) {
-    const swl_source *source = c->source;
+    swl_source *source = c->source;
     const swl_instrument *instrument = source->sensor->instrument;
     const bool is_wavelength = property == SWL_DETECTOR_WAVELENGTH_NM;
     float *values = swl_detector_row(&source->detectors, property, band);
@@ -73,6 +78,11 @@ static swl_status complete_property(calibrator *c, swl_detector_property propert
     for (int i = 0; i < source->detectors.count; i++) {
         const int detector = source->detectors.index[i];
         const double orbit = orbit_of(source, i);
+        if (is_wavelength && isnan(values[i]) && (detector < 0 || !model.terms[0][0]))
+            c->averaged |= 1U << band;
+        if (is_wavelength && !isnan(values[i]) && detector >= 0 && model_is_better && !isnan(orbit))
+            c->replaced |= 1U << band;
+        c->lacks_orbit |= detector >= 0 && model_is_better && isnan(orbit);
         if (detector >= 0 && model.terms[0][0] && (isnan(values[i]) || (model_is_better && !isnan(orbit))))
             values[i] = (float)model_at(&model, detector, orbit);
         else if (isnan(values[i]))
@@ -103,51 +113,37 @@ static swl_status recognise_satellite(calibrator *c, swl_band_set bands, swl_err
     for (size_t k = 0; (candidate = swl_sensor_at(k)); k++) {
         if (candidate->instrument != source->sensor->instrument || !candidate->spectral_model)
             continue;
-        double misfit_nm = 0;
+        double misfit_nm = 0, count = 0;
         for (int band = 0; band < SWL_MAX_BANDS; band++) {
             if (!swl_has_band(bands, band))
                 continue;
             drift_model model;
             SWL_TRY(load_model(c, candidate, "wavelength", band, &model, error));
             const float *stated = swl_detector_row(&source->detectors, SWL_DETECTOR_WAVELENGTH_NM, band);
-            for (int i = 0; i < source->detectors.count; i++)
+            for (int i = 0; i < source->detectors.count; i++) {
                 misfit_nm += isnan(stated[i]) ? 0 : fabs(stated[i] - model_at(&model, i, NAN));
+                count += !isnan(stated[i]);
+            }
         }
+        misfit_nm /= count;
         if (misfit_nm < least_misfit_nm) {
             least_misfit_nm = misfit_nm;
             source->sensor = candidate;
         }
     }
-    return SWL_OK;
-}
-
-static swl_status apply_gains(calibrator *c, const char *path, uint32_t *checksum, swl_error *error) {
-    const swl_source *source = c->source;
-    swl_csv table;
-    double *bands, *gains;
-    SWL_TRY(swl_csv_read_titled(&c->arena, path, "band|gain", &table, error));
-    SWL_TRY(swl_csv_numbers(&c->arena, &table, "band", &bands, error));
-    SWL_TRY(swl_csv_numbers(&c->arena, &table, "gain", &gains, error));
-    const size_t format = swl_csv_find(&table, "format");
-    if (format != SWL_NO_COLUMN && strcmp(swl_csv_text(&table, 0, format), "1") != 0)
-        return SWL_BAD_INPUT(error, "%s: format %.20s, but this release reads format %d", path,
-                             swl_csv_text(&table, 0, format), GAINS_FORMAT);
-    swl_band_set seen = 0;
-    for (size_t row = 0; row < table.rows; row++) {
-        const int band = swl_band_with_number(source->sensor->instrument, bands[row]);
-        if (band < 0)
-            return SWL_BAD_INPUT(error, "%s: line %zu: %s has no band %g", path, table.lines[row], source->sensor->name,
-                                 bands[row]);
-        if (swl_has_band(seen, band))
-            return SWL_BAD_INPUT(error, "%s: line %zu: band %g appears twice", path, table.lines[row], bands[row]);
-        if (gains[row] < 0.5 || gains[row] > 2)
-            return SWL_BAD_INPUT(error, "%s: line %zu: a gain is a factor between 0.5 and 2, not %g", path,
-                                 table.lines[row], gains[row]);
-        seen |= 1U << band;
-        for (int i = 0; i < source->detectors.count; i++)
-            swl_detector_row(&source->detectors, SWL_DETECTOR_FLUX, band)[i] /= (float)gains[row];
-    }
-    *checksum = table.checksum;
+    if (isinf(least_misfit_nm))
+        swl_note(&source->notes, "neither satellite nor wavelengths are stated, so %s was assumed; --sensor settles it",
+                 source->sensor->name);
+    else if (least_misfit_nm > MOST_MISFIT_NM)
+        return SWL_BAD_INPUT(
+            error,
+            "%s: names no satellite, and its wavelengths are %s nm from the nearest known ones (%s); give --sensor",
+            source->path.text, swl_format_fixed(least_misfit_nm, 2).text, source->sensor->name);
+    else
+        swl_note(&source->notes,
+                 "the satellite is not stated, and was assumed to be %s, whose wavelengths fit to %s nm; --sensor "
+                 "settles it",
+                 source->sensor->name, swl_format_fixed(least_misfit_nm, 2).text);
     return SWL_OK;
 }
 
@@ -182,6 +178,24 @@ static swl_status apply_absorption_scales(calibrator *c, const char *folder, uin
     return SWL_OK;
 }
 
+/* A swath's tables have gaps where no detector saw it, and MERIS never states them. */
+static void note_wavelengths(const calibrator *c) {
+    swl_source *source = c->source;
+    const swl_instrument *instrument = source->sensor->instrument;
+    if (c->lacks_orbit)
+        swl_note(&source->notes, "the orbit is not known, so the O2 band's drift is not followed");
+    if (source->is_table && c->averaged)
+        swl_note(&source->notes, "mean wavelengths assumed, where none are given, in bands %s",
+                 swl_list_bands(instrument, c->averaged).text);
+    if (source->is_table && c->replaced)
+        swl_note(&source->notes, "the given wavelengths were replaced by the detectors' own in bands %s",
+                 swl_list_bands(instrument, c->replaced).text);
+    if (source->unstated_wavelengths)
+        swl_note(&source->notes, "wavelengths are not stated in bands %s, so %s were assumed",
+                 swl_list_bands(instrument, source->unstated_wavelengths).text,
+                 c->averaged ? "the instrument's means" : "the detectors' usual ones");
+}
+
 static swl_status calibrate(calibrator *c, swl_band_set bands, swl_band_set keep_mean_flux, const char *choice,
                             swl_path *description, swl_error *error) {
     swl_path folder;
@@ -192,6 +206,8 @@ static swl_status calibrate(calibrator *c, swl_band_set bands, swl_band_set keep
     for (int band = 0; band < SWL_MAX_BANDS; band++) {
         if (!swl_has_band(bands, band))
             continue;
+        const bool was_stated =
+            c->source->is_table && !isnan(*swl_detector_row(&c->source->detectors, SWL_DETECTOR_WAVELENGTH_NM, band));
         SWL_TRY(complete_property(c, SWL_DETECTOR_WAVELENGTH_NM, band, error));
         SWL_TRY(complete_property(c, SWL_DETECTOR_WIDTH_NM, band, error));
         if (c->source->flux_is_band_mean && !swl_has_band(keep_mean_flux, band))
@@ -201,17 +217,17 @@ static swl_status calibrate(calibrator *c, swl_band_set bands, swl_band_set keep
         /* These two were fitted together, and are only right together. */
         SWL_TRY(apply_fit(c, "stray_light", SWL_DETECTOR_STRAY_LIGHT, band, false, error));
         SWL_TRY(apply_fit(c, "stray_light_wavelength", SWL_DETECTOR_WAVELENGTH_NM, band, false, error));
+        if (was_stated && c->source->detectors.index[0] >= 0 &&
+            swl_detector_fits_have(&c->fits, c->source->sensor, "stray_light_wavelength", band))
+            c->replaced |= 1U << band;
     }
+    note_wavelengths(c);
     *description = swl_path_format("%s; detector fits %08x", swl_path_name(choice).text, c->fits.checksum);
     if (!c->corrects)
         return SWL_OK;
     uint32_t checksum;
     SWL_TRY(apply_absorption_scales(c, folder.text, &checksum, error));
     *description = swl_path_format("%s; absorption scales %08x", description->text, checksum);
-    if (strcmp(choice, "default") == 0)
-        return SWL_OK;
-    SWL_TRY(apply_gains(c, choice, &checksum, error));
-    *description = swl_path_format("%s; gains %08x", description->text, checksum);
     return SWL_OK;
 }
 
@@ -223,38 +239,22 @@ swl_status swl_calibrate(swl_source *source, swl_band_set bands, swl_band_set ke
     return status;
 }
 
-static swl_status read_water_gains(swl_arena *arena, const swl_source *source, float gains[SWL_MAX_BANDS],
-                                   swl_path *description, swl_error *error) {
-    swl_path folder;
-    swl_csv table;
-    double *formats, *collections, *bands, *values;
-    SWL_TRY(swl_shipped_folder("nets", &folder, error));
-    SWL_TRY(swl_csv_read(arena, swl_path_format("%s/gains.csv", folder.text).text, &table, error));
-    SWL_TRY(swl_csv_numbers(arena, &table, "format", &formats, error));
-    SWL_TRY(swl_csv_numbers(arena, &table, "collection", &collections, error));
-    SWL_TRY(swl_csv_numbers(arena, &table, "band", &bands, error));
-    SWL_TRY(swl_csv_numbers(arena, &table, "gain", &values, error));
-    /* Later collections come later in the file. */
-    for (size_t row = 0; row < table.rows; row++) {
-        if (formats[row] != GAINS_FORMAT || bands[row] < 1 || bands[row] > SWL_MAX_BANDS)
-            return SWL_BAD_INPUT(error, "%s: line %zu is not a gain in format %d", table.path, table.lines[row],
-                                 GAINS_FORMAT);
-        if (strcmp(swl_csv_text(&table, row, 1), source->sensor->detector_model) == 0 &&
-            collections[row] <= source->collection)
-            gains[(int)bands[row] - 1] = (float)values[row];
-    }
-    *description = swl_path_format("%s; water gains %08x", description->text, table.checksum);
-    return SWL_OK;
-}
-
-swl_status swl_water_gains(const swl_source *source, const swl_options *options, float gains[SWL_MAX_BANDS],
-                           swl_path *description, swl_error *error) {
-    for (int band = 0; band < SWL_MAX_BANDS; band++)
-        gains[band] = 1;
-    if (options->nets.text[0] || strcmp(options->calibration.text, "default") != 0)
-        return SWL_OK;
-    swl_arena arena = {0};
-    const swl_status status = read_water_gains(&arena, source, gains, description, error);
-    swl_arena_free(&arena);
-    return status;
+void swl_settle_collection(swl_source *source, const swl_options *options) {
+    const bool matters = source->sensor->spectral_model && swl_options_calibrated(options);
+    if (options->collection && source->collection && options->collection != source->collection)
+        swl_note(&source->notes, "--collection %03d was used in place of the stated %03d", options->collection,
+                 source->collection);
+    if (options->collection)
+        source->collection = options->collection;
+    if (source->collection || !matters)
+        return;
+    source->assumed_calibration = true;
+    if ((source->collection = source->collection_in_name))
+        swl_note(&source->notes,
+                 "the collection is not stated, and was taken from the file's name: %03d; --collection settles it",
+                 source->collection);
+    else
+        swl_note(&source->notes,
+                 "the collection is not stated, and was assumed to be before %03d; --collection settles it",
+                 FIRST_COLLECTION_WITH_DRIFT);
 }

@@ -7,7 +7,5 @@
  * Bands in `keep_mean_flux` are not given a flux for each detector where the input has one for the whole band. */
 swl_status swl_calibrate(swl_source *source, swl_band_set bands, swl_band_set keep_mean_flux,
                          const swl_options *options, swl_path *description, swl_error *error);
-/* The shipped vicarious gains, which go with our own nets and the default calibration; otherwise 1. They are added to
- * `description` if used. */
-swl_status swl_water_gains(const swl_source *source, const swl_options *options, float gains[SWL_MAX_BANDS],
-                           swl_path *description, swl_error *error);
+/* Decides which collection an OLCI input is taken to be from. */
+void swl_settle_collection(swl_source *source, const swl_options *options);

@@ -5,19 +5,13 @@
 
 #include <math.h>
 
-enum { STRIP_ROWS = 64, MILLION = 1000000, TURN = 360 * MILLION };
+enum { STRIP_ROWS = 64, MILLION = SWL_MICRODEGREES, TURN = SWL_TURN };
 
-/* In millionths of a degree. Longitudes are taken from 0 and from 180 degrees, since one of the two does not wrap. */
 typedef struct scan {
     swl_box box;
     int left, right, top, bottom;
-    int32_t south, north, west[2], east[2];
+    swl_bounds bounds;
 } scan;
-
-/* From -180 degrees, plus `turned`, to under a full turn. */
-static int32_t east_of_date_line(int32_t longitude, int32_t turned) {
-    return (longitude + turned + TURN + TURN / 2) % TURN;
-}
 
 static void scan_strip(scan *s, swl_region strip, const swl_positions *positions) {
     const double width_deg = s->box.east - s->box.west;
@@ -27,17 +21,8 @@ static void scan_strip(scan *s, swl_region strip, const swl_positions *positions
     for (int row = strip.row, i = 0; row < strip.row + strip.rows; row++)
         for (int column = 0; column < strip.columns; column++, i++) {
             const int32_t latitude = positions->latitude[i], longitude = positions->longitude[i];
-            if (latitude < -TURN / 4 || latitude > TURN / 4 || longitude < -TURN || longitude > TURN)
-                continue;
-            s->south = SWL_MIN(s->south, latitude);
-            s->north = SWL_MAX(s->north, latitude);
-            for (int k = 0; k < 2; k++) {
-                const int32_t along = east_of_date_line(longitude, k * (TURN / 2));
-                s->west[k] = SWL_MIN(s->west[k], along);
-                s->east[k] = SWL_MAX(s->east[k], along);
-            }
-            if (latitude < s->box.south * MILLION || latitude > s->box.north * MILLION ||
-                (longitude - west + 2 * TURN) % TURN > width)
+            if (!swl_is_position(latitude, longitude) || latitude < s->box.south * MILLION ||
+                latitude > s->box.north * MILLION || (longitude - west + 2 * TURN) % TURN > width)
                 continue;
             s->left = SWL_MIN(s->left, column);
             s->right = SWL_MAX(s->right, column);
@@ -57,23 +42,21 @@ static swl_status scan_source(swl_arena *arena, swl_source *source, scan *s, swl
         if (source->release)
             source->release(source, row);
         SWL_TRY(source->read_positions(source, strip, &positions, error));
+        swl_bounds_widen(&s->bounds, &positions, swl_region_pixels(strip));
         scan_strip(s, strip, &positions);
     }
     return SWL_OK;
 }
 
 static swl_status scan_swath(const swl_source *about, swl_box box, scan *s, swl_box *footprint, swl_error *error) {
-    *s = (scan){box, INT32_MAX, -1, INT32_MAX, -1, INT32_MAX, INT32_MIN, {TURN, TURN}, {0, 0}};
+    *s = (scan){box, INT32_MAX, -1, INT32_MAX, -1, SWL_NO_BOUNDS};
     swl_source *source;
     swl_arena arena = {0};
     SWL_TRY(swl_swath_open(about->path.text, about->sensor, &source, error));
     const swl_status status = scan_source(&arena, source, s, error);
     source->close(source);
     swl_arena_free(&arena);
-    const int k = s->east[1] - s->west[1] < s->east[0] - s->west[0];
-    *footprint = (swl_box){(double)s->south / MILLION, remainder((double)s->west[k] / MILLION - 180 * (k + 1), 360),
-                           (double)s->north / MILLION, remainder((double)s->east[k] / MILLION - 180 * (k + 1), 360),
-                           s->south <= s->north};
+    *footprint = swl_bounds_box(&s->bounds);
     return status;
 }
 
@@ -94,8 +77,9 @@ swl_status swl_window_of_box(const swl_source *source, swl_box box, swl_region *
     swl_box footprint;
     SWL_TRY(scan_swath(source, box, &s, &footprint, error));
     if (s.right < 0)
-        return SWL_BAD_INPUT(error, "%s: the box %s misses the swath, which lies within %s (south, west, north, east)",
-                             source->path.text, swl_format_box(box).text, swl_format_box(footprint).text);
+        return SWL_FAIL(error, SWL_OUTSIDE_BOX,
+                        "%s: the box %s misses the swath, which lies within %s (south, west, north, east)",
+                        source->path.text, swl_format_box(box).text, swl_format_box(footprint).text);
     *window = (swl_region){s.left, s.top, s.right - s.left + 1, s.bottom - s.top + 1};
     return SWL_OK;
 }

@@ -1,15 +1,8 @@
 #pragma once
-#include "files.h"
+#include "bounds.h"
 #include "parallel.h"
-#include "raster.h"
 #include "results.h"
 #include "table_cache.h"
-
-/* In degrees. West may exceed east, across the date line. */
-typedef struct swl_box {
-    double south, west, north, east;
-    bool is_set;
-} swl_box;
 
 struct swl_options {
     unsigned products; /* swl_product bits; 0 for all that the input allows */
@@ -21,8 +14,9 @@ struct swl_options {
     int compression, aerosol_family;
     swl_path variables, nets, parameters, calibration, quicklook, cloud_types, cloud_profiles, albedo_map;
     const swl_sensor *sensor;
-    int forced_class;
-    bool diagnostics, overwrite, smile, whole_only;
+    int forced_class, collection;
+    bool diagnostics, overwrite, smile, whole_only, exact_status;
+    char attributes[16384]; /* name, NUL, value, NUL, and so on; an empty name ends them */
     double water_celsius, salinity;
     /* Of a simulated granule. */
     int columns, rows, seed;
@@ -45,3 +39,11 @@ const swl_options *swl_options_or_defaults(const swl_options *options);
 bool swl_options_calibrated(const swl_options *options);
 swl_workers swl_options_workers(const swl_options *options);
 __attribute__((format(printf, 2, 3))) void swl_notify(const swl_options *options, const char *format, ...);
+/* Each as a notice about `subject`. */
+void swl_tell_notes(const swl_options *options, const char *subject, const swl_notes *notes);
+/* What a caller gets to see. */
+swl_status swl_public_status(const swl_options *options, swl_status status);
+/* Refuses an output that would replace a file that the options name. */
+swl_status swl_check_not_named(const char *output, const swl_options *options, swl_error *error);
+/* Whether the option's value names a file or a folder. */
+bool swl_option_takes_path(const char *name);

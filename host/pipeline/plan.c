@@ -7,6 +7,7 @@
 #include "product_choice.h"
 #include "shipped_data.h"
 #include "tie_patch.h"
+#include "vicarious_gains.h"
 
 /* Large enough to hide the cost of a chunk or a kernel launch; small enough that a granule feeds a hundred threads. */
 enum { TILE_PIXELS = 1 << 17, MOST_TILE_PIXELS = 1 << 24 };
@@ -22,9 +23,9 @@ static swl_status choose_window(swl_plan *plan, swl_error *error) {
         SWL_TRY(swl_window_of_box(source, plan->options->box, &asked, error));
     plan->window = asked.columns ? asked : (swl_region){0, 0, source->columns, source->rows};
     if (asked.column + asked.columns > source->columns || asked.row + asked.rows > source->rows)
-        return SWL_BAD_INPUT(error, "%s: the window %d,%d,%d,%d reaches beyond the swath of %d x %d pixels",
-                             source->path.text, asked.column, asked.row, asked.columns, asked.rows, source->columns,
-                             source->rows);
+        return SWL_FAIL(error, SWL_ERROR_SETTINGS,
+                        "%s: the window %d,%d,%d,%d reaches beyond the swath of %d x %d pixels", source->path.text,
+                        asked.column, asked.row, asked.columns, asked.rows, source->columns, source->rows);
     return SWL_OK;
 }
 
@@ -86,6 +87,8 @@ static void describe_scene(swl_plan *plan) {
     scene->corrects_smile = plan->options->smile;
     scene->water_celsius = (float)plan->options->water_celsius;
     scene->salinity = (float)plan->options->salinity;
+    scene->expects_forecast = source->expects_forecast;
+    scene->assumed_calibration = source->assumed_calibration;
     plan->job.grids = plan->grids;
 }
 
@@ -140,18 +143,20 @@ static swl_status fill_plan(swl_plan *plan, swl_error *error) {
     SWL_TRY(swl_choose_products(plan, error));
     plan->surroundings = plan->window;
     if (plan->products & SWL_PRODUCT_CLOUD)
-        SWL_TRY(plan_clouds(plan, error));
+        SWL_TRY(swl_blame_settings(plan_clouds(plan, error)));
     SWL_TRY(swl_choose_results(plan, error));
     SWL_TRY(source->prepare(source, scene->shape.bands, plan->surroundings, error));
     if (plan->options->whole_only && source->lacks)
         return SWL_BAD_INPUT(error, "%s: lacks %s, which a whole granule has", source->path.text, source->lacks);
-    SWL_TRY(swl_calibrate(source, scene->shape.bands, plan->options->smile ? 0 : scene->water_bands, plan->options,
-                          &plan->calibration, error));
-    SWL_TRY(swl_water_gains(source, plan->options, plan->job.scene.water_gain, &plan->calibration, error));
+    swl_settle_collection(source, plan->options);
+    SWL_TRY(swl_blame_settings(swl_calibrate(source, scene->shape.bands, plan->options->smile ? 0 : scene->water_bands,
+                                             plan->options, &plan->calibration, error)));
+    SWL_TRY(swl_blame_settings(swl_apply_gains(plan, error)));
     SWL_TRY(choose_tiles(plan, error));
     describe_scene(plan);
-    return swl_load_tables(plan->options->tables, &plan->arena, plan->provisions.tables, plan->provisions.table_count,
-                           swl_options_workers(plan->options).threads, error);
+    return swl_blame_settings(swl_load_tables(plan->options->tables, &plan->arena, plan->provisions.tables,
+                                              plan->provisions.table_count, swl_options_workers(plan->options).threads,
+                                              error));
 }
 
 swl_status swl_plan_create(swl_source *source, const swl_options *options, swl_plan **created, swl_error *error) {

@@ -32,7 +32,11 @@ swl_status swl_process_table(const swl_table *pixels, const swl_options *options
     if (!pixels || !results)
         return SWL_FAIL(error, SWL_ERROR_USAGE, "swl_process_table needs pixels and a place for the results");
     swl_report report;
-    return swl_run_pixels(pixels, swl_options_or_defaults(options), results, &report, error);
+    options = swl_options_or_defaults(options);
+    const swl_status status = swl_run_pixels(pixels, options, results, &report, error);
+    if (status == SWL_OK)
+        swl_tell_notes(options, pixels->origin, &(*results)->notes);
+    return swl_public_status(options, status);
 }
 
 typedef struct table_run {
@@ -47,11 +51,14 @@ static swl_status process(table_run *run, const char *input, const char *output,
     if (!options->sensor)
         return SWL_FAIL(error, SWL_ERROR_USAGE, "a pixel table needs --sensor %s",
                         swl_join_names(swl_sensor_name, "|", "|").text);
+    SWL_TRY(swl_check_output_name(output, SWL_AS_CSV, error));
     SWL_TRY(swl_pixel_csv_read(input, &text, &run->pixels, error));
     SWL_TRY(swl_check_not_input(output, input, error));
+    SWL_TRY(swl_check_not_named(output, options, error));
     SWL_TRY(swl_pending_begin(&run->file, output, options->overwrite, error));
     SWL_TRY(swl_run_pixels(run->pixels, options, &run->results, report, error));
     SWL_TRY(swl_pending_open(&run->file, &stream, error));
+    swl_tell_notes(options, swl_path_name(input).text, &run->results->notes);
     swl_pixel_csv_write(&text, run->results, stream);
     return swl_pending_close(&run->file, stream, SWL_OK, error);
 }
@@ -67,5 +74,5 @@ swl_status swl_process_pixels(const char *input, const char *output, const swl_o
         &run.file, process(&run, input, output, swl_options_or_defaults(options), &summary, error), error);
     swl_table_destroy(run.results);
     swl_table_destroy(run.pixels);
-    return swl_report_deliver(summary, start, status, report);
+    return swl_report_deliver(summary, start, swl_public_status(options, status), report);
 }

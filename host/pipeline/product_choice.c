@@ -1,6 +1,7 @@
 #include "product_choice.h"
 
 #include "cloud_table.h"
+#include "numbers.h"
 #include "shipped_data.h"
 
 #include <string.h>
@@ -47,6 +48,13 @@ static swl_status check_bands(const swl_source *source, swl_band_set needed, con
     if (!missing)
         return SWL_OK;
     const swl_instrument *instrument = source->sensor->instrument;
+    if (missing & source->moved_bands) {
+        const int band = __builtin_ctz(missing & source->moved_bands);
+        return SWL_BAD_INPUT(error, "%s: %s needs %s band %d at its usual wavelength of %s nm, not at %s",
+                             source->path.text, purpose, instrument->label, band + 1,
+                             swl_format_fixed(instrument->wavelength_nm[band], 2).text,
+                             swl_format_fixed(source->stated_nm[band], 2).text);
+    }
     const swl_path place = source->place_of_band ? source->place_of_band(source, __builtin_ctz(missing)) : source->path;
     return SWL_BAD_INPUT(error, "%s: %s%s needs %s band%s %s", place.text,
                          source->may_be_partial && !swl_exists(place.text) ? "No such file; " : "", purpose,
@@ -142,8 +150,8 @@ static swl_status find_wanted(const swl_plan *plan, unsigned *wanted, swl_error 
         of_class |= forced == SWL_CLASSIFY || forced == (int)KINDS[i]->pixel_class ? swl_product_bit(i) : 0;
     }
     *wanted = plan->options->products ? plan->options->products : suitable & of_class;
-    return *wanted & ~suitable ? SWL_BAD_INPUT(error, "%s: %s has only the %s product", plan->source->path.text,
-                                               instrument->label, swl_list_products(suitable).text)
+    return *wanted & ~suitable ? SWL_FAIL(error, SWL_ERROR_SETTINGS, "%s: %s has only the %s product",
+                                          plan->source->path.text, instrument->label, swl_list_products(suitable).text)
                                : SWL_OK;
 }
 
@@ -152,7 +160,7 @@ swl_status swl_find_products(swl_plan *plan, swl_error reasons[SWL_PRODUCTS], sw
     unsigned wanted;
     SWL_TRY(find_wanted(plan, &wanted, error));
     if (use_nets(plan, wanted))
-        SWL_TRY(load_nets(plan, wanted, error));
+        SWL_TRY(swl_blame_settings(load_nets(plan, wanted, error)));
     for (size_t i = 0; i < SWL_PRODUCTS; i++) {
         const swl_band_set needed = KINDS[i]->needed_bands ? KINDS[i]->needed_bands(&input) : plan->job.water.bands;
         reasons[i].message[0] = '\0';
@@ -169,23 +177,30 @@ swl_status swl_find_products(swl_plan *plan, swl_error reasons[SWL_PRODUCTS], sw
     return SWL_OK;
 }
 
+static void note_left_out(swl_source *source, const swl_error *reason) {
+    const swl_path subject = swl_path_format("%s: ", source->path.text);
+    const bool repeats_subject = strncmp(reason->message, subject.text, strlen(subject.text)) == 0;
+    swl_note(&source->notes, "left out: %s", reason->message + (repeats_subject ? strlen(subject.text) : 0));
+}
+
 swl_status swl_choose_products(swl_plan *plan, swl_error *error) {
     const swl_source *source = plan->source;
     swl_error reasons[SWL_PRODUCTS];
     SWL_TRY(swl_find_products(plan, reasons, error));
     if (plan->options->whole_only && source->may_be_partial)
-        SWL_TRY(check_bands(source, (1U << source->sensor->instrument->bands) - 1, "a whole granule", error));
+        SWL_TRY(check_bands(source, ((1U << source->sensor->instrument->bands) - 1) & ~source->moved_bands,
+                            "a whole granule", error));
     for (unsigned i = 0; i < SWL_PRODUCTS; i++) {
         if (reasons[i].message[0] && (plan->options->products || !plan->products))
             return SWL_BAD_INPUT(error, "%s", reasons[i].message);
         if (reasons[i].message[0])
-            swl_notify(plan->options, "left out: %s", reasons[i].message);
+            note_left_out(plan->source, &reasons[i]);
     }
     swl_error reason;
     if ((plan->products & SWL_PRODUCT_AEROSOL) &&
         check_bands(source, swl_cloud_bands(&source->sensor->instrument->roles), "the aerosol height", &reason) !=
             SWL_OK)
-        swl_notify(plan->options, "left out: %s", reason.message);
+        note_left_out(plan->source, &reason);
     return SWL_OK;
 }
 
@@ -215,8 +230,7 @@ static swl_status choose_classification(swl_plan *plan, swl_error *error) {
     scene->forced_class = source->views ? SWL_CLASS_WATER : plan->options->forced_class;
     if (scene->forced_class == SWL_CLASSIFY && source->is_table && plan->products == SWL_PRODUCT_AEROSOL &&
         !has_bands(source, colour)) {
-        swl_notify(plan->options, "%s: too few bands to classify, so every row is taken to be water",
-                   source->path.text);
+        swl_note(&plan->source->notes, "too few bands to classify, so every row is taken to be water");
         scene->forced_class = SWL_CLASS_WATER;
     }
     if (scene->forced_class != SWL_CLASSIFY)
@@ -255,7 +269,7 @@ swl_status swl_choose_results(swl_plan *plan, swl_error *error) {
     list_results(plan, plan->products);
     SWL_TRY(check_variables(plan, error));
     if (plan->source->views && plan->options->diagnostics)
-        swl_notify(plan->options, "left out: diagnostics belong to single views, which a pixel table gives");
+        swl_note(&plan->source->notes, "left out: diagnostics belong to single views, which a pixel table gives");
     for (size_t i = 0; i < plan->results.count && plan->source->views; i++)
         swl_result_add(&plan->view_results, NULL, plan->results.results[i].quantity, -1, true, false);
     SWL_TRY(choose_classification(plan, error));

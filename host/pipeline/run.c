@@ -13,6 +13,7 @@ typedef struct host_state {
     swl_tile_views views;
     void *combined; /* the results of those views' pixels */
     int64_t pixels[SWL_CLASSES], converged;
+    int pixel_flags; /* all that any valid pixel has */
 } host_state;
 
 typedef struct runner {
@@ -39,6 +40,11 @@ static void count_pixels(const swl_plan *plan, const void *results, size_t pixel
             count += classes[i] == pixel_class;
         own->pixels[pixel_class] += count;
     }
+    const int16_t *pixel_flags = plane_of(plan, results, SWL_PIXEL_FLAGS);
+    int raised = 0;
+    for (size_t i = 0; i < pixels; i++)
+        raised |= classes[i] == SWL_CLASS_INVALID ? 0 : pixel_flags[i];
+    own->pixel_flags |= raised;
     if (!(plan->products & SWL_PRODUCT_CLOUD))
         return;
     const int16_t *flags = plane_of(plan, results, SWL_CLOUD_FLAGS);
@@ -79,9 +85,9 @@ static swl_status read_tile(runner *r, size_t worker, swl_region strip, int *row
     SWL_TRY(source->read(source, strip, shape, tile, source->is_table ? NULL : &own->positions, error));
     if (r->survey)
         SWL_TRY(swl_albedo_survey_fill(r->survey, worker, strip, tile, error));
-    return r->plan->albedo_map
-               ? swl_albedo_map_fill(r->plan->albedo_map, &own->positions, swl_region_pixels(strip), tile, error)
-               : SWL_OK;
+    return r->plan->albedo_map ? swl_blame_settings(swl_albedo_map_fill(r->plan->albedo_map, &own->positions,
+                                                                        swl_region_pixels(strip), tile, error))
+                               : SWL_OK;
 }
 
 static swl_status run_tile(void *context, size_t index, size_t worker_index, swl_error *error) {
@@ -164,6 +170,16 @@ static void summarise(const runner *r, swl_report *report) {
     }
 }
 
+static void conclude(const runner *r) {
+    swl_source *source = r->plan->source;
+    if (source->conclude)
+        source->conclude(source);
+    for (size_t i = 0; i < r->backend->worker_count; i++)
+        if (r->states[i].pixel_flags & SWL_PIXEL_ASSUMED_ALTITUDE)
+            swl_note(&source->notes,
+                     "sea level was assumed where the altitude is missing, impossible, or not that of land");
+}
+
 static void prepare_state(swl_plan *plan, host_state *own) {
     swl_arena *arena = &plan->arena;
     const size_t pixels = swl_tile_capacity(&plan->strip);
@@ -171,8 +187,8 @@ static void prepare_state(swl_plan *plan, host_state *own) {
         own->positions = (swl_positions){SWL_NEW(arena, int32_t, pixels), SWL_NEW(arena, int32_t, pixels)};
     if (!plan->source->views)
         return;
-    own->views =
-        (swl_tile_views){0, SWL_NEW(arena, int32_t, plan->job.scene.tile_capacity), SWL_NEW(arena, int16_t, pixels)};
+    own->views = (swl_tile_views){0, SWL_NEW(arena, int32_t, plan->job.scene.tile_capacity),
+                                  SWL_NEW(arena, int16_t, pixels), SWL_NEW(arena, int16_t, pixels)};
     own->combined = swl_arena_alloc(arena, pixels, plan->results.bytes_per_pixel);
 }
 
@@ -191,6 +207,7 @@ static swl_status run_tiles(runner *r, swl_workers workers, size_t tiles, swl_re
     const double start = swl_clock_seconds();
     SWL_TRY(swl_parallel_for(&workers, tiles, run_tile, r, error));
     summarise(r, report);
+    conclude(r);
     report->tile_seconds = swl_clock_seconds() - start;
     return SWL_OK;
 }
@@ -203,4 +220,11 @@ swl_status swl_run(swl_plan *plan, swl_device device, const swl_sink *sink, swl_
     swl_albedo_survey_close(r.survey);
     r.backend->close(r.backend);
     return status;
+}
+
+swl_status swl_try_device(swl_plan *plan, swl_device device, swl_error *error) {
+    swl_backend *backend;
+    SWL_TRY(open_backend(plan, device, 1, &backend, error));
+    backend->close(backend);
+    return SWL_OK;
 }

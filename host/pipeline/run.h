@@ -20,4 +20,7 @@ typedef struct swl_sink {
 
 typedef enum swl_device { SWL_ON_CPU, SWL_ON_GPU, SWL_ON_GPU_OR_CPU } swl_device;
 
+/* Afterwards the source's notes are complete. */
 swl_status swl_run(swl_plan *plan, swl_device device, const swl_sink *sink, swl_report *report, swl_error *error);
+/* Only opens the back end, and closes it again. */
+swl_status swl_try_device(swl_plan *plan, swl_device device, swl_error *error);

@@ -57,9 +57,13 @@ static combined_views combine_without(const view *first, const view *end, int av
     return c;
 }
 
+/* Of the best views that there are. */
 static combined_views combine(const view *first, const view *end) {
-    const combined_views outside_glint = combine_without(first, end, SWL_AEROSOL_HIGH_GLINT);
-    return outside_glint.count > 0 ? outside_glint : combine_without(first, end, 0);
+    static const int avoided[] = {SWL_AEROSOL_HIGH_GLINT | SWL_AEROSOL_DOUBTFUL_INPUT, SWL_AEROSOL_HIGH_GLINT, 0};
+    combined_views c = {0};
+    for (size_t i = 0; i < SWL_COUNT(avoided) && c.count == 0; i++)
+        c = combine_without(first, end, avoided[i]);
+    return c;
 }
 
 static void set_cell(swl_table *table, const char *name, size_t row, double value) {
@@ -109,11 +113,13 @@ static double value_of_view(const swl_plan *plan, const void *view_results, swl_
     return result ? swl_result_value(result, view_results, plan->job.scene.tile_capacity, index) : NAN;
 }
 
-static void store_pixel(const swl_plan *plan, int pixel_class, const combined_views *c, size_t pixel, void *results) {
+static void store_pixel(const swl_plan *plan, const swl_tile_views *views, const combined_views *c, size_t pixel,
+                        void *results) {
     const struct {
         swl_result_id id;
         double value;
-    } values[] = {{SWL_PIXEL_CLASS, pixel_class},
+    } values[] = {{SWL_PIXEL_CLASS, views->classes[pixel]},
+                  {SWL_PIXEL_FLAGS, views->flags[pixel]},
                   {SWL_AOT_865, c->aot_865},
                   {SWL_AOT_550, c->aot_550},
                   {SWL_ANGSTROM, c->angstrom},
@@ -142,6 +148,6 @@ void swl_combine_tile_views(const swl_plan *plan, const swl_tile_views *views, c
                             .flags = (int)value_of_view(plan, view_results, SWL_AEROSOL_FLAGS, next)};
         const combined_views c =
             end > own ? combine(own, end) : (combined_views){NAN, NAN, NAN, NAN, NAN, NAN, NAN, SWL_FLAG_OTHER_CLASS};
-        store_pixel(plan, views->classes[pixel], &c, pixel, results);
+        store_pixel(plan, views, &c, pixel, results);
     }
 }

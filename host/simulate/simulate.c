@@ -1,6 +1,8 @@
 #include "calibration.h"
+#include "netcdf_file.h"
 #include "sky.h"
 
+#include <dirent.h>
 #include <errno.h>
 #include <math.h>
 #include <stdlib.h>
@@ -156,12 +158,35 @@ static swl_status simulate_into(simulator *s, const char *folder, const swl_opti
     return swl_parallel_for(&workers, chunks, simulate_chunk, s, error);
 }
 
-/* Only an earlier simulation is ever replaced, never a real product. */
+static bool is_simulated(const char *path) {
+    swl_netcdf_file *file;
+    if (!swl_is_sen3_file_name(swl_path_name(path).text) || swl_netcdf_file_open(NULL, path, &file, NULL) != SWL_OK)
+        return false;
+    const bool says_so = strcmp(swl_netcdf_text(file, "comment").text, SWL_SIMULATED_COMMENT) == 0;
+    swl_netcdf_file_close(file);
+    return says_so;
+}
+
+/* Only an earlier simulation is ever replaced, and only if nothing else has been put with it. */
 static swl_status check_destination(const char *folder, bool overwrite, swl_error *error) {
     if (!swl_exists(folder))
         return SWL_OK;
-    if (!swl_exists(swl_path_format("%s/truth.nc", folder).text))
+    struct stat about;
+    const swl_path own = swl_path_format("%s/%s", swl_path_folder(folder).text, swl_path_name(folder).text);
+    const bool is_plain = lstat(own.text, &about) == 0 && S_ISDIR(about.st_mode) &&
+                          strspn(swl_path_name(folder).text, ".") < strlen(swl_path_name(folder).text);
+    DIR *listing = is_plain && swl_exists(swl_path_format("%s/truth.nc", folder).text) ? opendir(folder) : NULL;
+    if (!listing)
         return SWL_FAIL(error, SWL_ERROR_OUTPUT, "%s: exists and is not a simulated granule", folder);
+    swl_status status = SWL_OK;
+    for (const struct dirent *entry; status == SWL_OK && (entry = readdir(listing));)
+        if (strcmp(entry->d_name, ".") != 0 && strcmp(entry->d_name, "..") != 0 &&
+            !is_simulated(swl_path_format("%s/%s", folder, entry->d_name).text))
+            status =
+                SWL_FAIL(error, SWL_ERROR_OUTPUT,
+                         "%s: exists and is not a simulated granule: simulate did not write %s", folder, entry->d_name);
+    closedir(listing);
+    SWL_TRY(status);
     return overwrite ? SWL_OK
                      : SWL_FAIL(error, SWL_ERROR_OUTPUT, "%s: already exists; use --overwrite to replace it", folder);
 }
@@ -178,6 +203,9 @@ swl_status swl_simulate(const char *output_folder, const swl_options *options, s
     simulator s = {0};
     swl_status status = swl_sen3_close(&s.writer, simulate_into(&s, temporary.text, options, error), error);
     swl_arena_free(&s.arena);
+    /* Again, since the simulation may have taken minutes. */
+    if (status == SWL_OK)
+        status = check_destination(output_folder, options->overwrite, error);
     if (status == SWL_OK && options->overwrite)
         swl_remove_folder(output_folder);
     if (status == SWL_OK && rename(temporary.text, output_folder) != 0)

@@ -51,7 +51,7 @@ static swl_status solve_clear_air(swl_arena *arena, swl_sky *sky, swl_error *err
 }
 
 swl_status swl_sky_create(swl_arena *arena, const swl_instrument *instrument, swl_sky *sky, swl_error *error) {
-    SWL_TRY(swl_blas_load(&(swl_blas){0}, error));
+    SWL_TRY(swl_blas_prepare(1, error));
     sky->instrument = instrument;
     swl_grid_file files[] = {swl_absorption_file(instrument, sky->grids), swl_cloud_file(instrument, sky->grids)};
     SWL_TRY(swl_load_tables(NULL, arena, files, SWL_COUNT(files), 1, error));

@@ -1,6 +1,7 @@
 /* The commands that make the shipped data: tables and nets. */
 #include "blas.h"
 #include "builders.h"
+#include "detector_fits.h"
 #include "options.h"
 #include "shipped_data.h"
 #include "trainer.h"
@@ -12,7 +13,7 @@
 /* `occupied` tells that the output folder already has what would be written. */
 static swl_status prepare_folders(const char *input_folder, const char *output_folder, bool occupied,
                                   const swl_options *options, swl_error *error) {
-    SWL_TRY(swl_blas_load(&(swl_blas){0}, error));
+    SWL_TRY(swl_blas_prepare(swl_options_workers(options).threads, error));
     if (!swl_is_folder(input_folder))
         return SWL_BAD_INPUT(error, "%s: no such folder", input_folder);
     if (occupied && !options->overwrite)
@@ -36,8 +37,9 @@ swl_status swl_build_luts(const char *input_folder, const char *output_folder, c
                     {"cloud", swl_build_cloud_tables},
                     {"aerosol", swl_build_aerosol_tables},
                     {"plume", swl_build_plume_tables}};
-    SWL_TRY(prepare_folders(input_folder, output_folder, swl_list_folder(output_folder, ".nc", NULL, 0) > 0, options,
-                            error));
+    const bool occupied = swl_list_folder(output_folder, ".nc", NULL, 0) > 0 ||
+                          swl_list_folder(output_folder, SWL_DETECTOR_FIT_FILE, NULL, 0) > 0;
+    SWL_TRY(prepare_folders(input_folder, output_folder, occupied, options, error));
     swl_path profiles;
     SWL_TRY(swl_chosen_or_shipped(&options->cloud_profiles, "luts", "cloud_profiles.csv", &profiles, error));
     swl_status status = SWL_OK;

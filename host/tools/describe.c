@@ -10,7 +10,7 @@ static swl_path possible_sensors(const swl_source *source) {
     swl_path names = swl_path_format("%s", source->sensor->name);
     const swl_sensor *other;
     for (size_t i = 0; source->satellite_unknown && (other = swl_sensor_at(i)); i++)
-        if (other != source->sensor && other->instrument == source->sensor->instrument)
+        if (other != source->sensor && other->instrument == source->sensor->instrument && other->spectral_model)
             names = swl_path_format("%s or %s", names.text, other->name);
     return names;
 }
@@ -22,8 +22,9 @@ static void describe_source(const swl_source *source, FILE *out) {
     if (isfinite(source->start_unix_s) && isfinite(source->stop_unix_s))
         fprintf(out, "time        %s to %s\n", swl_format_time(source->start_unix_s).text,
                 swl_format_time(source->stop_unix_s).text);
-    if (source->collection)
-        fprintf(out, "collection  %03d\n", source->collection);
+    if (source->collection || source->collection_in_name)
+        fprintf(out, "collection  %03d%s\n", source->collection ? source->collection : source->collection_in_name,
+                source->collection ? "" : " (by the file's name)");
 }
 
 static swl_status describe(swl_plan *plan, const char *input, FILE *out, swl_error *error) {
@@ -36,6 +37,7 @@ static swl_status describe(swl_plan *plan, const char *input, FILE *out, swl_err
     SWL_TRY(swl_footprint_of(source, &footprint, error));
     SWL_TRY(swl_find_products(plan, reasons, error));
     describe_source(source, out);
+    swl_tell_notes(plan->options, source->name.text, &source->notes);
     fprintf(out, "footprint   %s (south, west, north, east)\nbands       %s\nproducts    %s\n",
             swl_format_box(footprint).text, swl_list_bands(instrument, source->bands).text,
             plan->products && !to_classify ? swl_list_products(plan->products).text : "none");
@@ -57,5 +59,5 @@ swl_status swl_describe(const char *input, const swl_options *options, char **te
     if (plan.source)
         plan.source->close(plan.source);
     swl_arena_free(&plan.arena);
-    return swl_text_end(&out, status, text, error);
+    return swl_text_end(&out, swl_public_status(options, status), text, error);
 }

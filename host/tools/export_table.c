@@ -101,7 +101,7 @@ static swl_status find_table(const char *table, swl_path *path, swl_error *error
 static swl_status read_table(swl_arena *arena, exporter *e, const swl_options *options, swl_error *error) {
     swl_netcdf_file *file;
     swl_error reason;
-    SWL_TRY(swl_netcdf_file_open(e->path.text, &file, error));
+    SWL_TRY(swl_netcdf_file_open(NULL, e->path.text, &file, error));
     const swl_path name = swl_netcdf_text(file, "contents");
     e->recipe = swl_netcdf_text(file, "recipe");
     swl_netcdf_file_close(file);
@@ -117,6 +117,7 @@ static swl_status export_table(swl_arena *arena, const char *table, const char *
     swl_chunk_writer *writer = NULL;
     if (!e)
         return SWL_NO_MEMORY(error);
+    SWL_TRY(swl_check_output_name(output, SWL_AS_NETCDF, error));
     SWL_TRY(find_table(table, &e->path, error));
     SWL_TRY(read_table(arena, e, options, error));
     SWL_TRY(swl_check_not_input(output, e->path.text, error));

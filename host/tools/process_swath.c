@@ -6,15 +6,21 @@
 #include "product.h"
 #include "product_choice.h"
 #include "quicklook.h"
+#include "request.h"
 
-#include <string.h>
+typedef struct worker_state {
+    swl_deflater deflater;
+    float *degrees;
+    swl_bounds bounds;
+} worker_state;
 
 typedef struct swath_run {
     swl_plan *plan;
     swl_pending_file product_file, picture_file;
     swl_product_layout layout;
     swl_chunk_writer *writer;
-    swl_deflater *deflaters;
+    worker_state *workers;
+    size_t worker_count;
     swl_quicklook *quicklook;
 } swath_run;
 
@@ -28,38 +34,61 @@ static swl_path describe_settings(const swl_plan *plan) {
 }
 
 static swl_status begin(void *context, const char *device, size_t workers, swl_error *error) {
+    (void)device;
     swath_run *run = context;
     swl_plan *plan = run->plan;
-    run->deflaters = SWL_NEW(&plan->arena, swl_deflater, workers);
-    for (size_t i = 0; i < workers && run->deflaters; i++)
-        run->deflaters[i] = swl_deflater_create(&plan->arena, swl_tile_capacity(&plan->strip) * sizeof(float),
-                                                plan->options->compression);
+    const size_t pixels = swl_tile_capacity(&plan->strip);
+    run->workers = SWL_NEW(&plan->arena, worker_state, run->worker_count = workers);
+    for (size_t i = 0; i < workers && run->workers; i++)
+        run->workers[i] =
+            (worker_state){swl_deflater_create(&plan->arena, pixels * sizeof(float), plan->options->compression),
+                           SWL_NEW(&plan->arena, float, pixels), SWL_NO_BOUNDS};
     if (plan->options->quicklook.text[0])
         run->quicklook = swl_quicklook_create(plan);
     if (plan->arena.failed)
         return SWL_NO_MEMORY(error);
-    const swl_path settings = describe_settings(plan);
-    const swl_path tables = swl_plan_tables(plan);
-    const swl_path types = swl_path_format("%08x", plan->cloud_types.checksum),
+    run->layout =
+        (swl_product_layout){plan->source, plan->window, &plan->strip, &plan->results, plan->options->compression};
+    return swl_product_create(&run->product_file, &run->layout, &run->writer, error);
+}
+
+static swl_status take(void *context, const swl_finished_tile *tile, swl_error *error) {
+    const swath_run *run = context;
+    worker_state *own = &run->workers[tile->worker];
+    if (run->quicklook)
+        swl_quicklook_take(run->quicklook, tile->strip, tile->results);
+    swl_bounds_widen(&own->bounds, &tile->positions, swl_region_pixels(tile->strip));
+    return swl_product_write(run->writer, &run->layout, &own->deflater, tile->strip, tile->results, &tile->positions,
+                             own->degrees, error);
+}
+
+static swl_status record_run(const swath_run *run, const char *device, swl_error *error) {
+    const swl_plan *plan = run->plan;
+    const swl_path settings = describe_settings(plan), request = swl_describe_request(plan->options),
+                   tables = swl_plan_tables(plan), types = swl_path_format("%08x", plan->cloud_types.checksum),
                    map = swl_path_name(plan->options->albedo_map.text);
     const swl_attribute provenance[] = {{"settings", settings.text},
+                                        {"request", request.text},
                                         {"device", device},
                                         {"calibration", plan->calibration.text},
                                         {"tables", tables.text},
                                         {"cloud_types", plan->products & SWL_PRODUCT_CLOUD ? types.text : NULL},
                                         {"albedo_map", plan->albedo_map ? map.text : NULL},
                                         {"water_nets", plan->job.water.bands ? plan->nets.identity : NULL}};
-    run->layout =
-        (swl_product_layout){plan->source, plan->window, &plan->strip, &plan->results, plan->options->compression};
-    return swl_product_create(&run->product_file, &run->layout, provenance, SWL_COUNT(provenance), &run->writer, error);
+    swl_bounds bounds = SWL_NO_BOUNDS;
+    for (size_t i = 0; i < run->worker_count; i++)
+        swl_bounds_join(&bounds, &run->workers[i].bounds);
+    return swl_product_finish(&run->product_file,
+                              &(swl_product_record){&run->layout, swl_bounds_box(&bounds), provenance,
+                                                    SWL_COUNT(provenance), plan->options->attributes},
+                              error);
 }
 
-static swl_status take(void *context, const swl_finished_tile *tile, swl_error *error) {
-    const swath_run *run = context;
-    if (run->quicklook)
-        swl_quicklook_take(run->quicklook, tile->strip, tile->results);
-    return swl_product_write(run->writer, &run->layout, &run->deflaters[tile->worker], tile->strip, tile->results,
-                             &tile->positions, error);
+static swl_status begin_output(const swl_plan *plan, const char *path, swl_pending_file *file, swl_error *error) {
+    SWL_TRY(swl_check_not_input(path, plan->source->path.text, error));
+    SWL_TRY(swl_check_not_input(path, plan->source->home.text, error));
+    SWL_TRY(swl_check_not_named(path, plan->options, error));
+    return swl_pending_begin(file, path, plan->options->overwrite, error);
 }
 
 static swl_status process(swath_run *run, const char *input, const char *output, const swl_options *options,
@@ -67,17 +96,17 @@ static swl_status process(swath_run *run, const char *input, const char *output,
     const char *picture = options->quicklook.text;
     if (options->forced_class != SWL_CLASSIFY)
         return SWL_FAIL(error, SWL_ERROR_USAGE, "--as applies only to pixel tables");
-    if (strcmp(picture, output) == 0)
+    if (*picture && swl_is_same_place(picture, output))
         return SWL_FAIL(error, SWL_ERROR_USAGE, "%s: the product and the quick-look need different names", output);
+    SWL_TRY(swl_check_not_input(output, input, error));
+    SWL_TRY(swl_check_output_name(output, SWL_AS_NETCDF, error));
+    SWL_TRY(swl_check_output_name(picture, SWL_AS_PNG, error));
     swl_source *source;
     SWL_TRY(swl_swath_open(input, options->sensor, &source, error));
     SWL_TRY(swl_plan_create(source, options, &run->plan, error));
-    SWL_TRY(swl_check_not_input(output, input, error));
-    SWL_TRY(swl_pending_begin(&run->product_file, output, options->overwrite, error));
-    if (*picture) {
-        SWL_TRY(swl_check_not_input(picture, input, error));
-        SWL_TRY(swl_pending_begin(&run->picture_file, picture, options->overwrite, error));
-    }
+    SWL_TRY(begin_output(run->plan, output, &run->product_file, error));
+    if (*picture)
+        SWL_TRY(begin_output(run->plan, picture, &run->picture_file, error));
     SWL_TRY(swl_run(run->plan, swl_choose_device(run->plan), &(swl_sink){begin, take, run}, report, error));
     return *picture ? swl_quicklook_write(run->quicklook, &run->picture_file, error) : SWL_OK;
 }
@@ -91,9 +120,13 @@ swl_status swl_process_swath(const char *input, const char *output, const swl_op
     swl_report summary = {0};
     swl_status status = process(&run, input, output, swl_options_or_defaults(options), &summary, error);
     status = swl_chunk_writer_close(run.writer, status, error);
+    if (status == SWL_OK)
+        status = record_run(&run, summary.device, error);
     /* The product goes last, so that it exists only if everything succeeded. */
     status = swl_pending_end(&run.picture_file, status, error);
     status = swl_pending_end(&run.product_file, status, error);
+    if (status == SWL_OK)
+        swl_tell_notes(run.plan->options, run.plan->source->name.text, &run.plan->source->notes);
     swl_plan_destroy(run.plan);
-    return swl_report_deliver(summary, start, status, report);
+    return swl_report_deliver(summary, start, swl_public_status(options, status), report);
 }

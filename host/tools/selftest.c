@@ -39,5 +39,5 @@ swl_status swl_selftest(const swl_options *options, char **text, swl_error *erro
     SWL_TRY(swl_text_begin(&out, error));
     const swl_status status = check_gpus(swl_gpu_check_options(swl_options_or_defaults(options)), out.stream, error);
     fputs("passed\n", out.stream);
-    return swl_text_end(&out, status, text, error);
+    return swl_text_end(&out, swl_public_status(options, status), text, error);
 }

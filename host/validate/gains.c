@@ -4,6 +4,7 @@
 #include "pixel_csv.h"
 #include "process_pixels.h"
 #include "text.h"
+#include "vicarious_gains.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -82,6 +83,8 @@ static swl_status run_pass(check *c, double gain, double long_gain, swl_error *e
         SWL_TRY(swl_run_pixels(s->pixels, &c->options, &results, &report, error));
         for (int i = 0; i < BANDS; i++)
             scale_band(s->pixels, c->bands[i], 1 / (i == LONG ? long_gain : gain));
+        if (!s->is_clear)
+            swl_tell_notes(&c->options, swl_path_name(s->pixels->origin).text, &results->notes);
         const swl_status status = take_figures(c, s, results, error);
         swl_table_destroy(results);
         SWL_TRY(status);
@@ -146,7 +149,8 @@ static swl_status derive(check *c, const swl_pending_file *file, FILE *out, swl_
     SWL_TRY(report_sensitivity(c, out, error));
     FILE *stream;
     SWL_TRY(swl_pending_open(file, &stream, error));
-    fprintf(stream, "format,band,gain\n1,%d,%s\n", c->bands[LONG] + 1, swl_format_fixed(gain, 4).text);
+    fprintf(stream, "format,sensor,products,band,gain\n%d,%s,water aerosol,%d,%s\n", SWL_GAINS_FORMAT,
+            c->options.sensor->detector_model, c->bands[LONG] + 1, swl_format_fixed(gain, 4).text);
     return swl_pending_close(file, stream, SWL_OK, error);
 }
 
@@ -158,15 +162,17 @@ swl_status swl_derive_gains(const char *const *tables, size_t count, const char 
                         "the check needs pixel tables, an output, and an OLCI or MERIS for --sensor");
     const swl_band_roles *roles = &options->sensor->instrument->roles;
     check c = {.options = *options, .bands = {roles->red_edge, roles->window_above, roles->near_infrared}};
-    /* A gains file takes the place of the shipped gains, so it is derived without them. */
-    c.options.calibration = (swl_path){"none"};
+    /* The file adds to the shipped gains, so it is derived with them. */
+    c.options.calibration = (swl_path){"default"};
     c.options.variables = (swl_path){""};
     c.options.products = SWL_PRODUCT_AEROSOL;
     c.options.device = "cpu";
     swl_text out;
     swl_pending_file file = {0};
     SWL_TRY(swl_text_begin(&out, error));
-    swl_status status = read_samples(&c, tables, count, output, error);
+    swl_status status = swl_check_output_name(output, SWL_AS_CSV, error);
+    if (status == SWL_OK)
+        status = read_samples(&c, tables, count, output, error);
     if (status == SWL_OK)
         status = swl_pending_begin(&file, output, options->overwrite, error);
     if (status == SWL_OK)
@@ -174,5 +180,5 @@ swl_status swl_derive_gains(const char *const *tables, size_t count, const char 
     for (size_t i = 0; i < c.sample_count; i++)
         swl_table_destroy(c.samples[i].pixels);
     swl_arena_free(&c.arena);
-    return swl_text_end(&out, swl_pending_end(&file, status, error), text, error);
+    return swl_text_end(&out, swl_public_status(options, swl_pending_end(&file, status, error)), text, error);
 }

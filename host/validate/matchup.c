@@ -23,12 +23,11 @@ typedef struct matchup {
 static void write_numbers(FILE *stream, const double *values, size_t count) {
     for (size_t i = 0; i < count; i++)
         fprintf(stream, ",%s", isfinite(values[i]) ? swl_format_number(values[i], 7).text : "");
-    fputc('\n', stream);
 }
 
 static void write_pairs(const matchup *m, FILE *stream) {
     fputs("format,site,product,time,quantity,latitude,longitude,row,column,station,station_records,minutes_apart,"
-          "satellite,dispersion,valid_pixels,used\n",
+          "satellite,dispersion,valid_pixels,used,assumptions\n",
           stream);
     for (const swl_pair *p = m->pairs; p; p = p->next) {
         const double values[] = {p->latitude,       p->longitude,     p->row,       p->column,     p->station,
@@ -40,6 +39,10 @@ static void write_pairs(const matchup *m, FILE *stream) {
         swl_csv_write_cell(stream, swl_path_name(p->product).text);
         fprintf(stream, ",%s,%s", swl_format_time(p->unix_s).text, p->quantity);
         write_numbers(stream, values, SWL_COUNT(values));
+        fputc(',', stream);
+        if (p == m->pairs)
+            swl_csv_write_notes(stream, &m->stations.records->notes);
+        fputc('\n', stream);
     }
 }
 
@@ -49,6 +52,7 @@ static void write_summary(const matchup *m, FILE *stream) {
         const double values[] = {a->count, a->bias, a->rms, a->slope, a->intercept, a->correlation, a->dispersion};
         fprintf(stream, "%d,%s", MATCHUP_FORMAT, a->quantity);
         write_numbers(stream, values, SWL_COUNT(values));
+        fputc('\n', stream);
     }
 }
 
@@ -81,15 +85,16 @@ static swl_status run(matchup *m, const char *stations, const char *const *produ
     const int stem = (int)(length > 4 && strcmp(output + length - 4, ".csv") == 0 ? length - 4 : length);
     const swl_path paths[FILES] = {swl_path_format("%.*s.png", stem, output),
                                    swl_path_format("%.*s.summary.csv", stem, output), swl_path_format("%s", output)};
+    SWL_TRY(swl_check_output_name(output, SWL_AS_CSV, error));
     SWL_TRY(swl_stations_read(stations, &m->stations, error));
     for (int i = FILES - 1; i >= 0; i--) {
         for (size_t k = 0; k <= count; k++)
             SWL_TRY(swl_check_not_input(paths[i].text, k < count ? products[k] : stations, error));
         SWL_TRY(swl_pending_begin(&m->files[i], paths[i].text, options->overwrite, error));
     }
-    swl_pair **end = &m->pairs;
     for (size_t i = 0; i < count; i++)
-        SWL_TRY(swl_find_pairs(&m->arena, &m->stations, products[i], options->matchup_minutes, &end, error));
+        SWL_TRY(swl_find_pairs(&m->arena, &m->stations, products[i], options->matchup_minutes, &m->pairs, error));
+    swl_tell_notes(options, swl_path_name(stations).text, &m->stations.records->notes);
     m->agreement_count = swl_agreements_of(m->pairs, m->agreements);
     return write_files(m, error);
 }

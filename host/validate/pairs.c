@@ -10,6 +10,8 @@
 enum { REACH = 2, STRIP_ROWS = 64, MOST_BAND_MISMATCH_NM = 5 };
 /* 2 km, which is more than a pixel at reduced resolution. */
 #define MOST_DISTANCE_DEG 0.018
+/* A satellite returns to a place after 100 minutes at the soonest. */
+#define SAME_OVERPASS_S 600
 
 /* A site with records near the product's time. */
 typedef struct site {
@@ -28,6 +30,9 @@ typedef struct matcher {
     int rows, columns;
     site *sites;
     size_t site_count;
+    size_t *site_of; /* [record]; SIZE_MAX for none */
+    const char *platform;
+    bool is_final;
 } matcher;
 
 static const double *field(const matcher *m, size_t column) {
@@ -60,9 +65,11 @@ static void list_sites(matcher *m) {
     for (size_t record = 0; record < m->stations->records->rows; record++) {
         const double unix_s = field(m, SWL_STATION_TIME)[record], latitude = field(m, SWL_STATION_LATITUDE)[record];
         bool wanted = unix_s >= m->row_unix_s[0] - m->most_s && unix_s <= m->row_unix_s[m->rows - 1] + m->most_s;
-        for (size_t i = 0; i < m->site_count && wanted; i++)
-            wanted = !is_same_site(m, record, m->sites[i].record);
-        if (wanted)
+        size_t i = 0;
+        while (wanted && i < m->site_count && !is_same_site(m, record, m->sites[i].record))
+            i++;
+        m->site_of[record] = wanted ? i : SIZE_MAX;
+        if (wanted && i == m->site_count)
             m->sites[m->site_count++] = (site){record,
                                                latitude,
                                                field(m, SWL_STATION_LONGITUDE)[record],
@@ -116,14 +123,32 @@ static swl_status locate_sites(matcher *m, swl_error *error) {
     return status;
 }
 
+/* A ship gives a site for every record. Those in one pixel are one observation, under the first one's name. */
+static void join_sites_of_one_pixel(matcher *m) {
+    size_t joined = 0;
+    for (size_t record = 0; record < m->stations->records->rows; record++) {
+        const size_t own = m->site_of[record];
+        if (own == SIZE_MAX || m->sites[own].row < 0)
+            continue;
+        size_t first = 0;
+        while (m->sites[first].row != m->sites[own].row || m->sites[first].column != m->sites[own].column)
+            first++;
+        m->site_of[record] = first;
+        joined += first != own;
+    }
+    if (joined)
+        swl_note(&m->stations->records->notes,
+                 "records of several places within one pixel were averaged into one pair");
+}
+
 /* Empty if no band is near enough. */
-static swl_path variable_for(const matcher *m, const char *measurement) {
+static swl_path variable_for(const matcher *m, const char *measurement, double *nm_apart) {
     if (strncmp(measurement, SWL_RHOW_AT, strlen(SWL_RHOW_AT)) != 0)
         return swl_path_format("%s", measurement);
     const double nm = (double)strtol(measurement + strlen(SWL_RHOW_AT), NULL, 10);
     for (int band = 0; band < m->instrument->bands; band++)
         if (swl_has_band(m->instrument->water_bands, band) &&
-            fabs(m->instrument->wavelength_nm[band] - nm) <= MOST_BAND_MISMATCH_NM)
+            (*nm_apart = fabs(m->instrument->wavelength_nm[band] - nm)) <= MOST_BAND_MISMATCH_NM)
             return swl_path_format("rhow_%d", band + 1);
     return (swl_path){""};
 }
@@ -173,6 +198,8 @@ static swl_status average_window(matcher *m, swl_pair *pair, swl_error *error) {
 static swl_pair average_records(const matcher *m, const site *s, size_t measurement) {
     swl_pair pair = {.site = m->stations->sites[s->record],
                      .product = m->path,
+                     .platform = m->platform,
+                     .is_final = m->is_final,
                      .unix_s = m->row_unix_s[s->row],
                      .latitude = s->latitude,
                      .longitude = s->longitude,
@@ -181,7 +208,7 @@ static swl_pair average_records(const matcher *m, const site *s, size_t measurem
                      .column = s->column};
     for (size_t record = 0; record < m->stations->records->rows; record++) {
         const double apart_s = fabs(field(m, SWL_STATION_TIME)[record] - pair.unix_s);
-        if (apart_s > m->most_s || isnan(field(m, measurement)[record]) || !is_same_site(m, record, s->record))
+        if (apart_s > m->most_s || isnan(field(m, measurement)[record]) || m->site_of[record] != (size_t)(s - m->sites))
             continue;
         pair.station += (field(m, measurement)[record] - pair.station) / ++pair.records;
         pair.minutes_apart = fmin(pair.minutes_apart, apart_s / 60);
@@ -191,11 +218,13 @@ static swl_pair average_records(const matcher *m, const site *s, size_t measurem
 
 static swl_status open_product(matcher *m, swl_error *error) {
     swl_region all = {0};
-    SWL_TRY(swl_netcdf_file_open(m->path, &m->file, error));
+    SWL_TRY(swl_netcdf_file_open(NULL, m->path, &m->file, error));
     const swl_sensor *sensor = swl_sensor_named(swl_netcdf_text(m->file, "sensor").text);
     if (!sensor || !(swl_netcdf_number(m->file, "format_version") <= SWL_PRODUCT_FORMAT))
         return SWL_BAD_INPUT(error, "%s: not a swathlight product in a format up to %d", m->path, SWL_PRODUCT_FORMAT);
     m->instrument = sensor->instrument;
+    m->platform = sensor->platform;
+    m->is_final = strcmp(swl_netcdf_text(m->file, "timeliness").text, "NT") == 0;
     SWL_TRY(read_values(&m->scratch, m, "time", &all, &m->row_unix_s, error));
     if (!m->row_unix_s)
         return SWL_BAD_INPUT(error, "%s: has no times, since its input had none", m->path);
@@ -203,35 +232,68 @@ static swl_status open_product(matcher *m, swl_error *error) {
     for (int row = 0; row < m->rows; row++)
         m->row_unix_s[row] += SWL_UNIX_S_OF_2000;
     m->sites = SWL_NEW(&m->scratch, site, m->stations->records->rows);
-    return m->sites ? SWL_OK : SWL_NO_MEMORY(error);
+    m->site_of = SWL_NEW(&m->scratch, size_t, m->stations->records->rows);
+    return m->sites && m->site_of ? SWL_OK : SWL_NO_MEMORY(error);
 }
 
-static swl_status match(matcher *m, swl_pair ***end, swl_error *error) {
+/* Its issues in near-real time and later, its resolutions and its neighbouring frames are all one overpass. So are two
+ * wavelengths in the field that fall to one band. */
+static bool is_same_observation(const swl_pair *a, const swl_pair *b) {
+    if (fabs(a->unix_s - b->unix_s) > SAME_OVERPASS_S || strcmp(a->quantity, b->quantity) != 0 ||
+        strcmp(a->platform, b->platform) != 0)
+        return false;
+    if (a->product == b->product)
+        return a->row == b->row && a->column == b->column;
+    return strcmp(a->site, b->site) == 0 && fabs(a->latitude - b->latitude) + fabs(a->longitude - b->longitude) < 1e-9;
+}
+
+static bool is_better(const swl_pair *pair, const swl_pair *than) {
+    if (pair->valid_pixels != than->valid_pixels)
+        return pair->valid_pixels > than->valid_pixels;
+    return pair->is_final != than->is_final ? pair->is_final : pair->nm_apart < than->nm_apart;
+}
+
+static swl_status add_pair(const matcher *m, swl_pair pair, swl_pair **link, swl_error *error) {
+    while (*link && !is_same_observation(*link, &pair))
+        link = &(*link)->next;
+    const swl_pair *earlier = *link;
+    if (earlier && earlier->product != pair.product)
+        swl_note(&m->stations->records->notes, "%s and %s are one overpass, which was counted once",
+                 swl_path_name(earlier->product).text, swl_path_name(pair.product).text);
+    if (earlier && !is_better(&pair, earlier))
+        return SWL_OK;
+    pair.next = earlier ? earlier->next : NULL;
+    if (!(*link = SWL_NEW(m->arena, swl_pair, 1)))
+        return SWL_NO_MEMORY(error);
+    **link = pair;
+    return SWL_OK;
+}
+
+static swl_status match(matcher *m, swl_pair **pairs, swl_error *error) {
     SWL_TRY(open_product(m, error));
     list_sites(m);
     SWL_TRY(locate_sites(m, error));
+    join_sites_of_one_pixel(m);
     for (const site *s = m->sites; s < m->sites + m->site_count; s++)
         for (size_t i = SWL_FIRST_MEASUREMENT; s->row >= 0 && i < m->stations->records->count; i++) {
             swl_pair pair = average_records(m, s, i);
             snprintf(pair.quantity, sizeof pair.quantity, "%.31s",
-                     variable_for(m, m->stations->records->columns[i].name).text);
+                     variable_for(m, m->stations->records->columns[i].name, &pair.nm_apart).text);
             if (!pair.records || !*pair.quantity)
                 continue;
             SWL_TRY(average_window(m, &pair, error));
             if (pair.valid_pixels < 0)
-                continue;
-            if (!(**end = SWL_NEW(m->arena, swl_pair, 1)))
-                return SWL_NO_MEMORY(error);
-            ***end = pair;
-            *end = &(**end)->next;
+                swl_note(&m->stations->records->notes, "not compared, where a product lacks it: %s", pair.quantity);
+            else
+                SWL_TRY(add_pair(m, pair, pairs, error));
         }
     return SWL_OK;
 }
 
 swl_status swl_find_pairs(swl_arena *arena, const swl_stations *stations, const char *product, double most_minutes,
-                          swl_pair ***end, swl_error *error) {
+                          swl_pair **pairs, swl_error *error) {
     matcher m = {.arena = arena, .stations = stations, .path = product, .most_s = 60 * most_minutes};
-    const swl_status status = match(&m, end, error);
+    const swl_status status = match(&m, pairs, error);
     swl_netcdf_file_close(m.file);
     swl_arena_free(&m.scratch);
     return status;

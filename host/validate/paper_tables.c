@@ -9,7 +9,7 @@ swl_status swl_paper_tables(const char *input_folder, const swl_options *options
         return SWL_FAIL(error, SWL_ERROR_USAGE, "swl_paper_tables needs an input folder");
     swl_text out;
     swl_build build = {.inputs.folder = input_folder, .workers = swl_options_workers(swl_options_or_defaults(options))};
-    SWL_TRY(swl_blas_load(&(swl_blas){0}, error));
+    SWL_TRY(swl_blas_prepare(build.workers.threads, error));
     SWL_TRY(swl_text_begin(&out, error));
     fputs("Ours, with the printed value in brackets.\n", out.stream);
     swl_status status = swl_santer_tables(&build, out.stream, error);

@@ -1,12 +1,10 @@
-/* Ground measurements, from an AERONET version 3 file or a station table. */
+/* Ground measurements, from an AERONET version 3 file, a SeaBASS file or a station table. */
 #pragma once
-#include "table.h"
-
-/* Followed by nanometres: water reflectance that is still to be matched to a band. */
-#define SWL_RHOW_AT "rhow_at_"
+#include "station_columns.h"
 
 typedef struct swl_stations {
-    /* Latitude, longitude and time in Unix seconds; then the measurements, under the names of results. */
+    /* Latitude, longitude and time in Unix seconds, which is NaN in a record that is passed over; then the
+     * measurements, under the names of results. */
     swl_table *records;
     const char **sites;
 } swl_stations;

@@ -14,9 +14,9 @@ enum { NAME_SIZE = 128, TEXT_SIZE = 512, MOST_DEPTH = 64 };
 
 typedef struct entry {
     struct entry *next;
-    char name[NAME_SIZE];
+    char name[NAME_SIZE], units[sizeof((swl_raster *)0)->units];
     bool is_tie_grid, has_fill, is_virtual;
-    double scale, offset, fill, solar_flux;
+    double scale, offset, fill, solar_flux, wavelength_nm;
     swl_sampling across, along;
 } entry;
 
@@ -36,10 +36,11 @@ typedef struct dimap {
 static const struct {
     const char *element;
     size_t offset;
-} NUMBERS[] = {{"SCALING_FACTOR", offsetof(entry, scale)},  {"SCALING_OFFSET", offsetof(entry, offset)},
-               {"NO_DATA_VALUE", offsetof(entry, fill)},    {"SOLAR_FLUX", offsetof(entry, solar_flux)},
-               {"OFFSET_X", offsetof(entry, across.first)}, {"STEP_X", offsetof(entry, across.step)},
-               {"OFFSET_Y", offsetof(entry, along.first)},  {"STEP_Y", offsetof(entry, along.step)}};
+} NUMBERS[] = {{"SCALING_FACTOR", offsetof(entry, scale)},       {"SCALING_OFFSET", offsetof(entry, offset)},
+               {"NO_DATA_VALUE", offsetof(entry, fill)},         {"SOLAR_FLUX", offsetof(entry, solar_flux)},
+               {"BAND_WAVELEN", offsetof(entry, wavelength_nm)}, {"OFFSET_X", offsetof(entry, across.first)},
+               {"STEP_X", offsetof(entry, across.step)},         {"OFFSET_Y", offsetof(entry, along.first)},
+               {"STEP_Y", offsetof(entry, along.step)}};
 
 static bool is(const char *text, const char *wanted) {
     return strcmp(text, wanted) == 0;
@@ -81,6 +82,8 @@ static void collect_text(void *context, const char *text, int length) {
 static void end_entry_element(dimap *d, entry *e, const char *element) {
     if (is(element, "BAND_NAME") || is(element, "TIE_POINT_GRID_NAME"))
         snprintf(e->name, sizeof e->name, "%.*s", NAME_SIZE - 1, d->text);
+    if (is(element, "PHYSICAL_UNIT"))
+        snprintf(e->units, sizeof e->units, "%.*s", (int)sizeof e->units - 1, d->text);
     e->has_fill |= is(element, "NO_DATA_VALUE_USED") && is(d->text, "true");
     e->is_virtual |= is(element, "VIRTUAL_BAND") && is(d->text, "true");
     for (size_t i = 0; i < SWL_COUNT(NUMBERS); i++)
@@ -107,7 +110,7 @@ static swl_status parse(dimap *d, swl_error *error) {
     const char *path = d->base.path.text;
     char *text;
     size_t size;
-    SWL_TRY(swl_read_file(&d->arena, path, LIMIT_BYTES, &text, &size, error));
+    SWL_TRY(swl_stored_read(d->base.archive, &d->arena, path, LIMIT_BYTES, &text, &size, error));
     if (!(d->parser = XML_ParserCreate(NULL)))
         return SWL_NO_MEMORY(error);
     XML_SetUserData(d->parser, d);
@@ -128,9 +131,9 @@ static swl_status find_data_folder(dimap *d, swl_error *error) {
     const swl_path beside =
         swl_path_format("%.*s.data", (int)(dot && !strchr(dot, '/') ? (size_t)(dot - path) : strlen(path)), path);
     d->data_folder = beside;
-    if (!swl_is_folder(beside.text) && strstr(d->stated_folder.text, ".data"))
+    if (!swl_stored_is_folder(d->base.archive, beside.text) && strstr(d->stated_folder.text, ".data"))
         d->data_folder = swl_path_format("%s/%s", swl_path_folder(path).text, d->stated_folder.text);
-    return swl_is_folder(d->data_folder.text)
+    return swl_stored_is_folder(d->base.archive, d->data_folder.text)
                ? SWL_OK
                : SWL_BAD_INPUT(error, "%s: the product's data folder is missing", beside.text);
 }
@@ -153,6 +156,7 @@ static swl_status open_raster(swl_container *container, const char *name, swl_ra
     if (!e)
         return SWL_OK;
     SWL_TRY(swl_envi_open(
+        container->archive,
         swl_path_format("%s/%s%s", d->data_folder.text, e->is_tie_grid ? "tie_point_grids/" : "", name).text, e->name,
         opened, error));
     swl_raster *raster = *opened;
@@ -160,27 +164,34 @@ static swl_status open_raster(swl_container *container, const char *name, swl_ra
     raster->offset = e->offset;
     raster->fill = e->has_fill ? e->fill : NAN;
     raster->solar_flux = e->solar_flux;
+    raster->wavelength_nm = e->wavelength_nm;
+    memcpy(raster->units, e->units, sizeof e->units);
     raster->is_tie_grid = e->is_tie_grid;
     raster->across = e->across;
     raster->along = e->along;
     return SWL_OK;
 }
 
+static swl_path place_of(const swl_container *container, const char *name) {
+    return name ? container->path : ((const dimap *)container)->data_folder;
+}
+
 static void close_dimap(swl_container *container) {
     swl_arena_free(&((dimap *)container)->arena);
 }
 
-static swl_status open_container(const char *path, swl_container **container, swl_error *error) {
+static swl_status open_container(const swl_unknown_input *input, swl_container **container, swl_error *error) {
     swl_arena arena = {0};
     dimap *d = SWL_NEW(&arena, dimap, 1);
     if (!d)
         return SWL_NO_MEMORY(error);
     d->arena = arena;
-    d->base = (swl_container){.path = swl_path_format("%s", path),
+    d->base = (swl_container){.path = swl_path_format("%s", input->path),
+                              .archive = input->archive,
                               .orbit = NAN,
                               .has_raster = has_raster,
                               .open_raster = open_raster,
-                              .place_of = swl_place_in_one_file,
+                              .place_of = place_of,
                               .close = close_dimap};
     swl_status status = parse(d, error);
     if (status == SWL_OK)

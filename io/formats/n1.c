@@ -5,7 +5,6 @@
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
-#include <unistd.h>
 
 enum {
     MAIN_HEADER_BYTES = 1247,
@@ -40,10 +39,19 @@ static const struct tie_field {
                   {"merid_wind", 42, SWL_INT16, MERIDIONAL_SCALE}, {"atm_press", 44, SWL_UINT16, PRESSURE_SCALE},
                   {"ozone", 46, SWL_UINT16, OZONE_SCALE}};
 
+/* Geo-corrected products have these for each pixel. */
+static const struct corrected_field {
+    const char *name, *data_set;
+    swl_sample_type type;
+    double scale;
+} CORRECTED_FIELDS[] = {{"corr_longitude", "Corrected Longitude MDS(17)", SWL_INT32, 1e-6},
+                        {"corr_latitude", "Corrected Latitude MDS(18)", SWL_INT32, 1e-6},
+                        {"altitude", "Altitude MDS(19)", SWL_INT16, 1}};
+
 typedef struct n1 {
     swl_container base;
-    int descriptor, columns, tie_across, tie_along;
-    size_t file_bytes;
+    swl_extent file;
+    int columns, tie_across, tie_along;
     char header[MOST_HEADER_BYTES + 1];
     float scaling[SCALING_FLOATS];
 } n1;
@@ -55,7 +63,7 @@ typedef struct data_set {
 typedef struct n1_raster {
     swl_raster base;
     char name[32];
-    int descriptor;
+    const swl_extent *file;
     size_t first_byte, record_bytes;
 } n1_raster;
 
@@ -72,7 +80,7 @@ static swl_path text_after(const char *text, const char *key) {
 }
 
 static const char *descriptor_of(const n1 *product, const char *name) {
-    return strstr(product->header, swl_path_format("DS_NAME=\"%s ", name).text);
+    return strcasestr(product->header, swl_path_format("DS_NAME=\"%s ", name).text);
 }
 
 static swl_status find_data_set(const n1 *product, const char *name, size_t least_record_bytes, data_set *set,
@@ -85,7 +93,7 @@ static swl_status find_data_set(const n1 *product, const char *name, size_t leas
         set->record_bytes > 1 << 20)
         return SWL_BAD_INPUT(error, "%s: the data set '%s' is missing, or not of the size that the header implies",
                              product->base.path.text, name);
-    return set->offset + set->records * set->record_bytes <= product->file_bytes
+    return set->offset + set->records * set->record_bytes <= product->file.size
                ? SWL_OK
                : SWL_BAD_INPUT(error, "%s: the file is cut short in '%s'", product->base.path.text, name);
 }
@@ -106,8 +114,7 @@ static swl_status read_raster(swl_raster *base, swl_region region, void *samples
     const size_t skipped = (size_t)(base->columns - region.column - region.columns) * sample;
     uint8_t *line = samples;
     for (size_t row = (size_t)region.row; row < (size_t)region.row + (size_t)region.rows; row++, line += bytes) {
-        if (pread(raster->descriptor, line, bytes,
-                  (off_t)(raster->first_byte + row * raster->record_bytes + skipped)) != (ssize_t)bytes)
+        if (!swl_extent_read(raster->file, raster->first_byte + row * raster->record_bytes + skipped, bytes, line))
             return SWL_BAD_INPUT(error, "%s: %s cannot be read at row %zu", base->path, base->name, row);
         reverse(line, bytes);
     }
@@ -134,7 +141,26 @@ static const struct tie_field *tie_field_named(const char *name) {
     return NULL;
 }
 
+static const struct corrected_field *corrected_field_named(const char *name) {
+    for (size_t i = 0; i < SWL_COUNT(CORRECTED_FIELDS); i++)
+        if (strcmp(CORRECTED_FIELDS[i].name, name) == 0)
+            return &CORRECTED_FIELDS[i];
+    return NULL;
+}
+
+/* The header lists them in thousandths of a nanometre, each after a plus sign. 0 if it does not. */
+static double stated_wavelength_nm(const n1 *product, int band) {
+    const swl_path list = text_after(product->header, "BAND_WAVELEN=");
+    const char *at = strchr(list.text, '+');
+    for (; at && band > 0; band--)
+        at = strchr(at + 1, '+');
+    return 1e-3 * (double)number_after(at, "+");
+}
+
 static bool has_raster(const swl_container *container, const char *name) {
+    const struct corrected_field *corrected = corrected_field_named(name);
+    if (corrected)
+        return number_after(descriptor_of((const n1 *)container, corrected->data_set), "NUM_DSR=") > 0;
     const int band = band_named(name);
     if (band >= 0)
         return number_after(descriptor_of((const n1 *)container, swl_path_format("Radiance MDS(%d)", band + 1).text),
@@ -145,6 +171,7 @@ static bool has_raster(const swl_container *container, const char *name) {
 static swl_status describe(const n1 *product, n1_raster *raster, swl_error *error) {
     swl_raster *base = &raster->base;
     const struct tie_field *tie = tie_field_named(raster->name);
+    const struct corrected_field *corrected = corrected_field_named(raster->name);
     const int band = band_named(raster->name);
     const size_t columns =
         (size_t)(base->columns = tie ? (product->columns - 1) / product->tie_across + 1 : product->columns);
@@ -165,6 +192,12 @@ static swl_status describe(const n1 *product, n1_raster *raster, swl_error *erro
         base->type = SWL_UINT16;
         base->scale = product->scaling[FIRST_RADIANCE_SCALE + band];
         base->solar_flux = product->scaling[FIRST_FLUX + band];
+        base->wavelength_nm = stated_wavelength_nm(product, band);
+    } else if (corrected) {
+        SWL_TRY(find_data_set(product, corrected->data_set,
+                              RECORD_PREFIX_BYTES + swl_sample_bytes(corrected->type) * columns, &set, error));
+        base->type = corrected->type;
+        base->scale = corrected->scale;
     } else {
         /* The oldest products have no detector index, and are refused here. */
         SWL_TRY(find_data_set(product, "Flags MDS(16)", RECORD_PREFIX_BYTES + 3 * columns, &set, error));
@@ -191,7 +224,7 @@ static swl_status open_raster(swl_container *container, const char *name, swl_ra
                                    .fill = NAN,
                                    .read = read_raster,
                                    .close = close_raster},
-                          .descriptor = product->descriptor};
+                          .file = &product->file};
     snprintf(raster->name, sizeof raster->name, "%s", name);
     const swl_status status = describe(product, raster, error);
     if (status == SWL_OK)
@@ -202,18 +235,18 @@ static swl_status open_raster(swl_container *container, const char *name, swl_ra
 }
 
 static void close_n1(swl_container *container) {
-    if (((n1 *)container)->descriptor >= 0)
-        close(((n1 *)container)->descriptor);
+    swl_extent_close(&((n1 *)container)->file);
     free(container);
 }
 
 static swl_status read_headers(n1 *product, swl_error *error) {
     swl_container *base = &product->base;
     const char *path = base->path.text, *header = product->header;
-    SWL_TRY(swl_open_file(path, &product->descriptor, &product->file_bytes, error));
-    const ssize_t length = pread(product->descriptor, product->header, MOST_HEADER_BYTES, 0);
+    SWL_TRY(swl_stored_open(base->archive, path, &product->file, error));
+    const size_t length = SWL_MIN(product->file.size, (size_t)MOST_HEADER_BYTES);
+    const bool read = swl_extent_read(&product->file, 0, length, product->header);
     const size_t header_bytes = MAIN_HEADER_BYTES + number_after(header, "SPH_SIZE=");
-    if (length < (ssize_t)header_bytes)
+    if (!read || length < header_bytes)
         return SWL_BAD_INPUT(error, "%s: the N1 header is cut short or damaged", path);
     product->header[header_bytes] = '\0';
     base->labels = text_after(header, "PRODUCT=\"");
@@ -233,19 +266,19 @@ static swl_status read_headers(n1 *product, swl_error *error) {
     product->tie_along = (int)sizes[2];
     data_set set;
     SWL_TRY(find_data_set(product, "Scaling Factor GADS", sizeof product->scaling, &set, error));
-    if (pread(product->descriptor, product->scaling, sizeof product->scaling, (off_t)set.offset) !=
-        sizeof product->scaling)
+    if (!swl_extent_read(&product->file, set.offset, sizeof product->scaling, product->scaling))
         return SWL_BAD_INPUT(error, "%s: the scaling factors cannot be read", path);
     for (size_t i = 0; i < SCALING_FLOATS; i++)
         reverse((uint8_t *)&product->scaling[i], sizeof(float));
     return SWL_OK;
 }
 
-static swl_status open_container(const char *path, swl_container **container, swl_error *error) {
+static swl_status open_container(const swl_unknown_input *input, swl_container **container, swl_error *error) {
     n1 *product = calloc(1, sizeof *product);
     if (!product)
         return SWL_NO_MEMORY(error);
-    product->base = (swl_container){.path = swl_path_format("%s", path),
+    product->base = (swl_container){.path = swl_path_format("%s", input->path),
+                                    .archive = input->archive,
                                     .orbit = NAN,
                                     .has_raster = has_raster,
                                     .open_raster = open_raster,

@@ -1,6 +1,7 @@
 /* PARASOL Level 1 in HDF5: a grid of ground cells, each seen from up to 16 directions. */
 #include "container.h"
 
+#include "hdf5_image.h"
 #include "netcdf_access.h"
 #include "sensor.h"
 
@@ -8,8 +9,10 @@
 #include <math.h>
 #include <stdlib.h>
 
+#define QUALITY_GROUP "Quality_Flags_Directional_Fields"
+
 /* Holds a row of chunks across one orbit, so that each is inflated once. */
-enum { CHUNK_CACHE_BYTES = 1 << 25, CHUNK_CACHE_SLOTS = 4099 };
+enum { CHUNK_CACHE_BYTES = 1 << 25, CHUNK_CACHE_SLOTS = 4099, MOST_QUALITY_FIELDS = 16 };
 
 /* Whole numbers take `scale` if they state none. From `unusable` on, stored values stand for missing or saturated. */
 static const struct field {
@@ -39,9 +42,14 @@ typedef struct field_raster {
 
 typedef struct parasol {
     swl_container base;
+    swl_mapping mapping; /* of a file in an archive */
     hid_t file;
     hsize_t shape[3];
-    field_raster rasters[SWL_COUNT(FIELDS)];
+    /* The quality flags follow, as "quality_1" and so on. */
+    struct field fields[SWL_COUNT(FIELDS) + MOST_QUALITY_FIELDS];
+    field_raster rasters[SWL_COUNT(FIELDS) + MOST_QUALITY_FIELDS];
+    char quality_names[MOST_QUALITY_FIELDS][16], quality_paths[MOST_QUALITY_FIELDS][256];
+    size_t count;
 } parasol;
 
 static swl_status read_field(swl_raster *raster, swl_region region, void *samples, bool *done, swl_error *error) {
@@ -115,52 +123,98 @@ static swl_status open_field(parasol *p, const struct field *field, field_raster
                                 p->base.path.text, field->path);
 }
 
-/* SWL_COUNT(FIELDS) if there is none. */
-static size_t find_field(const char *name) {
+/* The count of fields if there is none. */
+static size_t find_field(const parasol *p, const char *name) {
     size_t i = 0;
-    while (i < SWL_COUNT(FIELDS) && strcmp(FIELDS[i].name, name) != 0)
+    while (i < p->count && strcmp(p->fields[i].name, name) != 0)
         i++;
     return i;
 }
 
 static bool has_raster(const swl_container *container, const char *name) {
-    (void)container;
-    return find_field(name) < SWL_COUNT(FIELDS);
+    return find_field((const parasol *)container, name) < ((const parasol *)container)->count;
 }
 
 static swl_status open_raster(swl_container *container, const char *name, swl_raster **raster, swl_error *error) {
     (void)error;
-    *raster = has_raster(container, name) ? &((parasol *)container)->rasters[find_field(name)].base : NULL;
+    parasol *p = (parasol *)container;
+    *raster = has_raster(container, name) ? &p->rasters[find_field(p, name)].base : NULL;
     return SWL_OK;
 }
 
 static void close_container(swl_container *container) {
     parasol *p = (parasol *)container;
     swl_netcdf_lock();
-    for (size_t i = 0; i < SWL_COUNT(FIELDS); i++)
+    for (size_t i = 0; i < p->count; i++)
         if (p->rasters[i].dataset > 0)
             H5Dclose(p->rasters[i].dataset);
-    H5Fclose(p->file);
+    if (p->file > 0)
+        H5Fclose(p->file);
     swl_netcdf_unlock();
+    swl_mapping_close(&p->mapping);
     free(p);
 }
 
-static swl_status open_container(const char *path, swl_container **container, swl_error *error) {
+/* All of the group are taken, since their names are not confirmed. */
+static void list_fields(parasol *p) {
+    memcpy(p->fields, FIELDS, sizeof FIELDS);
+    p->count = SWL_COUNT(FIELDS);
+    char name[200];
+    for (unsigned i = 0;
+         i < MOST_QUALITY_FIELDS &&
+         H5Lget_name_by_idx(p->file, QUALITY_GROUP, H5_INDEX_NAME, H5_ITER_INC, i, name, sizeof name, H5P_DEFAULT) > 0;
+         i++) {
+        snprintf(p->quality_names[i], sizeof p->quality_names[i], "quality_%u", i + 1);
+        snprintf(p->quality_paths[i], sizeof p->quality_paths[i], QUALITY_GROUP "/%s", name);
+        p->fields[p->count++] = (struct field){p->quality_names[i], p->quality_paths[i], 3, 1, INFINITY};
+    }
+}
+
+/* As in POLDER3_L1B-BG1-089018M_2008-10-14T05-03-58_V1-01.h5. Empty if the name has none. */
+static swl_path time_in_name(const char *path) {
+    static const char form[] = "0000-00-00T00-00-00";
+    const swl_path name = swl_path_name(path);
+    for (const char *at = name.text; *at; at++) {
+        size_t i = 0;
+        while (form[i] && (form[i] == '0' ? at[i] >= '0' && at[i] <= '9' : at[i] == form[i]))
+            i++;
+        if (!form[i])
+            return swl_path_format("%.13s:%.2s:%.2s", at, at + 14, at + 17);
+    }
+    return (swl_path){""};
+}
+
+/* Call it under the netCDF lock. */
+static hid_t open_file(const swl_unknown_input *input, const swl_mapping *mapping) {
+    return input->archive ? swl_hdf5_open_image(mapping->bytes, mapping->size)
+                          : H5Fopen(input->path, H5F_ACC_RDONLY, H5P_DEFAULT);
+}
+
+static swl_status open_container(const swl_unknown_input *input, swl_container **container, swl_error *error) {
     parasol *p = calloc(1, sizeof *p);
     if (!p)
         return SWL_NO_MEMORY(error);
-    p->base = (swl_container){.path = swl_path_format("%s", path),
+    swl_path time = time_in_name(input->path);
+    if (!*time.text && input->archive)
+        time = time_in_name(swl_path_folder(input->path).text);
+    p->base = (swl_container){.path = swl_path_format("%s", input->path),
                               .labels = {"PARASOL"},
+                              .start_time = time,
+                              .stop_time = time,
+                              .time_is_from_name = true,
                               .orbit = NAN,
                               .has_raster = has_raster,
                               .open_raster = open_raster,
                               .place_of = swl_place_in_one_file,
                               .close = close_container};
-    swl_status status = SWL_OK;
+    swl_status status = input->archive ? swl_stored_map(input->archive, input->path, &p->mapping, error) : SWL_OK;
     swl_netcdf_lock();
-    p->file = H5Fopen(path, H5F_ACC_RDONLY, H5P_DEFAULT);
-    for (size_t i = 0; i < SWL_COUNT(FIELDS) && status == SWL_OK; i++)
-        status = open_field(p, &FIELDS[i], &p->rasters[i], error);
+    if (status == SWL_OK) {
+        p->file = open_file(input, &p->mapping);
+        list_fields(p);
+    }
+    for (size_t i = 0; i < p->count && status == SWL_OK; i++)
+        status = open_field(p, &p->fields[i], &p->rasters[i], error);
     swl_netcdf_unlock();
     p->base.views = (int)p->shape[2];
     if (status == SWL_OK)
@@ -170,14 +224,20 @@ static swl_status open_container(const char *path, swl_container **container, sw
     return status;
 }
 
-/* HDF5's signature need not stand at the start. */
+/* On disk, HDF5's signature need not stand at the start. */
 static bool recognises(const swl_unknown_input *input) {
+    swl_mapping mapping = {0};
+    if (input->is_folder ||
+        (input->archive && (!swl_starts_with(input, "\x89HDF") || swl_has_ending(input->path, ".nc") ||
+                            swl_stored_map(input->archive, input->path, &mapping, NULL) != SWL_OK)))
+        return false;
     swl_netcdf_lock();
-    const hid_t file = input->is_folder ? H5I_INVALID_HID : H5Fopen(input->path, H5F_ACC_RDONLY, H5P_DEFAULT);
+    const hid_t file = open_file(input, &mapping);
     const bool found = file >= 0 && H5Lexists(file, "Data_Directional_Fields", H5P_DEFAULT) > 0;
     if (file >= 0)
         H5Fclose(file);
     swl_netcdf_unlock();
+    swl_mapping_close(&mapping);
     return found;
 }
 

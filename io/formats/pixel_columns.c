@@ -7,10 +7,10 @@
 #include <strings.h>
 
 /* Angles have no bounds: a bad one only makes its pixel invalid. */
-const swl_column_rule SWL_COLUMN_RULES[SWL_PIXEL_COLUMNS] = {{"sza", SWL_ANY_VALUE, ""},
-                                                             {"saa", SWL_ANY_VALUE, ""},
-                                                             {"vza", SWL_ANY_VALUE, ""},
-                                                             {"vaa", SWL_ANY_VALUE, ""},
+const swl_column_rule SWL_COLUMN_RULES[SWL_PIXEL_COLUMNS] = {{"sza", SWL_ANY_VALUE, " degrees"},
+                                                             {"saa", SWL_ANY_VALUE, " degrees"},
+                                                             {"vza", SWL_ANY_VALUE, " degrees"},
+                                                             {"vaa", SWL_ANY_VALUE, " degrees"},
                                                              {"detector", -1, 3699, ""},
                                                              {"orbit", 1, 1e6, ""},
                                                              {"pressure", 300, 1200, " hPa"},
@@ -39,12 +39,15 @@ double swl_number_after(const char *name, const char *prefix) {
                : NAN;
 }
 
-bool swl_is_pixel_column(const char *name) {
-    static const char *const numbered[] = {"rho", "rad", "flux", "lambda", "fwhm", "saturated", "kelvin"};
-    bool known = false;
-    for (swl_pixel_column c = 0; c < SWL_PIXEL_COLUMNS; c++)
-        known |= strcasecmp(SWL_COLUMN_RULES[c].name, name) == 0;
+const char *swl_pixel_column_unit(const char *name) {
+    static const char *const numbered[][2] = {
+        {"rho", "1"},   {"rad", "mW m-2 sr-1 nm-1"}, {"flux", "mW m-2 nm-1"}, {"lambda", "nm"},
+        {"fwhm", "nm"}, {"saturated", "1"},          {"kelvin", "K"}};
+    for (const swl_column_rule *rule = SWL_COLUMN_RULES; rule < SWL_COLUMN_RULES + SWL_PIXEL_COLUMNS; rule++)
+        if (strcasecmp(rule->name, name) == 0)
+            return *rule->unit ? rule->unit + 1 : "1";
     for (size_t i = 0; i < SWL_COUNT(numbered); i++)
-        known |= !isnan(swl_number_after(name, numbered[i]));
-    return known;
+        if (!isnan(swl_number_after(name, numbered[i][0])))
+            return numbered[i][1];
+    return NULL;
 }

@@ -35,7 +35,7 @@ typedef enum swl_pixel_column {
 typedef struct swl_column_rule {
     const char *name;
     double least, most;
-    const char *unit;
+    const char *unit; /* for messages, after a blank; empty for a plain number */
 } swl_column_rule;
 
 #define SWL_ANY_VALUE -INFINITY, INFINITY
@@ -44,5 +44,5 @@ extern const swl_column_rule SWL_COLUMN_RULES[SWL_PIXEL_COLUMNS];
 
 /* The number after "prefix_", or NaN. */
 double swl_number_after(const char *name, const char *prefix);
-/* Whether a column of this name would be read. */
-bool swl_is_pixel_column(const char *name);
+/* The unit that a column of this name is read in, or NULL if it would not be read. */
+const char *swl_pixel_column_unit(const char *name);

@@ -65,20 +65,36 @@ static swl_path translate(const struct alias *alias, const char *name) {
                                                              : (swl_path){""};
 }
 
+/* "1,013" or "101.325", where the sign can only part thousands because the pressure would be impossible otherwise. */
+static bool read_thousands(const char *cell, swl_conversion to_hpa, double *value) {
+    const size_t lead = strspn(cell, "0123456789");
+    const swl_column_rule *rule = &SWL_COLUMN_RULES[SWL_COLUMN_PRESSURE];
+    return lead >= 1 && lead <= 3 && strlen(cell) == lead + 4 && strchr(",.", cell[lead]) &&
+           swl_parse_number(swl_path_format("%.*s%s", (int)lead, cell, cell + lead + 1).text, value) &&
+           *value * to_hpa.factor >= rule->least && *value * to_hpa.factor <= rule->most;
+}
+
+/* `factor` is for a column that states no unit. */
 static swl_status take_column(const swl_csv *text, size_t position, const char *name, double factor, swl_table *pixels,
                               swl_error *error) {
     size_t first;
+    swl_conversion conversion = {factor, 0};
     SWL_TRY(swl_csv_find_once(text, text->names[position], &first, error));
+    if (*text->units[position])
+        SWL_TRY(swl_csv_conversion(text, position, swl_pixel_column_unit(name), &conversion, error));
     swl_column *column = swl_table_column(pixels, name);
     if (!column)
         return SWL_NO_MEMORY(error);
     column->label = text->names[position];
     /* SNAP writes -1 where a detector's wavelength or width is unknown. */
-    const bool from_detector = strcasestr(column->label, "_band_") != NULL;
+    const bool from_detector = strcasestr(column->label, "_band_") != NULL,
+               is_pressure = strcasecmp(name, "pressure") == 0;
     for (size_t row = 0; row < text->rows; row++) {
         double value;
-        SWL_TRY(swl_csv_number(text, row, position, &value, error));
-        column->values[row] = value == -999 || (from_detector && value == -1) ? NAN : value * factor;
+        if (!is_pressure || !read_thousands(swl_csv_text(text, row, position), conversion, &value))
+            SWL_TRY(swl_csv_number(text, row, position, &value, error));
+        column->values[row] =
+            value == -999 || (from_detector && value == -1) ? NAN : value * conversion.factor + conversion.offset;
     }
     return SWL_OK;
 }
@@ -111,7 +127,7 @@ static swl_status number_pixels(const swl_csv *text, size_t position, swl_table 
 static swl_status take_aliases(const swl_csv *text, swl_table *pixels, swl_error *error) {
     for (size_t c = 0; c < text->columns; c++)
         for (const struct alias *alias = ALIASES; alias < ALIASES + SWL_COUNT(ALIASES); alias++) {
-            const swl_path name = translate(alias, text->names[c]);
+            const swl_path name = translate(alias, text->bare_names[c]);
             if (*name.text && !swl_table_find(pixels, name.text))
                 SWL_TRY(take_column(text, c, name.text, alias->factor, pixels, error));
         }
@@ -125,6 +141,22 @@ static swl_status take_aliases(const swl_csv *text, swl_table *pixels, swl_error
     return SWL_OK;
 }
 
+static void note_unused_columns(const swl_csv *text, swl_table *pixels) {
+    swl_name_list unused = {""};
+    /* SNAP's many flags and levels come last, where the list may be cut. */
+    for (int last = 0; last < 2; last++)
+        for (size_t c = 0; c < text->columns; c++) {
+            const char *name = text->names[c];
+            bool used = !*name || strcasecmp(name, "pixel") == 0;
+            for (size_t i = 0; i < pixels->count; i++)
+                used |= pixels->columns[i].label == name;
+            if (!used && last == (strcasestr(name, "_flags") || strcasestr(name, SWL_TEMPERATURE_PREFIX)))
+                swl_list_add(&unused, "%.60s", name);
+        }
+    if (*unused.text)
+        swl_note(&pixels->notes, "columns not used, only copied: %s", unused.text);
+}
+
 swl_status swl_pixel_csv_read(const char *path, swl_csv *text, swl_table **read, swl_error *error) {
     swl_table *pixels = *read = swl_table_create(0);
     if (!pixels)
@@ -136,17 +168,23 @@ swl_status swl_pixel_csv_read(const char *path, swl_csv *text, swl_table **read,
     for (size_t c = 0; c < text->columns; c++) {
         if (strcasecmp(text->names[c], "pixel") == 0)
             SWL_TRY(number_pixels(text, c, pixels, error));
-        else if (swl_is_pixel_column(text->names[c]))
+        else if (swl_pixel_column_unit(text->names[c]))
             SWL_TRY(take_column(text, c, text->names[c], 1, pixels, error));
     }
-    return take_aliases(text, pixels, error);
+    for (size_t c = 0; c < text->columns; c++)
+        if (swl_pixel_column_unit(text->bare_names[c]) && !swl_table_find(pixels, text->bare_names[c]))
+            SWL_TRY(take_column(text, c, text->bare_names[c], 1, pixels, error));
+    SWL_TRY(take_aliases(text, pixels, error));
+    swl_notes_add(&pixels->notes, text->notes);
+    note_unused_columns(text, pixels);
+    return SWL_OK;
 }
 
 void swl_pixel_csv_write(const swl_csv *text, const swl_table *results, FILE *stream) {
     for (size_t c = 0; c < text->columns; c++) {
         /* A table that has been through before already has the prefixed name too. */
         swl_path name = swl_path_format("%s", text->names[c]);
-        if (swl_table_find(results, name.text))
+        if (swl_table_find(results, name.text) || strcasecmp(name.text, "assumptions") == 0)
             do
                 name = swl_path_format("in_%s", name.text);
             while (*name.text && swl_csv_find(text, name.text) != SWL_NO_COLUMN);
@@ -154,7 +192,8 @@ void swl_pixel_csv_write(const swl_csv *text, const swl_table *results, FILE *st
         fputc(',', stream);
     }
     for (size_t i = 0; i < results->count; i++)
-        fprintf(stream, "%s%c", results->columns[i].name, i + 1 < results->count ? ',' : '\n');
+        fprintf(stream, "%s,", results->columns[i].name);
+    fputs("assumptions\n", stream);
     for (size_t row = 0; row < text->rows; row++) {
         for (size_t c = 0; c < text->columns; c++) {
             swl_csv_copy_cell(stream, text, row, c);
@@ -163,7 +202,11 @@ void swl_pixel_csv_write(const swl_csv *text, const swl_table *results, FILE *st
         for (size_t i = 0; i < results->count; i++) {
             if (isfinite(results->columns[i].values[row]))
                 fputs(swl_format_number(results->columns[i].values[row], 7).text, stream);
-            fputc(i + 1 < results->count ? ',' : '\n', stream);
+            fputc(',', stream);
         }
+        /* They hold for the whole table, and stand once. */
+        if (row == 0)
+            swl_csv_write_notes(stream, &results->notes);
+        fputc('\n', stream);
     }
 }

@@ -1,9 +1,8 @@
-/* A SEN3 folder, or a zip of one. Its files are opened only when asked for, and the manifest never: each file says all
+/* A SEN3 folder. Its files are opened only when asked for, and the manifest never: each file says all
  * that is needed. */
 #include "container.h"
 
 #include "netcdf_file.h"
-#include "zip_folder.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -31,13 +30,13 @@ static const struct location {
     {"TP_longitude", "tie_geo_coordinates", "longitude", 0},
     {"sea_level_pressure", "tie_meteo", NULL, 0},
     {"total_ozone", "tie_meteo", NULL, 0},
+    {SWL_PRESSURE_LEVELS, "tie_meteo", NULL, 0},
     {"horizontal_wind_vector_1", "tie_meteo", "horizontal_wind", 0},
     {"horizontal_wind_vector_2", "tie_meteo", "horizontal_wind", 1},
 };
 
 typedef struct sen3 {
     swl_container base;
-    swl_zip_folder *zip; /* NULL for a real folder */
     size_t file_count;
     char file_names[MOST_FILES][64];
     swl_netcdf_file *files[MOST_FILES];
@@ -55,13 +54,11 @@ static struct location locate(const char *name) {
 }
 
 static swl_path place_of(const swl_container *container, const char *name) {
-    return swl_path_format("%s/%s.nc", container->path.text, locate(name).file);
+    return name ? swl_path_format("%s/%s.nc", container->path.text, locate(name).file) : container->path;
 }
 
 static bool has_raster(const swl_container *container, const char *name) {
-    const swl_zip_folder *zip = ((const sen3 *)container)->zip;
-    const swl_path place = place_of(container, name);
-    return zip ? swl_zip_folder_has(zip, swl_path_name(place.text).text) : swl_exists(place.text);
+    return swl_stored_exists(container->archive, place_of(container, name).text);
 }
 
 /* Leaves *file NULL if it does not exist. */
@@ -74,11 +71,7 @@ static swl_status file_with(sen3 *product, const char *name, swl_netcdf_file **f
     const swl_path path = place_of(&product->base, name);
     if (*file || !has_raster(&product->base, name) || product->file_count == MOST_FILES)
         return SWL_OK;
-    void *bytes = NULL;
-    size_t size = 0;
-    if (product->zip)
-        SWL_TRY(swl_zip_folder_read(product->zip, swl_path_name(path.text).text, &bytes, &size, error));
-    SWL_TRY(swl_netcdf_image_open(path.text, bytes, size, file, error));
+    SWL_TRY(swl_netcdf_file_open(product->base.archive, path.text, file, error));
     snprintf(product->file_names[product->file_count], sizeof product->file_names[0], "%s", file_name);
     product->files[product->file_count++] = *file;
     return SWL_OK;
@@ -107,27 +100,24 @@ static void close_sen3(swl_container *container) {
     sen3 *product = (sen3 *)container;
     for (size_t i = 0; i < product->file_count; i++)
         swl_netcdf_file_close(product->files[i]);
-    swl_zip_folder_close(product->zip);
     free(product);
 }
 
-static swl_status open_product(const char *folder, bool zipped, swl_container **container, swl_error *error) {
+static swl_status open_product(swl_archive *archive, const char *folder, swl_container **container, swl_error *error) {
     sen3 *product = calloc(1, sizeof *product);
     if (!product)
         return SWL_NO_MEMORY(error);
     swl_container *base = &product->base;
     *base = (swl_container){.path = swl_path_format("%s", folder),
-                            .is_folder = !zipped,
+                            .is_folder = !archive,
+                            .is_agency_layout = true,
+                            .archive = archive,
                             .has_raster = has_raster,
                             .open_raster = open_raster,
                             .place_of = place_of,
                             .close = close_sen3};
-    for (size_t end = strlen(base->path.text); end > 1 && base->path.text[end - 1] == '/'; end--)
-        base->path.text[end - 1] = '\0';
     swl_netcdf_file *file = NULL;
-    swl_status status = zipped ? swl_zip_folder_open(folder, "instrument_data.nc", &product->zip, error) : SWL_OK;
-    if (status == SWL_OK)
-        status = file_with(product, "detector_index", &file, error);
+    swl_status status = file_with(product, "detector_index", &file, error);
     if (status == SWL_OK && !file)
         status = SWL_BAD_INPUT(error, "%s: no instrument_data.nc, so this is not a whole Level-1b SEN3 folder", folder);
     if (status != SWL_OK) {
@@ -142,30 +132,43 @@ static swl_status open_product(const char *folder, bool zipped, swl_container **
     return SWL_OK;
 }
 
-static bool is_folder(const swl_unknown_input *input) {
-    return input->is_folder;
+static bool is_member_name(const char *name) {
+    bool known = swl_has_ending(name, "_radiance.nc");
+    for (size_t i = 0; i < SWL_COUNT(LOCATIONS); i++)
+        known |= strcmp(name, swl_path_format("%s.nc", LOCATIONS[i].file).text) == 0;
+    return known;
 }
 
-static swl_status open_folder(const char *folder, swl_container **container, swl_error *error) {
-    return open_product(folder, false, container, error);
+static bool has_file(const swl_archive *archive, const char *folder, const char *stem) {
+    return swl_stored_exists(archive, swl_path_format("%s/%s.nc", folder, stem).text);
+}
+
+/* Also one that lacks most of its files, so that the message is about what it lacks. */
+static bool is_folder(const swl_unknown_input *input) {
+    bool found = input->is_folder && (has_file(input->archive, input->path, "Oa01_radiance") ||
+                                      has_file(input->archive, input->path, "M01_radiance"));
+    for (size_t i = 0; i < SWL_COUNT(LOCATIONS) && input->is_folder && !found; i++)
+        found = has_file(input->archive, input->path, LOCATIONS[i].file);
+    return found;
+}
+
+static swl_status open_folder(const swl_unknown_input *input, swl_container **container, swl_error *error) {
+    return open_product(input->archive, input->path, container, error);
 }
 
 static bool is_manifest(const swl_unknown_input *input) {
     return strstr(input->head, "XFDU") != NULL;
 }
 
-static swl_status open_beside_manifest(const char *path, swl_container **container, swl_error *error) {
-    return open_folder(swl_path_folder(path).text, container, error);
+static bool is_member(const swl_unknown_input *input) {
+    return !input->is_folder && is_member_name(swl_path_name(input->path).text) &&
+           has_file(input->archive, swl_path_folder(input->path).text, "instrument_data");
 }
 
-static bool is_zip(const swl_unknown_input *input) {
-    return swl_starts_with(input, "PK");
-}
-
-static swl_status open_zip(const char *path, swl_container **container, swl_error *error) {
-    return open_product(path, true, container, error);
+static swl_status open_around(const swl_unknown_input *input, swl_container **container, swl_error *error) {
+    return open_product(input->archive, swl_path_folder(input->path).text, container, error);
 }
 
 const swl_format SWL_SEN3_FOLDER = {"SEN3 folder", ".SEN3", is_folder, open_folder};
-const swl_format SWL_SEN3_MANIFEST = {"SEN3 manifest", "", is_manifest, open_beside_manifest};
-const swl_format SWL_SEN3_ZIP = {"SEN3 zip", ".zip", is_zip, open_zip};
+const swl_format SWL_SEN3_MANIFEST = {"SEN3 manifest", "", is_manifest, open_around};
+const swl_format SWL_SEN3_MEMBER = {"file of a SEN3 folder", "", is_member, open_around};

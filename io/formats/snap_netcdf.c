@@ -24,9 +24,9 @@ static void close_export(swl_container *container) {
     free(container);
 }
 
-static swl_status open_container(const char *path, swl_container **container, swl_error *error) {
+static swl_status open_container(const swl_unknown_input *input, swl_container **container, swl_error *error) {
     swl_netcdf_file *file;
-    SWL_TRY(swl_netcdf_file_open(path, &file, error));
+    SWL_TRY(swl_netcdf_file_open(input->archive, input->path, &file, error));
     snap_export *opened = malloc(sizeof *opened);
     if (!opened) {
         swl_netcdf_file_close(file);
@@ -35,9 +35,15 @@ static swl_status open_container(const char *path, swl_container **container, sw
     const swl_path labels =
         swl_path_format("%s %s %s", swl_netcdf_text(file, "product_name").text,
                         swl_netcdf_text(file, "product_type").text, swl_netcdf_text(file, "title").text);
-    *opened = (snap_export){{swl_path_format("%s", path), labels, swl_netcdf_text(file, "start_date"),
-                             swl_netcdf_text(file, "stop_date"), NAN, false, has_raster, open_raster,
-                             swl_place_in_one_file, close_export, 0},
+    *opened = (snap_export){{.path = swl_path_format("%s", input->path),
+                             .labels = labels,
+                             .start_time = swl_netcdf_text(file, "start_date"),
+                             .stop_time = swl_netcdf_text(file, "stop_date"),
+                             .orbit = NAN,
+                             .has_raster = has_raster,
+                             .open_raster = open_raster,
+                             .place_of = swl_place_in_one_file,
+                             .close = close_export},
                             file};
     *container = &opened->base;
     return SWL_OK;

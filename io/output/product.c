@@ -1,73 +1,23 @@
 #include "product.h"
 
-#include "timestamp.h"
-
-#include <math.h>
 #include <stdlib.h>
 #include <string.h>
-#include <time.h>
 
-static bool has_times(const swl_source *source) {
-    return isfinite(source->start_unix_s) && isfinite(source->stop_unix_s);
-}
+/* Not NaN, which GDAL's geolocation does not take for missing. */
+#define NO_DEGREES (-999.0f)
 
-static double time_of_row(const swl_source *source, int row) {
-    return source->start_unix_s + (source->stop_unix_s - source->start_unix_s) * row / SWL_MAX(source->rows - 1, 1);
-}
-
-typedef struct definition {
-    const swl_product_layout *layout;
-    const swl_attribute *provenance;
-    size_t provenance_count;
-} definition;
-
-static int define_globals(int file, const definition *d) {
-    const swl_product_layout *layout = d->layout;
-    const swl_source *source = layout->source;
-    const swl_region window = layout->window;
-    const swl_time_text now = swl_format_time((double)time(NULL)),
-                        start = swl_format_time(time_of_row(source, window.row)),
-                        end = swl_format_time(time_of_row(source, window.row + window.rows - 1));
-    const swl_path title =
-        swl_path_format("Cloud, water and aerosol products from %s", source->sensor->instrument->label);
-    const swl_path program = swl_path_format("swathlight %s", swl_version());
-    const swl_path history = swl_path_format("%s: %s process %s", now.text, program.text, source->name.text);
-    const swl_attribute attributes[] = {
-        {"Conventions", "CF-1.8"},
-        {"title", title.text},
-        {"source", program.text},
-        {"history", history.text},
-        {"references",
-         "Fischer and Preusker (2015), cloud-top pressure; Doerffer (2011), atmospheric correction over water; "
-         "Santer (2008), aerosol optical thickness; Dubuisson et al. (2009), aerosol height"},
-        {"date_created", now.text},
-        {"platform", source->sensor->platform},
-        {"instrument", source->sensor->instrument->label},
-        {"sensor", source->sensor->name},
-        {"input_product", source->name.text},
-        {"swathlight_version", swl_version()},
-        {"time_coverage_start", has_times(source) ? start.text : NULL},
-        {"time_coverage_end", has_times(source) ? end.text : NULL}};
-    for (size_t i = 0; i < SWL_COUNT(attributes); i++)
-        NC_TRY(swl_put_text(file, NC_GLOBAL, attributes[i].name, attributes[i].text));
-    for (size_t i = 0; i < d->provenance_count; i++)
-        NC_TRY(swl_put_text(file, NC_GLOBAL, d->provenance[i].name, d->provenance[i].text));
-    const int format = SWL_PRODUCT_FORMAT, place[] = {window.column, window.row, window.columns, window.rows};
-    NC_TRY(nc_put_att_int(file, NC_GLOBAL, "format_version", NC_INT, 1, &format));
-    return nc_put_att_int(file, NC_GLOBAL, "input_window", NC_INT, SWL_COUNT(place), place);
-}
-
+/* Floats, because GDAL does not unscale positions. The factor is for readers that expect one. */
 static int define_position(int file, const swl_product_layout *layout, const int dimensions[2], const char *name,
                            const char *units) {
-    const int fill = SWL_NO_POSITION;
-    const double step = 1e-6;
+    const float fill = NO_DEGREES, factor = 1;
     int variable;
-    NC_TRY(swl_define_image(file, name, NC_INT, dimensions, layout->shape->rows, layout->shape->columns,
+    NC_TRY(swl_define_image(file, name, NC_FLOAT, dimensions, layout->shape->rows, layout->shape->columns,
                             layout->compression, &variable));
     NC_TRY(nc_def_var_fill(file, variable, NC_FILL, &fill));
-    NC_TRY(nc_put_att_double(file, variable, "scale_factor", NC_DOUBLE, 1, &step));
+    NC_TRY(nc_put_att_float(file, variable, "scale_factor", NC_FLOAT, 1, &factor));
     NC_TRY(swl_put_text(file, variable, "standard_name", name));
     NC_TRY(swl_put_text(file, variable, "long_name", name));
+    NC_TRY(swl_put_text(file, variable, "coverage_content_type", "coordinate"));
     return swl_put_text(file, variable, "units", units);
 }
 
@@ -78,11 +28,12 @@ static int define_times(int file, const swl_product_layout *layout, int row_dime
     NC_TRY(swl_put_text(file, variable, "long_name", "time of the row"));
     NC_TRY(swl_put_text(file, variable, "units", "seconds since 2000-01-01 00:00:00"));
     NC_TRY(swl_put_text(file, variable, "calendar", "standard"));
+    NC_TRY(swl_put_text(file, variable, "coverage_content_type", "coordinate"));
     double *seconds = malloc((size_t)layout->window.rows * sizeof *seconds);
     if (!seconds)
         return NC_ENOMEM;
     for (int row = 0; row < layout->window.rows; row++)
-        seconds[row] = time_of_row(layout->source, layout->window.row + row) - SWL_UNIX_S_OF_2000;
+        seconds[row] = swl_time_of_row(layout->source, layout->window.row + row) - SWL_UNIX_S_OF_2000;
     const int code = nc_put_var_double(file, variable, seconds);
     free(seconds);
     return code;
@@ -123,6 +74,22 @@ static swl_path ancillary_variables(const swl_result_list *results, const swl_re
     return names;
 }
 
+/* The second name is SNAP's. */
+static int define_wavelength(int file, int variable, float nm) {
+    NC_TRY(nc_put_att_float(file, variable, "wavelength_nm", NC_FLOAT, 1, &nm));
+    NC_TRY(nc_put_att_float(file, variable, "radiation_wavelength", NC_FLOAT, 1, &nm));
+    return swl_put_text(file, variable, "radiation_wavelength_unit", "nm");
+}
+
+/* Of ISO 19115-1. */
+static const char *content_type_of(const swl_result *result) {
+    if (result->encoding == SWL_CATEGORY16)
+        return "thematicClassification";
+    if (result->encoding == SWL_FLAGS16 || strstr(result->name, "_uncertainty") || strstr(result->name, "oos_"))
+        return "qualityInformation";
+    return result->quantity->diagnostic ? "auxiliaryInformation" : "physicalMeasurement";
+}
+
 static int define_result(int file, const swl_product_layout *layout, const int dimensions[2],
                          const swl_result *result) {
     const swl_quantity *quantity = result->quantity;
@@ -136,45 +103,51 @@ static int define_result(int file, const swl_product_layout *layout, const int d
         long_name =
             swl_path_format("%s, band %d (%ld nm)", quantity->long_name,
                             swl_band_number(layout->source->sensor->instrument, result->band), lroundf(*wavelength_nm));
-        NC_TRY(nc_put_att_float(file, variable, "wavelength_nm", NC_FLOAT, 1, wavelength_nm));
+        NC_TRY(define_wavelength(file, variable, *wavelength_nm));
+    } else if (quantity->wavelength_nm > 0) {
+        NC_TRY(define_wavelength(file, variable, quantity->wavelength_nm));
     }
+    NC_TRY(swl_put_text(file, variable, "coverage_content_type", content_type_of(result)));
     const swl_path ancillary = ancillary_variables(layout->results, result);
     NC_TRY(swl_put_text(file, variable, "long_name", long_name.text));
     NC_TRY(swl_put_text(file, variable, "standard_name", quantity->standard_name));
     NC_TRY(swl_put_text(file, variable, "units", quantity->units));
     NC_TRY(swl_put_text(file, variable, "ancillary_variables", *ancillary.text ? ancillary.text : NULL));
     return swl_put_text(file, variable, "coordinates",
-                        has_times(layout->source) ? "time latitude longitude" : "latitude longitude");
+                        swl_has_times(layout->source) ? "time latitude longitude" : "latitude longitude");
 }
 
 static int define(int file, const void *context) {
-    const swl_product_layout *layout = ((const definition *)context)->layout;
+    const swl_product_layout *layout = context;
     int dimensions[2];
     NC_TRY(nc_def_dim(file, "rows", (size_t)layout->window.rows, &dimensions[0]));
     NC_TRY(nc_def_dim(file, "columns", (size_t)layout->window.columns, &dimensions[1]));
-    NC_TRY(define_globals(file, context));
     NC_TRY(define_position(file, layout, dimensions, "latitude", "degrees_north"));
     NC_TRY(define_position(file, layout, dimensions, "longitude", "degrees_east"));
     for (size_t i = 0; i < layout->results->count; i++)
         if (!layout->results->results[i].hidden)
             NC_TRY(define_result(file, layout, dimensions, &layout->results->results[i]));
-    return has_times(layout->source) ? define_times(file, layout, dimensions[0]) : NC_NOERR;
+    return swl_has_times(layout->source) ? define_times(file, layout, dimensions[0]) : NC_NOERR;
 }
 
-swl_status swl_product_create(const swl_pending_file *file, const swl_product_layout *layout,
-                              const swl_attribute *provenance, size_t provenance_count, swl_chunk_writer **writer,
+swl_status swl_product_create(const swl_pending_file *file, const swl_product_layout *layout, swl_chunk_writer **writer,
                               swl_error *error) {
-    return swl_chunk_writer_open(file->temporary.text, file->final.text, define,
-                                 &(definition){layout, provenance, provenance_count}, writer, error);
+    return swl_chunk_writer_open(file->temporary.text, file->final.text, define, layout, writer, error);
 }
 
 swl_status swl_product_write(swl_chunk_writer *writer, const swl_product_layout *layout, swl_deflater *deflater,
-                             swl_region strip, const void *results, const swl_positions *positions, swl_error *error) {
+                             swl_region strip, const void *results, const swl_positions *positions, float *degrees,
+                             swl_error *error) {
     const swl_region chunk = {0, strip.row - layout->window.row, layout->shape->columns, layout->shape->rows};
-    SWL_TRY(swl_chunk_writer_put(writer, deflater, "latitude", chunk, strip.rows, sizeof(int32_t), positions->latitude,
-                                 error));
-    SWL_TRY(swl_chunk_writer_put(writer, deflater, "longitude", chunk, strip.rows, sizeof(int32_t),
-                                 positions->longitude, error));
+    for (int axis = 0; axis < 2; axis++) {
+        const int32_t *microdegrees = axis ? positions->longitude : positions->latitude;
+        for (size_t i = 0; i < swl_region_pixels(strip); i++)
+            degrees[i] = swl_is_position(positions->latitude[i], positions->longitude[i])
+                             ? (float)(microdegrees[i] * 1e-6)
+                             : NO_DEGREES;
+        SWL_TRY(swl_chunk_writer_put(writer, deflater, axis ? "longitude" : "latitude", chunk, strip.rows,
+                                     sizeof *degrees, degrees, error));
+    }
     for (const swl_result *result = layout->results->results;
          result < layout->results->results + layout->results->count; result++) {
         const void *plane = (const char *)results + result->plane_offset * swl_tile_capacity(layout->shape);

@@ -1,10 +1,12 @@
 /* The NetCDF-CF product. */
 #pragma once
+#include "bounds.h"
 #include "chunk_writer.h"
 #include "results.h"
-#include "source.h"
 
-enum { SWL_PRODUCT_FORMAT = 1 };
+#include <math.h>
+
+enum { SWL_PRODUCT_FORMAT = 2 };
 /* The origin of its times. */
 #define SWL_UNIX_S_OF_2000 946684800.0
 
@@ -20,9 +22,28 @@ typedef struct swl_product_layout {
     int compression;
 } swl_product_layout;
 
-swl_status swl_product_create(const swl_pending_file *file, const swl_product_layout *layout,
-                              const swl_attribute *provenance, size_t provenance_count, swl_chunk_writer **writer,
+/* What is known only once all tiles are written. */
+typedef struct swl_product_record {
+    const swl_product_layout *layout;
+    swl_box footprint;
+    const swl_attribute *provenance;
+    size_t provenance_count;
+    const char *users_attributes; /* name, NUL, value, NUL, and so on */
+} swl_product_record;
+
+swl_status swl_product_create(const swl_pending_file *file, const swl_product_layout *layout, swl_chunk_writer **writer,
                               swl_error *error);
-/* Thread-safe. `strip` is in the input's coordinates. */
+/* Thread-safe. `strip` is in the input's coordinates. `degrees` is room for one plane. */
 swl_status swl_product_write(swl_chunk_writer *writer, const swl_product_layout *layout, swl_deflater *deflater,
-                             swl_region strip, const void *results, const swl_positions *positions, swl_error *error);
+                             swl_region strip, const void *results, const swl_positions *positions, float *degrees,
+                             swl_error *error);
+/* Adds the global attributes, after the writer is closed. */
+swl_status swl_product_finish(const swl_pending_file *file, const swl_product_record *record, swl_error *error);
+
+static inline bool swl_has_times(const swl_source *source) {
+    return isfinite(source->start_unix_s) && isfinite(source->stop_unix_s);
+}
+
+static inline double swl_time_of_row(const swl_source *source, int row) {
+    return source->start_unix_s + (source->stop_unix_s - source->start_unix_s) * row / SWL_MAX(source->rows - 1, 1);
+}

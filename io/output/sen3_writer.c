@@ -5,6 +5,7 @@
 
 #include <math.h>
 #include <stdlib.h>
+#include <string.h>
 
 #define ROW_SECONDS 0.044
 
@@ -145,7 +146,7 @@ static int define(int file, const void *context) {
     const swl_sen3_layout *layout = plan.layout;
     const unsigned short across = SWL_SEN3_TIE_STEP, along = 1;
     NC_TRY(swl_put_text(file, NC_GLOBAL, "product_name", layout->product_name));
-    NC_TRY(swl_put_text(file, NC_GLOBAL, "comment", "Simulated by swathlight; not a measurement."));
+    NC_TRY(swl_put_text(file, NC_GLOBAL, "comment", SWL_SIMULATED_COMMENT));
     NC_TRY(swl_put_text(file, NC_GLOBAL, "start_time", swl_format_time(layout->start_unix_s).text));
     NC_TRY(swl_put_text(file, NC_GLOBAL, "stop_time",
                         swl_format_time(layout->start_unix_s + ROW_SECONDS * (layout->rows - 1)).text));
@@ -169,6 +170,22 @@ static swl_status create_file(const char *folder, const char *name, file_plan pl
     return swl_chunk_writer_close(finished, SWL_OK, error);
 }
 
+static const struct {
+    const char *name;
+    int (*define_contents)(int, const file_plan *);
+} OTHER_FILES[] = {{"qualityFlags", define_flags},    {"instrument_data", define_instrument},
+                   {"geo_coordinates", define_geo},   {"truth", define_truth},
+                   {"tie_geometries", define_angles}, {"tie_meteo", define_weather}};
+
+bool swl_is_sen3_file_name(const char *name) {
+    bool known = false;
+    for (int band = 0; band < SWL_MAX_BANDS; band++)
+        known |= strcmp(name, swl_path_format("%s.nc", radiance_name(band).text).text) == 0;
+    for (size_t i = 0; i < SWL_COUNT(OTHER_FILES); i++)
+        known |= strcmp(name, swl_path_format("%s.nc", OTHER_FILES[i].name).text) == 0;
+    return known;
+}
+
 swl_status swl_sen3_create(const char *folder, const swl_sen3_layout *layout, swl_sen3_writer *writer,
                            swl_error *error) {
     *writer = (swl_sen3_writer){.layout = layout};
@@ -176,18 +193,12 @@ swl_status swl_sen3_create(const char *folder, const swl_sen3_layout *layout, sw
         SWL_TRY(create_file(folder, radiance_name(band).text,
                             (file_plan){.layout = layout, .define_contents = define_radiance, .band = band},
                             &writer->radiances[band], error));
-    const struct {
-        const char *name;
-        int (*define_contents)(int, const file_plan *);
-        swl_chunk_writer **writer;
-    } files[] = {
-        {"qualityFlags", define_flags, &writer->flags}, {"instrument_data", define_instrument, &writer->instrument},
-        {"geo_coordinates", define_geo, &writer->geo},  {"truth", define_truth, &writer->truth},
-        {"tie_geometries", define_angles, NULL},        {"tie_meteo", define_weather, NULL}};
-    for (size_t i = 0; i < SWL_COUNT(files); i++)
-        SWL_TRY(create_file(folder, files[i].name,
-                            (file_plan){.layout = layout, .define_contents = files[i].define_contents}, files[i].writer,
-                            error));
+    swl_chunk_writer **writers[SWL_COUNT(OTHER_FILES)] = {&writer->flags, &writer->instrument, &writer->geo,
+                                                          &writer->truth};
+    for (size_t i = 0; i < SWL_COUNT(OTHER_FILES); i++)
+        SWL_TRY(create_file(folder, OTHER_FILES[i].name,
+                            (file_plan){.layout = layout, .define_contents = OTHER_FILES[i].define_contents},
+                            writers[i], error));
     return SWL_OK;
 }
 

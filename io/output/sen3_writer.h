@@ -3,6 +3,9 @@
 #include "chunk_writer.h"
 #include "tile.h"
 
+/* Each file says so. */
+#define SWL_SIMULATED_COMMENT "Simulated by swathlight; not a measurement."
+
 enum { SWL_SEN3_TIE_STEP = 64, SWL_SEN3_MAX_TRUTHS = 8 };
 
 typedef struct swl_sen3_angles {
@@ -51,3 +54,5 @@ swl_status swl_sen3_create(const char *folder, const swl_sen3_layout *layout, sw
 /* Thread-safe. */
 swl_status swl_sen3_write(const swl_sen3_writer *writer, swl_sen3_block *block, swl_region chunk, swl_error *error);
 swl_status swl_sen3_close(swl_sen3_writer *writer, swl_status status, swl_error *error);
+/* Whether a file of this name is among those written. */
+bool swl_is_sen3_file_name(const char *name);

@@ -1,16 +1,26 @@
-/* Reads a deflated HDF5 variable chunk by chunk. Each chunk is inflated once, by whichever thread needs it first and
- * outside the netCDF lock, and is kept until it is released. */
+/* Reads a chunked variable. Each chunk is unpacked once, by whichever thread needs it first, and is kept until it is
+ * released. */
 #pragma once
 #include "raster.h"
 
-#include <hdf5.h>
+#define SWL_MOST_CHUNK_BYTES ((size_t)1 << 30)
+#define SWL_MOST_CHUNKS ((size_t)1 << 22)
 
 typedef struct swl_chunk_cache swl_chunk_cache;
 
-/* NULL if the variable is stored in any other way than shuffled and deflated little-endian chunks; the caller then
- * reads through netCDF. `components` is the length of a third dimension, or 1. Call these three under the netCDF lock.
- */
-swl_chunk_cache *swl_chunk_cache_open(hid_t file, const swl_raster *raster, size_t components);
+typedef struct swl_chunk_source {
+    size_t shape[3];  /* of a chunk: rows, columns, components */
+    bool is_shuffled; /* as by HDF5; it must be if a chunk has several components */
+    /* Thread-safe. Fills a whole chunk. */
+    swl_status (*load)(void *context, const swl_raster *raster, const size_t origin[3], uint8_t *bytes,
+                       swl_error *error);
+    void (*close)(void *context);
+    void *context;
+} swl_chunk_source;
+
+/* Takes over the source. NULL beyond the limits above, or out of memory. `components` is the length of a third
+ * dimension, or 1. */
+swl_chunk_cache *swl_chunk_cache_open(swl_chunk_source source, const swl_raster *raster, size_t components);
 /* For the raster of another component, which closes it too. */
 swl_chunk_cache *swl_chunk_cache_share(swl_chunk_cache *cache);
 /* Returns whether that was its last user. */

@@ -26,16 +26,18 @@ static swl_status cannot_write(const char *label, const char *library_says, swl_
                     system_knows ? strerror(errno) : library_says);
 }
 
+static int define_and_close(int file, swl_file_definer define, const void *context) {
+    const int code = define(file, context), closed = nc_close(file);
+    return code != NC_NOERR ? code : closed;
+}
+
 static swl_status open_locked(const char *path, swl_file_definer define, const void *context, swl_chunk_writer *writer,
                               swl_error *error) {
     int file;
     errno = 0;
-    int code = nc_create(path, NC_NETCDF4 | NC_CLOBBER, &file);
-    if (code == NC_NOERR) {
-        code = define(file, context);
-        const int closed = nc_close(file);
-        code = code != NC_NOERR ? code : closed;
-    }
+    int code = swl_nc_create(path, &file);
+    if (code == NC_NOERR)
+        code = define_and_close(file, define, context);
     if (code != NC_NOERR)
         return cannot_write(writer->label.text, nc_strerror(code), error);
     writer->file = H5Fopen(path, H5F_ACC_RDWR, H5P_DEFAULT);
@@ -96,6 +98,18 @@ swl_status swl_chunk_writer_close(swl_chunk_writer *writer, swl_status status, s
         status = cannot_write(writer->label.text, "HDF5 cannot finish the file", error);
     swl_netcdf_unlock();
     free(writer);
+    return status;
+}
+
+swl_status swl_chunk_writer_amend(const char *path, const char *label, swl_file_definer define, const void *context,
+                                  swl_error *error) {
+    int file;
+    swl_netcdf_lock();
+    errno = 0;
+    const int opened = swl_nc_open(path, NC_WRITE, &file),
+              code = opened == NC_NOERR ? define_and_close(file, define, context) : opened;
+    const swl_status status = code == NC_NOERR ? SWL_OK : cannot_write(label, nc_strerror(code), error);
+    swl_netcdf_unlock();
     return status;
 }
 

@@ -20,6 +20,10 @@ swl_status swl_chunk_writer_put(swl_chunk_writer *writer, swl_deflater *deflater
 /* Passes on a failed `status`, or else reports a failure to finish the file. Accepts NULL. */
 swl_status swl_chunk_writer_close(swl_chunk_writer *writer, swl_status status, swl_error *error);
 
+/* Lets `define` add to a file that has been closed. */
+swl_status swl_chunk_writer_amend(const char *path, const char *label, swl_file_definer define, const void *context,
+                                  swl_error *error);
+
 /* For definers. */
 int swl_define_image(int file, const char *name, nc_type type, const int dimensions[2], int chunk_rows,
                      int chunk_columns, int level, int *variable);

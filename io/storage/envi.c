@@ -1,16 +1,13 @@
 #include "envi.h"
 
-#include "files.h"
-
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
-#include <unistd.h>
 
 typedef struct envi_raster {
     swl_raster base;
     swl_path path;
-    int descriptor;
+    swl_extent image;
     long header_bytes;
     bool swapped;
 } envi_raster;
@@ -62,7 +59,7 @@ static swl_status read_raster(swl_raster *base, swl_region region, void *samples
     for (int row = 0; row < region.rows; row++) {
         const off_t from =
             raster->header_bytes + ((off_t)(region.row + row) * base->columns + region.column) * (off_t)size;
-        if (pread(raster->descriptor, (char *)samples + (size_t)row * row_bytes, row_bytes, from) != (ssize_t)row_bytes)
+        if (!swl_extent_read(&raster->image, (size_t)from, row_bytes, (char *)samples + (size_t)row * row_bytes))
             return SWL_BAD_INPUT(error, "%s: cannot read row %d", base->path, region.row + row);
     }
     if (raster->swapped)
@@ -73,18 +70,19 @@ static swl_status read_raster(swl_raster *base, swl_region region, void *samples
 }
 
 static void close_raster(swl_raster *base) {
-    if (((envi_raster *)base)->descriptor >= 0)
-        close(((envi_raster *)base)->descriptor);
+    swl_extent_close(&((envi_raster *)base)->image);
     free(base);
 }
 
-static swl_status open_files(swl_arena *arena, const char *stem, envi_raster *raster, swl_error *error) {
+static swl_status open_files(swl_archive *archive, swl_arena *arena, const char *stem, envi_raster *raster,
+                             swl_error *error) {
     const swl_path header_path = swl_path_format("%s.hdr", stem);
     char *header;
     size_t size;
-    SWL_TRY(swl_read_file(arena, header_path.text, (size_t)1 << 20, &header, &size, error));
+    SWL_TRY(swl_stored_read(archive, arena, header_path.text, (size_t)1 << 20, &header, &size, error));
     SWL_TRY(parse_header(header_path.text, header, raster, error));
-    SWL_TRY(swl_open_file(raster->path.text, &raster->descriptor, &size, error));
+    SWL_TRY(swl_stored_open(archive, raster->path.text, &raster->image, error));
+    size = raster->image.size;
     const size_t needed = (size_t)raster->header_bytes + (size_t)raster->base.columns * (size_t)raster->base.rows *
                                                              swl_sample_bytes(raster->base.type);
     return size >= needed
@@ -92,7 +90,8 @@ static swl_status open_files(swl_arena *arena, const char *stem, envi_raster *ra
                : SWL_BAD_INPUT(error, "%s: the file is cut short: %zu of %zu bytes", raster->path.text, size, needed);
 }
 
-swl_status swl_envi_open(const char *stem, const char *name, swl_raster **opened, swl_error *error) {
+swl_status swl_envi_open(swl_archive *archive, const char *stem, const char *name, swl_raster **opened,
+                         swl_error *error) {
     envi_raster *raster = malloc(sizeof *raster);
     if (!raster)
         return SWL_NO_MEMORY(error);
@@ -103,9 +102,9 @@ swl_status swl_envi_open(const char *stem, const char *name, swl_raster **opened
                                      .read = read_raster,
                                      .close = close_raster},
                             .path = swl_path_format("%s.img", stem),
-                            .descriptor = -1};
+                            .image.descriptor = -1};
     swl_arena arena = {0};
-    const swl_status status = open_files(&arena, stem, raster, error);
+    const swl_status status = open_files(archive, &arena, stem, raster, error);
     swl_arena_free(&arena);
     if (status == SWL_OK)
         *opened = &raster->base;

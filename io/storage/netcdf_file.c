@@ -1,6 +1,6 @@
 #include "netcdf_file.h"
 
-#include "chunk_cache.h"
+#include "hdf5_chunks.h"
 #include "hdf5_image.h"
 #include "netcdf_access.h"
 
@@ -12,6 +12,7 @@
 
 struct swl_netcdf_file {
     swl_path path;
+    swl_mapping mapping; /* of a file in an archive */
     int id;
     /* Components of one variable that are opened in a row share their chunks. */
     swl_chunk_cache *last_cache;
@@ -69,7 +70,9 @@ static size_t classic_bytes(int file, size_t offset_bytes) {
     return total;
 }
 
-static swl_status open_locked(swl_netcdf_file *file, void *bytes, size_t size, swl_error *error) {
+static swl_status open_locked(swl_netcdf_file *file, swl_error *error) {
+    void *bytes = file->mapping.bytes;
+    const size_t size = file->mapping.size;
     struct stat about = {.st_size = (off_t)size};
     if (!bytes)
         SWL_TRY(swl_netcdf_open(file->path.text, &file->id, error));
@@ -85,19 +88,17 @@ static swl_status open_locked(swl_netcdf_file *file, void *bytes, size_t size, s
     return SWL_OK;
 }
 
-swl_status swl_netcdf_file_open(const char *path, swl_netcdf_file **opened, swl_error *error) {
-    return swl_netcdf_image_open(path, NULL, 0, opened, error);
-}
-
-swl_status swl_netcdf_image_open(const char *path, void *bytes, size_t size, swl_netcdf_file **opened,
-                                 swl_error *error) {
+swl_status swl_netcdf_file_open(swl_archive *archive, const char *path, swl_netcdf_file **opened, swl_error *error) {
     swl_netcdf_file *file = malloc(sizeof *file);
     if (!file)
         return SWL_NO_MEMORY(error);
     *file = (swl_netcdf_file){.path = swl_path_format("%s", path), .id = -1, .hdf5 = H5I_INVALID_HID};
+    swl_status status = archive ? swl_stored_map(archive, path, &file->mapping, error) : SWL_OK;
     swl_netcdf_lock();
-    const swl_status status = open_locked(file, bytes, size, error);
+    if (status == SWL_OK)
+        status = open_locked(file, error);
     swl_netcdf_unlock();
+    swl_mapping_forget(&file->mapping);
     if (status == SWL_OK)
         *opened = file;
     else
@@ -114,6 +115,7 @@ void swl_netcdf_file_close(swl_netcdf_file *file) {
     if (file->id >= 0)
         nc_close(file->id);
     swl_netcdf_unlock();
+    swl_mapping_close(&file->mapping);
     free(file);
 }
 
@@ -172,6 +174,7 @@ static swl_status read_raster(swl_raster *base, swl_region region, void *samples
     swl_netcdf_lock();
     const int code = nc_get_vara(raster->file->id, raster->variable, start, count, samples);
     swl_netcdf_unlock();
+    swl_mapping_forget(&raster->file->mapping);
     if (done)
         *done = true;
     return code == NC_NOERR ? SWL_OK
@@ -230,6 +233,10 @@ static bool read_coding(int file, int variable, nc_type type, swl_raster *raster
     if (is_unsigned && raster->fill < 0 && raster->type < SWL_REAL32)
         raster->fill += ldexp(1, 8 * (int)swl_sample_bytes(raster->type));
     raster->solar_flux = number_attribute(file, variable, "solar_flux", 0);
+    raster->wavelength_nm =
+        number_attribute(file, variable, "radiation_wavelength", number_attribute(file, variable, "wavelength", 0));
+    snprintf(raster->units, sizeof raster->units, "%.*s", (int)sizeof raster->units - 1,
+             text_attribute(file, variable, "units").text);
     raster->across = (swl_sampling){number_attribute(file, variable, "offset_x", 0),
                                     number_attribute(file, variable, "subsampling_x", NAN)};
     raster->along = (swl_sampling){number_attribute(file, variable, "offset_y", 0),
@@ -260,7 +267,7 @@ static swl_status describe(netcdf_raster *raster, swl_error *error) {
         return SWL_OK;
     raster->cache = owner->last_cache && owner->last_cached == raster->variable
                         ? swl_chunk_cache_share(owner->last_cache)
-                        : swl_chunk_cache_open(owner->hdf5, base, lengths[2]);
+                        : swl_hdf5_chunks_open(owner->hdf5, &owner->mapping, base, lengths[2]);
     owner->last_cache = raster->cache;
     owner->last_cached = raster->variable;
     if (raster->cache)
@@ -293,6 +300,7 @@ swl_status swl_netcdf_raster(swl_netcdf_file *file, const char *name, int compon
     const bool exists = nc_inq_varid(file->id, name, &raster->variable) == NC_NOERR;
     const swl_status status = exists ? describe(raster, error) : SWL_OK;
     swl_netcdf_unlock();
+    swl_mapping_forget(&file->mapping);
     if (exists && status == SWL_OK)
         *opened = &raster->base;
     else

@@ -1,13 +1,11 @@
 /* An input NetCDF file, whose variables are opened as rasters. */
 #pragma once
-#include "files.h"
 #include "raster.h"
+#include "stored.h"
 
 typedef struct swl_netcdf_file swl_netcdf_file;
 
-swl_status swl_netcdf_file_open(const char *path, swl_netcdf_file **file, swl_error *error);
-/* A file in memory, which must outlive it. `path` is for messages. */
-swl_status swl_netcdf_image_open(const char *path, void *bytes, size_t size, swl_netcdf_file **file, swl_error *error);
+swl_status swl_netcdf_file_open(swl_archive *archive, const char *path, swl_netcdf_file **file, swl_error *error);
 /* After its rasters. Accepts NULL. */
 void swl_netcdf_file_close(swl_netcdf_file *file);
 

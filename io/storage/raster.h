@@ -49,8 +49,9 @@ typedef struct swl_raster {
     int columns, rows;
     int views; /* samples for each pixel, side by side; 0 for just one */
     swl_sample_type type;
-    double scale, offset, fill; /* `fill` is a stored value, or NaN */
-    double solar_flux;          /* of a band, or 0 */
+    double scale, offset, fill;       /* `fill` is a stored value, or NaN */
+    double solar_flux, wavelength_nm; /* of a band, or 0 */
+    char units[64];                   /* as stated, or empty */
     bool is_tie_grid;
     swl_sampling across, along; /* of a tie grid, as the file states them */
     /* Samples in this machine's byte order. With `done`, it may decline to wait for another thread, and say so. */
@@ -69,5 +70,7 @@ size_t swl_sample_bytes(swl_sample_type type);
 void swl_raster_decode(const swl_raster *raster, const void *samples, size_t count, double *values);
 swl_status swl_raster_values(swl_arena *arena, swl_raster *raster, swl_region region, double **values,
                              swl_error *error);
+/* Takes over two rasters of one grid, also on failure, and gives first + share * (second - first). */
+swl_status swl_raster_blend(swl_raster *first, swl_raster *second, double share, swl_raster **blend, swl_error *error);
 /* Accepts NULL. */
 void swl_raster_close(swl_raster *raster);

@@ -57,7 +57,7 @@ swl_status swl_albedo_map_open(const char *path, swl_albedo_map **opened, swl_er
     if (!map)
         return SWL_NO_MEMORY(error);
     map->longitude.is_longitude = true;
-    SWL_TRY(swl_netcdf_file_open(path, &map->file, error));
+    SWL_TRY(swl_netcdf_file_open(NULL, path, &map->file, error));
     SWL_TRY(read_axis(map, path, "latitude", &map->latitude, error));
     SWL_TRY(read_axis(map, path, "longitude", &map->longitude, error));
     for (int i = 0; i < LAYERS; i++) {

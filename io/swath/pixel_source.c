@@ -9,7 +9,7 @@
 #include <math.h>
 #include <string.h>
 
-enum { IMAGE_COLUMNS = 256 };
+enum { IMAGE_COLUMNS = 256, HIGHEST_GEOID_M = 90 };
 
 typedef struct pixel_source {
     swl_source base;
@@ -65,6 +65,44 @@ static swl_status read_band(pixel_source *s, int band, swl_error *error) {
     return SWL_OK;
 }
 
+static size_t count_missing(const pixel_source *s, const double *values, const double *instead) {
+    size_t missing = 0;
+    for (size_t row = 0; row < s->table->rows; row++)
+        missing += isnan(value_at(values, row)) && isnan(value_at(instead, row));
+    return missing;
+}
+
+static void note_defaults(pixel_source *s) {
+    const double *const *given = s->values;
+    const struct {
+        const double *values, *instead;
+        const char *name, *stand_in;
+    } columns[] = {
+        {given[SWL_COLUMN_PRESSURE], NULL, "pressure", SWL_USUAL_PRESSURE_TEXT},
+        {given[SWL_COLUMN_OZONE], NULL, "ozone", SWL_USUAL_OZONE_TEXT},
+        {given[SWL_COLUMN_WIND], given[SWL_COLUMN_NORTH_WIND] ? given[SWL_COLUMN_EAST_WIND] : NULL, "wind",
+         SWL_USUAL_WIND_TEXT},
+        {given[SWL_COLUMN_T2M], s->level_kelvin[0], "t2m", "the standard atmosphere"},
+        {given[SWL_COLUMN_LAND], NULL, "land", given[SWL_COLUMN_ALTITUDE] ? "0, so that altitude is not used" : "0"},
+        {given[SWL_COLUMN_DETECTOR], NULL, "detector", "none, so no detector's calibration"}};
+    swl_name_list taken = {""};
+    for (size_t i = 0; i < SWL_COUNT(columns); i++) {
+        const size_t missing = count_missing(s, columns[i].values, columns[i].instead);
+        if (missing)
+            swl_list_add(&taken, "%s%s (%s)", columns[i].name,
+                         missing < s->table->rows ? swl_path_format(" in %zu rows", missing).text : "",
+                         columns[i].stand_in);
+    }
+    if (*taken.text)
+        swl_note(&s->base.notes, "defaults assumed for %s", taken.text);
+    for (size_t row = 0; row < s->table->rows; row++)
+        if (value_at(given[SWL_COLUMN_OZONE], row) < SWL_LEAST_REAL_OZONE_DU) {
+            swl_note(&s->base.notes, "ozone under %d DU was taken as given, though only a simulation can have it",
+                     SWL_LEAST_REAL_OZONE_DU);
+            break;
+        }
+}
+
 static swl_status prepare(swl_source *source, swl_band_set bands, swl_region window, swl_error *error) {
     (void)window;
     pixel_source *s = (pixel_source *)source;
@@ -88,6 +126,8 @@ static swl_status prepare(swl_source *source, swl_band_set bands, swl_region win
             return SWL_BAD_INPUT(error, "%s: must be in DU; multiply kg/m2 by 46696",
                                  place_of_cell(s->table, "ozone", row).text);
     }
+    note_defaults(s);
+    source->expects_forecast = s->level_kelvin[0] != NULL;
     source->detector_orbits = s->values[SWL_COLUMN_ORBIT];
     for (int band = 0; band < SWL_MAX_BANDS; band++) {
         source->radiance_step[band] = 1;
@@ -104,6 +144,9 @@ static void fill_planes(const pixel_source *s, size_t row, const double given[SW
                      (given[SWL_COLUMN_BRIGHT] >= 0.5 ? SWL_L1_BRIGHT : 0) |
                      (given[SWL_COLUMN_INVALID] >= 0.5 ? SWL_L1_INVALID : 0) |
                      (given[SWL_COLUMN_DUBIOUS] >= 0.5 ? SWL_L1_DUBIOUS : 0);
+    /* At sea, an altitude may be that of the geoid or of the sea floor. */
+    if (land ? isnan(given[SWL_COLUMN_ALTITUDE]) : given[SWL_COLUMN_ALTITUDE] > HIGHEST_GEOID_M)
+        flags |= SWL_L1_ASSUMED_ALTITUDE;
     tile->detector[pixel] = (int32_t)row;
     tile->altitude_m[pixel] = land && !isnan(given[SWL_COLUMN_ALTITUDE]) ? (float)given[SWL_COLUMN_ALTITUDE] : 0;
     for (int band = 0; band < SWL_MAX_BANDS; band++) {
@@ -210,6 +253,7 @@ swl_status swl_pixel_source_open(const swl_table *pixels, const swl_sensor *sens
     s->table = pixels;
     s->base = (swl_source){.path = swl_path_format("%s", pixels->origin),
                            .name = swl_path_name(pixels->origin),
+                           .notes = pixels->notes,
                            .sensor = sensor,
                            .is_table = true,
                            .gives_aot = swl_table_find(pixels, "aot_765") != NULL,

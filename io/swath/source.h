@@ -1,6 +1,7 @@
 /* What the pipeline sees of an input, be it a swath or a table of pixels. */
 #pragma once
 #include "files.h"
+#include "notes.h"
 #include "raster.h"
 #include "tile.h"
 
@@ -14,12 +15,14 @@ typedef struct swl_positions {
 /* A tile of a sensor with several views holds a strip's views of clear sea, end to end. */
 typedef struct swl_tile_views {
     size_t count;
-    int32_t *pixel;   /* [view]: the pixel of the strip that it sees; never falling */
-    int16_t *classes; /* [pixel of the strip], by the input's own masks */
+    int32_t *pixel;           /* [view]: the pixel of the strip that it sees; never falling */
+    int16_t *classes, *flags; /* [pixel of the strip]: pixel_class and pixel_flags, by the input's own masks */
 } swl_tile_views;
 
 typedef struct swl_source {
     swl_path path, name;
+    swl_path home; /* the file or folder with its rasters */
+    swl_notes notes;
     const swl_sensor *sensor;
     bool is_table;             /* with no positions, and results that are wanted in full */
     bool gives_aot, has_views; /* a table with the columns aot_765 and pixel; a sensor with several views */
@@ -29,14 +32,21 @@ typedef struct swl_source {
     const char *lacks;         /* set by `prepare`: what else a whole product would have, or NULL */
     bool satellite_unknown;    /* an OLCI export that does not say whether it is from A or B */
     int collection;            /* 0 if not stated */
+    int collection_in_name;
+    bool assumed_calibration;                /* satellite or collection is a guess, or the satellite has none */
+    char timeliness[3];                      /* NR, ST or NT; empty if not stated */
     double start_unix_s, stop_unix_s, orbit; /* NaN if not stated */
     int columns, rows;
     swl_band_set bands;
+    /* Bands that lie elsewhere than the tables and nets assume. They are not among `bands`. */
+    swl_band_set moved_bands;
+    float stated_nm[SWL_MAX_BANDS];
 
     /* Set by `prepare`. Wavelengths and widths are NaN where the input has none. */
     swl_detectors detectors;
-    const double *detector_orbits; /* if they differ, as in a table */
-    bool flux_is_band_mean;
+    swl_band_set unstated_wavelengths;        /* where its format should have them */
+    const double *detector_orbits;            /* if they differ, as in a table */
+    bool flux_is_band_mean, expects_forecast; /* of temperatures */
     bool float_radiance;
     float radiance_step[SWL_MAX_BANDS], radiance_offset[SWL_MAX_BANDS];
     int tie_columns;
@@ -57,10 +67,19 @@ typedef struct swl_source {
     void (*release)(struct swl_source *source, int row);
     /* For messages: the file that holds, or should hold, a band. NULL if that is `path`. */
     swl_path (*place_of_band)(const struct swl_source *source, int band);
+    /* Adds to `notes` what reading has found. May be NULL. */
+    void (*conclude)(struct swl_source *source);
     void (*close)(struct swl_source *source);
 } swl_source;
 
 /* Room for `count` detectors, each with its own index and with all properties unknown. */
 swl_status swl_detectors_create(swl_arena *arena, int count, swl_detectors *detectors, swl_error *error);
+/* What stands in for missing meteorology, for notes. */
+#define SWL_USUAL_PRESSURE_TEXT "1013.25 hPa"
+#define SWL_USUAL_OZONE_TEXT "330 DU for the water product, and none for the others"
+#define SWL_USUAL_WIND_TEXT "7 m/s"
+/* No column of ozone on Earth has been thinner. */
+#define SWL_LEAST_REAL_OZONE_DU 50
+
 /* The unit vector (east, north, up) toward a zenith angle and an azimuth. NaN unless the angles are possible. */
 void swl_direction(double zenith_deg, double azimuth_deg, double direction[3]);

@@ -5,6 +5,8 @@
 
 static const char *const TABLES[] = {
     [SWL_DETECTOR_FLUX] = "solar_flux", [SWL_DETECTOR_WAVELENGTH_NM] = "lambda0", [SWL_DETECTOR_WIDTH_NM] = "FWHM"};
+static const char *const UNITS[] = {
+    [SWL_DETECTOR_FLUX] = "mW m-2 nm-1", [SWL_DETECTOR_WAVELENGTH_NM] = "nm", [SWL_DETECTOR_WIDTH_NM] = "nm"};
 enum { SCAN_ROWS = 64 };
 
 static float positive_or_nan(double value) {
@@ -36,6 +38,7 @@ static swl_status copy_table(swl_arena *arena, swl_swath *swath, swl_raster *tab
                              bands, detectors->count);
     double *values;
     const swl_region all = {0, 0, table->columns, table->rows};
+    SWL_TRY(swl_swath_convert(swath, table, UNITS[property], UNITS[property], error));
     SWL_TRY(swl_raster_values(arena, table, all, &values, error));
     for (size_t i = 0; i < swl_region_pixels(all); i++)
         swl_detector_row(detectors, property, 0)[i] = positive_or_nan(values[i]);
@@ -109,20 +112,25 @@ static swl_status rebuild_tables(swl_arena *arena, swl_swath *swath, swl_band_se
     if (arena->failed)
         return SWL_NO_MEMORY(error);
     swl_raster *raster = NULL;
-    swl_status status = swl_swath_require(swath, swath->convention->layers[SWL_LAYER_DETECTOR], &raster, error);
+    swl_status status = swl_swath_require(swath, swath->convention->layers[SWL_LAYER_DETECTOR][0], &raster, error);
     if (status == SWL_OK)
         status = find_detectors(raster, detectors->count, window, &found, error);
     swl_raster_close(raster);
     for (int band = 0; band < SWL_MAX_BANDS; band++)
         for (swl_detector_property property = 0; property < SWL_COUNT(TABLES) && status == SWL_OK; property++) {
             const swl_path name = swl_path_format("%s_band_%d", TABLES[property], band + 1);
-            if (!swl_has_band(bands, band) ||
-                (property != SWL_DETECTOR_FLUX && !swath->container->has_raster(swath->container, name.text)))
+            if (!swl_has_band(bands, band))
                 continue;
+            if (property != SWL_DETECTOR_FLUX && !swath->container->has_raster(swath->container, name.text)) {
+                swath->base.unstated_wavelengths |= property == SWL_DETECTOR_WAVELENGTH_NM ? 1U << band : 0;
+                continue;
+            }
             raster = NULL;
             status = swl_swath_require(swath, name.text, &raster, error);
             if (status == SWL_OK && raster->is_tie_grid)
                 status = SWL_BAD_INPUT(error, "%s: %s is not an image", raster->path, raster->name);
+            if (status == SWL_OK)
+                status = swl_swath_convert(swath, raster, UNITS[property], UNITS[property], error);
             if (status == SWL_OK)
                 status = sample_plane(raster, window, &found, swl_detector_row(detectors, property, band), error);
             swl_raster_close(raster);

@@ -17,7 +17,7 @@ typedef struct request {
 } request;
 
 typedef struct strip_reader {
-    const swl_swath *swath;
+    swl_swath *swath;
     swl_arena arena;
     swl_region strip;
     size_t pixels;
@@ -62,7 +62,8 @@ static void decode_floats(const strip_reader *r, const request *from, float *out
 }
 
 static uint32_t from_envisat_flags(uint32_t flags) {
-    return (flags & 8 ? SWL_L1_DUBIOUS : 0) | (flags & 16 ? SWL_L1_LAND : 0) | (flags & 32 ? SWL_L1_BRIGHT : 0) |
+    return (flags & 1 ? SWL_L1_COSMETIC : 0) | (flags & 4 ? SWL_L1_GLINT_RISK : 0) | (flags & 8 ? SWL_L1_DUBIOUS : 0) |
+           (flags & 16 ? SWL_L1_LAND : 0) | (flags & 32 ? SWL_L1_BRIGHT : 0) | (flags & 64 ? SWL_L1_COASTLINE : 0) |
            (flags & 128 ? SWL_L1_INVALID : 0);
 }
 
@@ -82,7 +83,7 @@ static void convert_flags_and_detectors(const strip_reader *r) {
             const float index = (float)values[i];
             const bool known = (index >= 0) & (index < detectors);
             detector[first + i] = (int32_t)(known ? index : 0);
-            out[first + i] |= known ? 0 : SWL_L1_INVALID;
+            out[first + i] = (out[first + i] & ~SWL_L1_ASSUMED_ALTITUDE) | (known ? 0 : SWL_L1_INVALID);
         }
 }
 
@@ -114,9 +115,8 @@ static swl_status fill_altitude(strip_reader *r, swl_error *error) {
             for (int column = 0; column < r->strip.columns; column++)
                 altitude_m[i++] = (float)swl_tie_patch_at(&patch, r->strip.column + column, r->strip.row + row);
     }
-    const float lowest_m = (float)r->swath->convention->lowest_altitude_m;
     for (size_t i = 0; i < r->pixels; i++)
-        altitude_m[i] = altitude_m[i] < lowest_m ? lowest_m : altitude_m[i];
+        altitude_m[i] = altitude_m[i] < r->swath->lowest_altitude_m ? r->swath->lowest_altitude_m : altitude_m[i];
     return SWL_OK;
 }
 
@@ -136,13 +136,16 @@ static swl_status fill_ties(strip_reader *r, const swl_tile_shape *shape, swl_er
     swl_tie_patch patches[PATCHES];
     SWL_TRY(read_directions(r, SWL_LAYER_SZA, patches + SWL_TIE_SUN_EAST, error));
     SWL_TRY(read_directions(r, SWL_LAYER_VZA, patches + SWL_TIE_VIEW_EAST, error));
-    for (int layer = SWL_LAYER_PRESSURE; layer < SWL_SWATH_LAYERS; layer++)
-        SWL_TRY(swl_tie_patch_read(&r->arena, r->swath->layers[layer], r->strip,
-                                   &patches[WEATHER + layer - SWL_LAYER_PRESSURE], error));
+    bool has_forecast = true;
+    for (int layer = SWL_LAYER_PRESSURE; layer < SWL_SWATH_LAYERS; layer++) {
+        swl_tie_patch *patch = &patches[WEATHER + layer - SWL_LAYER_PRESSURE];
+        SWL_TRY(swl_tie_patch_read(&r->arena, r->swath->layers[layer], r->strip, patch, error));
+        /* Before interpolation, which would blend an impossible value into a likely one. */
+        has_forecast &= swl_swath_screen(r->swath, layer, patch->values, patch->count) || layer < SWL_LAYER_TEMPERATURE;
+    }
     /* Only the climatology needs the latitude. */
-    SWL_TRY(swl_tie_patch_read(&r->arena,
-                               r->swath->layers[SWL_SWATH_LAYERS - 1] ? NULL : r->swath->layers[SWL_LAYER_LATITUDE],
-                               r->strip, &patches[LATITUDE], error));
+    SWL_TRY(swl_tie_patch_read(&r->arena, has_forecast ? NULL : r->swath->layers[SWL_LAYER_LATITUDE], r->strip,
+                               &patches[LATITUDE], error));
     double *lines = SWL_NEW(&r->arena, double, PATCHES *(size_t)source->tie_columns);
     if (!lines)
         return SWL_NO_MEMORY(error);
@@ -156,8 +159,7 @@ static swl_status fill_ties(strip_reader *r, const swl_tile_shape *shape, swl_er
 #define WEATHER_OF(layer) here[WEATHER + (layer)-SWL_LAYER_PRESSURE]
             const double east = WEATHER_OF(SWL_LAYER_EAST_WIND), north = WEATHER_OF(SWL_LAYER_NORTH_WIND);
             double fields[SWL_TIE_FIELDS] = {[SWL_TIE_SEA_LEVEL_HPA] = WEATHER_OF(SWL_LAYER_PRESSURE),
-                                             [SWL_TIE_OZONE_DU] = WEATHER_OF(SWL_LAYER_OZONE) *
-                                                                  r->swath->convention->dobson_per_ozone_unit,
+                                             [SWL_TIE_OZONE_DU] = WEATHER_OF(SWL_LAYER_OZONE),
                                              [SWL_TIE_WIND_M_PER_S] = sqrt(east * east + north * north),
                                              [SWL_TIE_WATER_CELSIUS] = NAN,
                                              [SWL_TIE_SALINITY] = NAN,

@@ -3,7 +3,6 @@
 #include <math.h>
 
 /* Errors of the mean temperature above a cloud, by what is known. */
-#define FORECAST_SIGMA_KELVIN 2
 #define SEA_LEVEL_SIGMA_KELVIN 4
 #define CLIMATE_SIGMA_KELVIN 7
 #define UNKNOWN_SIGMA_KELVIN 12
@@ -63,7 +62,7 @@ void swl_set_temperatures(const swl_known_temperatures *known, double fields[SWL
     bool forecast = known->level_kelvin;
     for (int level = 0; level < SWL_LEVELS && forecast; level++)
         forecast = is_kelvin(known->level_kelvin[level]);
-    double kelvin = known->sea_level_kelvin, sigma = forecast ? FORECAST_SIGMA_KELVIN : SEA_LEVEL_SIGMA_KELVIN;
+    double kelvin = known->sea_level_kelvin, sigma = forecast ? SWL_FORECAST_SIGMA_KELVIN : SEA_LEVEL_SIGMA_KELVIN;
     if (!is_kelvin(kelvin)) {
         kelvin = climate_kelvin(known->latitude_deg, known->northern_summer);
         sigma = isnan(kelvin) ? UNKNOWN_SIGMA_KELVIN : CLIMATE_SIGMA_KELVIN;

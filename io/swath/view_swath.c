@@ -1,6 +1,9 @@
 #include "view_swath.h"
 
+#include "formats.h"
+#include "results.h"
 #include "temperatures.h"
+#include "timestamp.h"
 
 #include <math.h>
 
@@ -15,8 +18,11 @@ enum {
     VIEW_ZENITH,
     AZIMUTH,
     FIRST_BAND,
-    LAYERS = FIRST_BAND + SWL_MAX_BANDS
+    FIRST_QUALITY = FIRST_BAND + SWL_MAX_BANDS,
+    LAYERS = FIRST_QUALITY + 16
 };
+/* Of the masks of cloud and land. Between lie undetermined cloud, and land mixed with sea. */
+enum { MASK_CLEAR = 0, MASK_SET = 100 };
 static const char *const LAYER_NAMES[FIRST_BAND] = {"latitude",   "longitude", "land", "cloud",
                                                     "view_count", "SZA",       "OZA",  "relative_azimuth"};
 
@@ -58,6 +64,12 @@ static swl_status read_positions(swl_source *source, swl_region strip, const swl
     return read_microdegrees(layers[LONGITUDE], strip, positions->longitude, error);
 }
 
+static swl_pixel_class class_of(double cloud, double land) {
+    if (cloud != MASK_CLEAR)
+        return cloud == MASK_SET ? SWL_CLASS_CLOUD : SWL_CLASS_INVALID;
+    return land == MASK_CLEAR ? SWL_CLASS_WATER : land == MASK_SET ? SWL_CLASS_LAND : SWL_CLASS_INVALID;
+}
+
 /* Returns the part of the strip that holds all the clear sea, which in a global grid is a small one. */
 static swl_region list_views(const swl_source *source, swl_region strip, double *const values[LAYERS],
                              swl_tile_views *views) {
@@ -65,10 +77,11 @@ static swl_region list_views(const swl_source *source, swl_region strip, double 
     views->count = 0;
     for (int i = 0; i < strip.rows * strip.columns; i++) {
         const double count = values[VIEW_COUNT][i];
-        views->classes[i] = (int16_t)(!(count >= 1 && count <= source->views) ? SWL_CLASS_INVALID
-                                      : values[CLOUD][i] != 0                 ? SWL_CLASS_CLOUD
-                                      : values[LAND][i] != 0                  ? SWL_CLASS_LAND
-                                                                              : SWL_CLASS_WATER);
+        views->classes[i] = (int16_t)(count >= 1 && count <= source->views ? class_of(values[CLOUD][i], values[LAND][i])
+                                                                           : SWL_CLASS_INVALID);
+        views->flags[i] =
+            (int16_t)((views->classes[i] == SWL_CLASS_WATER ? SWL_PIXEL_ASSUMED_METEOROLOGY : 0) |
+                      (values[LAND][i] > MASK_CLEAR && values[LAND][i] < MASK_SET ? SWL_PIXEL_COASTLINE : 0));
         if (views->classes[i] != SWL_CLASS_WATER)
             continue;
         for (int view = 0; view < (int)count; view++)
@@ -94,6 +107,8 @@ static void fill_tile(const swl_source *source, swl_region strip, swl_region sea
                 (size_t)source->views +
             (size_t)view;
         tile->flags[i] = is_view ? 0 : SWL_L1_INVALID;
+        for (int layer = FIRST_QUALITY; layer < LAYERS && values[layer]; layer++)
+            tile->flags[i] |= values[layer][at] > 0 ? SWL_L1_DUBIOUS : 0;
         tile->detector[i] = 0;
         tile->altitude_m[i] = 0;
         for (int band = 0; band < SWL_MAX_BANDS; band++)
@@ -114,7 +129,8 @@ static swl_status read_strip(swl_arena *arena, const view_swath *swath, swl_regi
     if (views->count == 0)
         return SWL_OK;
     for (int layer = SUN_ZENITH; layer < LAYERS; layer++)
-        if (layer < FIRST_BAND || swl_has_band(shape->bands, layer - FIRST_BAND))
+        if (layer < FIRST_BAND ||
+            (layer >= FIRST_QUALITY ? swath->layers[layer] != NULL : swl_has_band(shape->bands, layer - FIRST_BAND)))
             SWL_TRY(swl_raster_values(arena, swath->layers[layer], sea, &values[layer], error));
     fill_tile(&swath->base, strip, sea, values, views, shape, tile);
     return SWL_OK;
@@ -128,11 +144,24 @@ static swl_status read_views(swl_source *source, swl_region strip, const swl_til
     return status;
 }
 
+static void conclude(swl_source *source) {
+    const view_swath *swath = (view_swath *)source;
+    swl_note(&source->notes, "meteorology: the input has none, so the run assumed " SWL_USUAL_PRESSURE_TEXT
+                             ", " SWL_USUAL_WIND_TEXT ", no ozone and the standard atmosphere");
+    if (isnan(source->start_unix_s))
+        swl_note(&source->notes, "no time is stated or in the file's name, so the product has no times");
+    else if (swath->container->time_is_from_name)
+        swl_note(&source->notes,
+                 "the time was taken from the file's name; it is the orbit's start, up to an hour before a pixel's");
+    if (!swath->layers[FIRST_QUALITY])
+        swl_note(&source->notes, "the input has no quality flags, so all views were trusted");
+}
+
 static void close_swath(swl_source *source) {
     view_swath *swath = (view_swath *)source;
     for (int layer = 0; layer < LAYERS; layer++)
         swl_raster_close(swath->layers[layer]);
-    swath->container->close(swath->container);
+    swl_container_close(swath->container);
     swl_arena_free(&swath->arena);
 }
 
@@ -141,8 +170,8 @@ static swl_status open_layers(view_swath *swath, const swl_sensor *stated, swl_e
     swl_container *container = swath->container;
     const swl_sensor *sensor = source->sensor = swl_sensor_marked(NULL, container->labels.text);
     if (!sensor || (stated && stated != sensor))
-        return SWL_BAD_INPUT(error, "%s: this product is from %s, not %s", source->path.text,
-                             sensor ? sensor->name : container->labels.text, stated ? stated->name : "a known sensor");
+        return SWL_FAIL(error, SWL_ERROR_SETTINGS, "%s: this product is from %s, not %s", source->path.text,
+                        sensor ? sensor->name : container->labels.text, stated ? stated->name : "a known sensor");
     for (int layer = 0; layer < FIRST_BAND; layer++) {
         SWL_TRY(container->open_raster(container, LAYER_NAMES[layer], &swath->layers[layer], error));
         if (!swath->layers[layer])
@@ -153,6 +182,9 @@ static swl_status open_layers(view_swath *swath, const swl_sensor *stated, swl_e
         SWL_TRY(container->open_raster(container, name.text, &swath->layers[FIRST_BAND + band], error));
         source->bands |= swath->layers[FIRST_BAND + band] ? 1U << band : 0;
     }
+    for (int layer = FIRST_QUALITY; layer < LAYERS; layer++)
+        SWL_TRY(container->open_raster(container, swl_path_format("quality_%d", layer - FIRST_QUALITY + 1).text,
+                                       &swath->layers[layer], error));
     source->columns = swath->layers[LATITUDE]->columns;
     source->rows = swath->layers[LATITUDE]->rows;
     return SWL_OK;
@@ -163,7 +195,7 @@ swl_status swl_view_swath_over(const char *path, swl_container *container, const
     swl_arena arena = {0};
     view_swath *swath = SWL_NEW(&arena, view_swath, 1);
     if (!swath) {
-        container->close(container);
+        swl_container_close(container);
         return SWL_NO_MEMORY(error);
     }
     swath->arena = arena;
@@ -172,13 +204,15 @@ swl_status swl_view_swath_over(const char *path, swl_container *container, const
                                .name = swl_path_name(path),
                                .has_views = true,
                                .views = container->views,
-                               .start_unix_s = NAN,
-                               .stop_unix_s = NAN,
+                               .home = container->path,
+                               .start_unix_s = swl_parse_time(container->start_time.text),
+                               .stop_unix_s = swl_parse_time(container->stop_time.text),
                                .orbit = NAN,
                                .float_radiance = true,
                                .prepare = prepare,
                                .read_views = read_views,
                                .read_positions = read_positions,
+                               .conclude = conclude,
                                .close = close_swath};
     const swl_status status = open_layers(swath, sensor, error);
     if (status == SWL_OK)

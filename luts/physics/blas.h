@@ -15,3 +15,6 @@ typedef struct swl_blas {
 } swl_blas;
 
 swl_status swl_blas_load(swl_blas *blas, swl_error *error);
+/* Call it before work that `threads` will share. Under a limit on memory OpenBLAS would ask for a buffer for ever, so
+ * this gets them beforehand, or fails. */
+swl_status swl_blas_prepare(size_t threads, swl_error *error);

@@ -5,7 +5,11 @@ target_include_directories(swl_fuzz_targets PRIVATE ${PROJECT_SOURCE_DIR}/host/v
 target_compile_definitions(swl_fuzz_targets PRIVATE _GNU_SOURCE)
 
 if(SWL_FUZZ)
-  add_executable(swathlight_fuzzer main.c ${PROJECT_SOURCE_DIR}/host/validate/stations.c)
+  add_executable(swathlight_fuzzer main.c)
+  foreach(reader stations station_columns aeronet seabass)
+    target_sources(swathlight_fuzzer PRIVATE ${PROJECT_SOURCE_DIR}/host/validate/${reader}.c)
+  endforeach()
+  target_compile_definitions(swathlight_fuzzer PRIVATE _GNU_SOURCE)
   target_link_libraries(swathlight_fuzzer PRIVATE swl_fuzz_targets swl_core swl_storage swl_formats swl_swath swl_luts swl_nets)
   target_link_options(swathlight_fuzzer PRIVATE -fsanitize=fuzzer)
 endif()

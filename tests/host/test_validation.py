@@ -7,7 +7,7 @@ import netCDF4
 import numpy as np
 import pandas
 import pytest
-from checks import assert_close, present
+from checks import median, assert_close, present
 from conftest import SAVED_FORMS, process, reference, run, run_pixels
 
 SCREENED = [8, 16, 8192, 16384]
@@ -119,13 +119,16 @@ def assert_a_planted_gain_is_found(plain, column, tmp_path):
     plain.assign(**{column: plain[column].where(plain[column] < 0, plain[column] * 1.03)}).to_csv(
         tmp_path / "bright.csv", index=False
     )
-    (text, gain), (_, bright_gain) = (calibrate([tmp_path / f"{name}.csv"], tmp_path) for name in ("plain", "bright"))
-    assert abs(float(re.search(r"leaves (\S+) %", text)[1])) < 0.5
-    assert gain / bright_gain == pytest.approx(1.03, abs=0.004)
-    results = run_pixels(
-        tmp_path / "bright.csv", tmp_path, "meris-rr", "--as", "water", "--calibration", tmp_path / "gains.csv"
-    )
-    assert_close(present(results.rhotoa_13 / results[column].where(results[column] > 0)), bright_gain, absolute=1e-4)
+    gains, aerosol = [], []
+    for table in tmp_path / "plain.csv", tmp_path / "bright.csv":
+        text, gain = calibrate([table], tmp_path)
+        assert abs(float(re.search(r"leaves (\S+) %", text)[1])) < 0.5
+        gains.append(gain)
+        results = run_pixels(table, tmp_path, "meris-rr", "--as", "water", "--calibration", tmp_path / "gains.csv")
+        aerosol.append(median(present(results.rhoaer_13)))
+    assert gains[0] / gains[1] == pytest.approx(1.03, abs=0.004)
+    assert aerosol[1] == pytest.approx(aerosol[0], rel=0.01)
+    assert (tmp_path / "gains.csv").read_text().startswith("format,sensor,products,band,gain\n2,meris,water aerosol,13,")
 
 
 def test_calibrate_finds_a_planted_gain_and_writes_a_file_that_undoes_it(tmp_path):

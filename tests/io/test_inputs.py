@@ -94,9 +94,12 @@ def test_5_12_14_the_agencys_own_annotation(pattern, tmp_path):
             file.createVariable(
                 f"Oa{band:02}_radiance", "u2", shape, zlib=True, chunksizes=(8, 4865), fill_value=65535
             )[:8] = 10
-    if not (folder / "tie_meteo.nc").exists():
-        with netCDF4.Dataset(folder / "tie_meteo.nc", "w"):
-            pass
+    with netCDF4.Dataset(folder / "tie_meteo.nc", "w") as file:
+        file.setncatts({"ac_subsampling_factor": 64, "al_subsampling_factor": 1})
+        shape = [file.createDimension(name, size) for name, size in zip("yxc", (len(detectors), 77, 2), strict=True)]
+        file.createVariable("horizontal_wind", "f4", shape)[:] = 3
+        file.createVariable("sea_level_pressure", "f4", shape[:2])[:] = 1013
+        file.createVariable("total_ozone", "f4", shape[:2])[:] = 0.007
     row = process(folder, tmp_path / "out.nc", "--window", "0,0,4865,2", "--diagnostics").isel(rows=0)
     invalid = np.ma.getmaskarray(detectors[0])
     assert 100 < invalid.sum() < 300

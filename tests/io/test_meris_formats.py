@@ -62,7 +62,7 @@ def test_n1_gives_what_dimap_gives(n1, from_dimap, tmp_path):
     assert set(np.unique(product.pixel_class)) == {1, 2, 3}
     for name in ["latitude", "longitude", *from_dimap.data_vars]:
         assert_close(product[name].values, from_dimap[name].values, relative=1e-4, absolute=2e-5, label=name)
-    assert product.time_coverage_start == "2006-07-16T10:00:00.000000Z"
+    assert product.time_coverage_start == "2006-07-16T10:00:00Z"
 
 
 def test_a_window_of_mirrored_lines_keeps_its_positions(n1, from_dimap, tmp_path):

@@ -44,7 +44,7 @@ def test_xarray_finds_coordinates_times_and_provenance(granule_product):
     assert granule_product.time[0] == np.datetime64("2021-06-01T10:00:00")
     assert granule_product.ctp.encoding["dtype"] == np.int16
     assert granule_product.ctp.encoding["zlib"]
-    assert granule_product.format_version == 1
+    assert granule_product.format_version == 2
     assert run("--version").stdout.split() == ["swathlight", granule_product.swathlight_version]
     assert "cloud_olci.nc " in granule_product.tables
     assert "diagnostics=on" in granule_product.settings

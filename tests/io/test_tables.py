@@ -1,5 +1,6 @@
 """Pixel and gain tables as people save them."""
 
+import csv
 import io
 
 import numpy as np
@@ -38,14 +39,15 @@ def test_a_table_keeps_its_columns_and_prefixes_clashing_names(tmp_path):
 
 
 def test_pixel_and_gain_tables_as_people_save_them(tmp_path):
-    results = set()
+    def results(content, *options):
+        return tuple(next(csv.reader(run_table(tmp_path, content, *options)[1:]))[-21:-1])
+
+    seen = set()
     for save in SAVED_FORMS:
         (tmp_path / "gains.csv").write_bytes(save("band,gain\n11,1.02\n"))
-        results.add(
-            tuple(run_table(tmp_path, save(PIXELS), "--calibration", tmp_path / "gains.csv")[1].split(",")[-20:])
-        )
-    assert len(results) == 1
-    assert tuple(run_table(tmp_path, PIXELS.encode())[1].split(",")[-20:]) not in results
+        seen.add(results(save(PIXELS), "--calibration", tmp_path / "gains.csv"))
+    assert len(seen) == 1
+    assert results(PIXELS.encode()) not in seen
 
 
 def test_text_stays_text_in_a_spreadsheet(tmp_path):

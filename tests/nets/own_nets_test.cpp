@@ -98,6 +98,6 @@ TEST(OwnNets, GetTheirSatellitesGainsUnlessToldOtherwise) {
     EXPECT_NEAR(gain({}), 0.974919, 1e-5);
     EXPECT_NEAR(gain({{"sensor", "olci-b"}}), 0.992215, 1e-5);
     EXPECT_NEAR(gain({{"calibration", "none"}}), 1, 1e-5);
-    EXPECT_NEAR(gain({{"nets", SWL_SOURCE_FOLDER "/nets/data/olci"}}), 1, 1e-5);
+    EXPECT_NEAR(gain({{"nets", SWL_SOURCE_FOLDER "/nets/data/olci"}}), 0.974919, 1e-5);
     EXPECT_NEAR(gain({{"calibration", write_text(scratch("gains.csv"), "band,gain\n3,1.02\n")}}), 1.02, 1e-5);
 }

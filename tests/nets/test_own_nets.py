@@ -4,7 +4,7 @@ import numpy as np
 import pandas
 import pytest
 import xarray
-from checks import median, present, share
+from checks import share, median, present, share
 from conftest import process, reference, run_pixels
 
 WATER, OUT_OF_SCOPE = 2, 8
@@ -73,6 +73,7 @@ def test_the_cadiz_glint_does_not_show(tmp_path):
     assert median(offshore.rhotoa_13) > 0.1
     assert median(offshore.rhow_5) < 0.015
     assert median(offshore.rhow_13) < 0.001
+    assert share(abs(offshore.rhow_5 / median(offshore.rhow_5) - 1) < 0.6) > 0.95
     assert abs(leak) < 0.1
 
 

@@ -8,6 +8,7 @@ NAME = "MER_RR__1PNPDE20060716_100000_000000062049_00280_22880_0000.N1"
 START, STOP = "16-JUL-2006 10:00:00.000000", "16-JUL-2006 10:00:05.632000"
 FLUX = np.array([1660, 1820, 1870, 1870, 1745, 1600, 1483, 1425, 1363, 1226, 1215, 1140, 928, 900, 867], "f4")
 SCALES = np.linspace(0.008, 0.003, 15, dtype="f4")
+WAVELENGTHS_NM = [412.7, 442.6, 489.9, 509.8, 559.7, 619.6, 664.6, 680.8, 708.3, 753.4, 761.5, 778.4, 864.9, 884.9, 900]
 SEA = [0.17, 0.135, 0.1, 0.088, 0.062, 0.042, 0.035, 0.033, 0.028, 0.025, 0.009, 0.023, 0.018, 0.017, 0.012]
 CLOUD = [0.5] * 10 + [0.18, 0.5, 0.5, 0.5, 0.4]
 LAND = [0.17, 0.14, 0.11, 0.1, 0.1, 0.08, 0.07, 0.07, 0.15, 0.3, 0.085, 0.31, 0.33, 0.33, 0.25]
@@ -53,7 +54,7 @@ def make_scene(columns=65, rows=33):
     return scene, ties
 
 
-def write_n1(path, scene, ties):
+def write_n1(path, scene, ties, wavelengths_nm=WAVELENGTHS_NM):
     rows, columns = scene["l1_flags"].shape
 
     def records(*arrays):
@@ -70,8 +71,13 @@ def write_n1(path, scene, ties):
         **{f"Radiance MDS({band})": ("M", records(scene[f"radiance_{band}"].astype(">u2"))) for band in range(1, 16)},
         "Flags MDS(16)": ("M", records(scene["l1_flags"], scene["detector_index"].astype(">i2"))),
     }
+    if "altitude" in scene:
+        sets["Corrected Longitude MDS(17)"] = ("M", records(np.round(scene["corr_longitude"] * 1e6).astype(">i4")))
+        sets["Corrected Latitude MDS(18)"] = ("M", records(np.round(scene["corr_latitude"] * 1e6).astype(">i4")))
+        sets["Altitude MDS(19)"] = ("M", records(scene["altitude"].astype(">i2")))
     specific = (
         f'SPH_DESCRIPTOR="MER_RR__1P SPECIFIC HEADER  "\nFIRST_LINE_TIME="{START}"\nLAST_LINE_TIME="{STOP}"\n'
+        f"BAND_WAVELEN={''.join(f'{round(nm * 1000):+011}' for nm in wavelengths_nm)}<10-3nm>\n"
         f"LINE_LENGTH={columns:+06}<samples>\nLINES_PER_TIE_PT={TIE_STEP:+04}\nSAMPLES_PER_TIE_PT={TIE_STEP:+04}\n"
     )
     specific_bytes = len(specific) + 280 * len(sets)

@@ -226,7 +226,7 @@ SWL_PIXEL void swl_store_red_edge(const swl_pixels *px, swl_mask solved, const s
     const swl_real vapour = swl_max(SWL_LEAST_VAPOUR_TRANSMITTANCE,
                                     0.3832989f + ratio * (1.6527957f + ratio * (-1.5635101f + ratio * 0.5311913f)));
     const swl_real seen =
-        px->scene->water_gain[band] * swl_without_ozone(px, band, swl_slant_ozone_atm_cm(px)) / vapour;
+        px->scene->aerosol_gain[band] * swl_without_ozone(px, band, swl_slant_ozone_atm_cm(px)) / vapour;
     rayleigh = swl_at_detector(rayleigh, SWL_RED_EDGE_NM, swl_wavelength_nm(px, band));
     swl_store(px, SWL_RHORAY + band, solved, rayleigh);
     swl_store(px, SWL_RHOAER + band, solved & swl_is_usable(px, band),
@@ -248,7 +248,7 @@ SWL_PIXEL void swl_isolate_aerosol(const swl_pixels *px, swl_mask solved, const 
     swl_fetch_constants(&scene->grids[SWL_GRID_AEROSOL_SPECTRA], 2 * scene->aerosol_family.maritime + 1, constants);
     const swl_real beam_share = constants[SWL_BEAM_SHARE % 4];
     SWL_EACH (i, SWL_AEROSOL_BANDS) {
-        swl_real seen = scene->water_gain[bands[i]] * swl_without_ozone(px, bands[i], ozone);
+        swl_real seen = scene->aerosol_gain[bands[i]] * swl_without_ozone(px, bands[i], ozone);
         if (i == SWL_SHORT && scene->roles.o2_share_of_window > 0.0f)
             seen = swl_window_without_o2(px, swl_without_ozone(px, scene->roles.window_below, ozone), seen);
         nm[i] = swl_wavelength_nm(px, bands[i]);

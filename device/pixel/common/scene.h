@@ -49,7 +49,9 @@ typedef struct swl_scene {
     int list_classes[SWL_LISTS]; /* bit c puts pixels of class c on the list; 0 if it is not run */
     bool makes_diagnostics, has_o2_bands, corrects_smile;
     swl_band_set water_bands;
-    float water_gain[SWL_MAX_BANDS];
+    float water_gain[SWL_MAX_BANDS], aerosol_gain[SWL_MAX_BANDS];
+    bool expects_forecast;         /* of temperatures, so that a pixel without one is flagged */
+    bool assumed_calibration;      /* for all pixels; an unknown detector adds its own */
     float water_celsius, salinity; /* where the input has none */
 } swl_scene;
 

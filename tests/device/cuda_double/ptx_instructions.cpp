@@ -146,6 +146,7 @@ Table make_table() {
     Table table;
     add_real(table);
     add_any<uint8_t>(table, "u8");
+    add_any<int8_t>(table, "s8");
     add_whole<int16_t>(table, "s16");
     add_whole<int32_t>(table, "s32");
     add_whole<int64_t>(table, "s64");
