@@ -2,12 +2,11 @@
 
 import h5py
 import numpy as np
-import pandas
 import pytest
-from parasol_files import VIEWS, write_parasol
 from checks import assert_close, assert_same, assert_same_images, known_miss, median, present, share
 from conftest import SCENES, assert_follows_cf, process, reference, run, run_pixels
 from numpy.lib.stride_tricks import sliding_window_view
+from parasol_files import VIEWS, write_parasol
 
 HIGH_GLINT, PATCHY = 8, 16384
 

@@ -17,5 +17,5 @@ TEST(Fuzz, SeedsPassAndFindingsDoNoHarm) {
             EXPECT_TRUE(accepted || !file.path().filename().string().starts_with("seed")) << file;
             files++;
         }
-    EXPECT_GE(files, 9U);
+    EXPECT_GE(files, 18U);
 }

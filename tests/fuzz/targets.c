@@ -4,9 +4,11 @@
 #include "grid_codec.h"
 #include "net.h"
 #include "open_swath.h"
+#include "options.h"
 #include "pixel_csv.h"
 #include "pixel_source.h"
 #include "stations.h"
+#include "zarr_raster.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -66,6 +68,37 @@ static bool try_dimap(swl_arena *arena, const char *folder, const uint8_t *bytes
     return try_swath(arena, save(folder, "a.dim", bytes, length).text);
 }
 
+/* The store's attributes, an array's metadata and its first chunk, with a zero byte after each of the first two. */
+static bool try_zarr(swl_arena *arena, const char *folder, const uint8_t *bytes, size_t size) {
+    const size_t root = strnlen((const char *)bytes, size), start = SWL_MIN(root + 1, size),
+                 length = strnlen((const char *)bytes + start, size - start), rest = SWL_MIN(start + length + 1, size);
+    const bool is_version_3 = memmem(bytes + start, length, "codecs", 6) != NULL;
+    const swl_path store = swl_path_format("%s/%s", folder, is_version_3 ? "v3.zarr" : "v2.zarr"),
+                   array = swl_path_format("%s/array", store.text);
+    mkdir(store.text, 0700);
+    mkdir(array.text, 0700);
+    save(store.text, ".zgroup", bytes, 0);
+    save(store.text, ".zattrs", bytes, root);
+    save(array.text, is_version_3 ? "zarr.json" : ".zarray", bytes + start, length);
+    save(array.text, is_version_3 ? "c.0.0" : "0.0.0", bytes + rest, size - rest);
+    try_swath(arena, store.text);
+    atomic_bool has_gaps = false;
+    swl_raster *raster = NULL;
+    double *values;
+    const bool accepted =
+        swl_zarr_raster(NULL, array.text, 0, &has_gaps, &raster, NULL) == SWL_OK &&
+        swl_raster_values(arena, raster, (swl_region){0, 0, SWL_MIN(raster->columns, 3), 1}, &values, NULL) == SWL_OK;
+    swl_raster_close(raster);
+    return accepted && !has_gaps;
+}
+
+static bool try_settings(const char *path) {
+    swl_options *options = swl_options_create();
+    const bool accepted = swl_options_read(options, path, NULL) == SWL_OK;
+    swl_options_destroy(options);
+    return accepted;
+}
+
 static bool try_table(swl_arena *arena, const char *path) {
     swl_csv text;
     swl_table *pixels;
@@ -122,11 +155,15 @@ bool fuzz_one(const char *target, const char *folder, const uint8_t *bytes, size
         accepted = try_chunk(&arena, bytes, size);
     else if (strcmp(target, "dimap") == 0)
         accepted = try_dimap(&arena, folder, bytes, size);
-    else if (strcmp(target, "n1") == 0)
+    else if (strcmp(target, "zarr") == 0)
+        accepted = try_zarr(&arena, folder, bytes, size);
+    else if (strcmp(target, "settings") == 0)
+        accepted = try_settings(save(folder, "input", bytes, size).text);
+    else if (strcmp(target, "n1") == 0 || strcmp(target, "archive") == 0)
         accepted = try_swath(&arena, save(folder, "input", bytes, size).text);
     else if (strcmp(target, "table") == 0)
         accepted = try_table(&arena, save(folder, "input", bytes, size).text);
-    else if (strcmp(target, "aeronet") == 0)
+    else if (strcmp(target, "aeronet") == 0 || strcmp(target, "seabass") == 0)
         accepted = try_stations(save(folder, "input", bytes, size).text);
     else
         accepted = swl_net_read(&arena, save(folder, "input", bytes, size).text, &net, NULL) == SWL_OK;

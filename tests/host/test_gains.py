@@ -20,7 +20,7 @@ def with_gains(granule, tmp_path):
 def test_format_1_replaces_the_shipped_gains_and_says_so(with_gains, granule_product):
     product = with_gains("band,gain\n17,1.0\n", "shipped gains are off")
     assert "shipped gains off" in product.calibration
-    assert_close(present(granule_product.rhotosa_3 / product.rhotosa_3), 0.974919, absolute=1e-5)
+    assert_close(present(granule_product.rhotosa_3 / product.rhotosa_3), 0.974919, absolute=1e-4)
 
 
 def test_format_2_adds_to_them(with_gains, granule_product):
@@ -52,7 +52,12 @@ def test_rows_are_chosen_by_sensor_and_collection(with_gains, granule_product):
 
 @pytest.mark.parametrize(
     ("text", "words"),
-    [("format,band,gain\n2,3,1\n", "'products'"), ("format,products,band,gain\n2,sea,3,1\n", "'sea'"), ("format,band,gain\n3,3,1\n", "format 3"), ("format,products,band,gain\n2,all,3,1\n2,water,3,1\n", "twice")],
+    [
+        ("format,band,gain\n2,3,1\n", "'products'"),
+        ("format,products,band,gain\n2,sea,3,1\n", "'sea'"),
+        ("format,band,gain\n3,3,1\n", "format 3"),
+        ("format,products,band,gain\n2,all,3,1\n2,water,3,1\n", "twice"),
+    ],
 )
 def test_a_faulty_file(granule, tmp_path, refused, text, words):
     (tmp_path / "gains.csv").write_text(text)

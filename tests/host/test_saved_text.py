@@ -30,10 +30,14 @@ def test_settings(granule, tmp_path, text):
 
 def test_a_path_in_settings_is_found_beside_them(granule, tmp_path):
     (tmp_path / "job").mkdir()
-    (tmp_path / "job/settings.ini").write_bytes("calibration = gains.csv\nattribute = institution=Åbo\n".encode("cp1252"))
+    (tmp_path / "job/settings.ini").write_bytes(
+        "calibration = gains.csv\nattribute = institution=Åbo\n".encode("cp1252")
+    )
     for folder, said in (tmp_path / "job", False), (tmp_path, True):
         (folder / "gains.csv").write_text("format,products,band,gain\n2,all,3,1\n")
-        finished = run("process", granule, "--settings", "job/settings.ini", "-o", "out.nc", "--overwrite", cwd=tmp_path)
+        finished = run(
+            "process", granule, "--settings", "job/settings.ini", "-o", "out.nc", "--overwrite", cwd=tmp_path
+        )
         assert finished.returncode == 0, finished.stderr
         assert ("from the working folder" in finished.stderr) == said
     assert "Åbo".encode() in (tmp_path / "out.nc").read_bytes()
@@ -46,7 +50,14 @@ def pixel(tmp_path, names, cells, units=""):
 
 @pytest.mark.parametrize(
     ("name", "cell", "unit"),
-    [("Pressure (hPa)", "1021", ""), ("pressure [Pa]", "102100", ""), ("pressure", '"1,021.0"', ""), ("pressure", '"1,021"', ""), ("pressure", "1 021", ""), ("pressure", "102.1", "kPa")],
+    [
+        ("Pressure (hPa)", "1021", ""),
+        ("pressure [Pa]", "102100", ""),
+        ("pressure", '"1,021.0"', ""),
+        ("pressure", '"1,021"', ""),
+        ("pressure", "1 021", ""),
+        ("pressure", "102.1", "kPa"),
+    ],
 )
 def test_a_pixels_pressure(tmp_path, name, cell, unit):
     assert_close(pixel(tmp_path, name, cell, unit).surface_pressure, [1021], absolute=1e-3)
@@ -59,7 +70,9 @@ def test_a_unit_that_cannot_be_converted(tmp_path, refused):
 
 def test_a_table_tells_its_defaults_and_unused_columns(tmp_path):
     results = pixel(tmp_path, "altitude,elevation,ozone", "1351,1351,300")
-    said = run("pixels", tmp_path / "in.csv", "--sensor", "meris-rr", "--as", "cloud", "-o", tmp_path / "out.csv").stderr
+    said = run(
+        "pixels", tmp_path / "in.csv", "--sensor", "meris-rr", "--as", "cloud", "-o", tmp_path / "out.csv"
+    ).stderr
     for words in "pressure (1013.25 hPa)", "altitude is not used", "only copied: elevation":
         assert said.count(words) == results.assumptions[0].count(words) == 1
     assert "ozone" not in said
@@ -81,7 +94,17 @@ def sea(granule, tmp_path_factory):
 def pairs(sea, tmp_path):
     def of(text, *words, encoding="utf-8", products=()):
         (tmp_path / "stations").write_bytes(text.replace("LAT", sea[1]).replace("LON", sea[2]).encode(encoding))
-        finished = run("matchup", tmp_path / "stations", sea[0], *products, "-o", tmp_path / "pairs.csv", "--minutes", 180, "--overwrite")
+        finished = run(
+            "matchup",
+            tmp_path / "stations",
+            sea[0],
+            *products,
+            "-o",
+            tmp_path / "pairs.csv",
+            "--minutes",
+            180,
+            "--overwrite",
+        )
         assert finished.returncode == 0, finished.stderr
         found = pandas.read_csv(tmp_path / "pairs.csv")
         assert all(finished.stderr.count(word) == found.assumptions[0].count(word) == 1 for word in words)
@@ -90,21 +113,30 @@ def pairs(sea, tmp_path):
     return of
 
 
-@pytest.mark.parametrize("time", ["1 June 2021 10:10", "01.06.2021 10:10:00", '"Jun 1, 2021 10:10 AM"', "20210601 10:10", "2021-06-01T12:10+02:00"])
+@pytest.mark.parametrize(
+    "time",
+    ["1 June 2021 10:10", "01.06.2021 10:10:00", '"Jun 1, 2021 10:10 AM"', "20210601 10:10", "2021-06-01T12:10+02:00"],
+)
 def test_times(pairs, time):
     assert_close(pairs(f"time,latitude,longitude,chl\n{time},LAT,LON,2\n").minutes_apart, [10], absolute=0.1)
 
 
-@pytest.mark.parametrize(("name", "time"), [("time", "01/06/2021 10:10"), ("time", "31.06.2021 10:10"), ("time (CEST)", "2021-06-01 12:10")])
+@pytest.mark.parametrize(
+    ("name", "time"), [("time", "01/06/2021 10:10"), ("time", "31.06.2021 10:10"), ("time (CEST)", "2021-06-01 12:10")]
+)
 def test_times_that_are_unclear_or_impossible(sea, tmp_path, refused, name, time):
     (tmp_path / "stations").write_text(f"{name},latitude,longitude,chl\n{time},1,1,2\n")
     refused(["matchup", tmp_path / "stations", sea[0]], "stations", f"'{name}'")
 
 
 def test_a_station_table_with_units_gaps_and_a_code_page(pairs):
-    text = "site,time,latitude,longitude,chl,Aot 865,secchi\n,UTC,deg,deg,mg/L,,m\nÖstergarn €,2021-06-01 10:10,LAT,LON,0.002,0.1,5\nNo fix,2021-06-01 10:20,,,1,1,1\n"
+    text = "site,time,latitude,longitude,chl,Aot 865,secchi\n,UTC,deg,deg,mg/L,,m\n"
+    text += "Östergarn €,2021-06-01 10:10,LAT,LON,0.002,0.1,5\nNo fix,2021-06-01 10:20,,,1,1,1\n"
     found = pairs(text, "Windows-1252", "line 4", "not used: secchi", "from mg/L", encoding="cp1252")
-    assert found[["site", "quantity", "station"]].values.tolist() == [["Östergarn €", "chl", 2], ["Östergarn €", "aot_865", 0.1]]
+    assert found[["site", "quantity", "station"]].values.tolist() == [
+        ["Östergarn €", "chl", 2],
+        ["Östergarn €", "aot_865", 0.1],
+    ]
 
 
 def test_joined_aeronet_files_count_each_record_once(pairs):
@@ -125,10 +157,13 @@ def test_daily_means_and_web_pages_are_named(pairs, sea, tmp_path, refused):
 @pytest.mark.parametrize(
     "body",
     [
-        "/delimiter=comma\n/fields=date,time,lat,lon,depth,chl,Rrs560\n/units=yyyymmdd,hh:mm:ss,degrees,degrees,m,mg/m^3,1/sr\n/end_header\n"
+        "/delimiter=comma\n/fields=date,time,lat,lon,depth,chl,Rrs560\n"
+        "/units=yyyymmdd,hh:mm:ss,degrees,degrees,m,mg/m^3,1/sr\n/end_header\n"
         "20210601,10:10:00,LAT,LON,1,2,0.001\n20210601,10:11:00,LAT,LON,50,9,-9\n20210601,10:12:00,LAT,LON,1,-9,-9\n",
-        "/delimiter=space\n/north_latitude=LAT[DEG]\n/south_latitude=LAT[DEG]\n/east_longitude=LON[DEG]\n/west_longitude=LON[DEG]\n! a note\n"
-        "/fields=year,month,day,hour,minute,Tot_Chl_a,Rrs556,Rrs560.2\n/units=yyyy,mo,dd,hh,mn,ug/L,1/sr,1/sr\n/end_header\n 2021  6 1 10 10 2 0.005 0.001\n",
+        "/delimiter=space\n/north_latitude=LAT[DEG]\n/south_latitude=LAT[DEG]\n"
+        "/east_longitude=LON[DEG]\n/west_longitude=LON[DEG]\n! a note\n"
+        "/fields=year,month,day,hour,minute,Tot_Chl_a,Rrs556,Rrs560.2\n"
+        "/units=yyyy,mo,dd,hh,mn,ug/L,1/sr,1/sr\n/end_header\n 2021  6 1 10 10 2 0.005 0.001\n",
     ],
 )
 def test_seabass(pairs, body):
@@ -140,5 +175,7 @@ def test_seabass(pairs, body):
 def test_one_pair_for_each_pixel_and_overpass(pairs, sea, tmp_path):
     ferry = "".join(f"2021-06-01 10:{i:02},{float(sea[1]) + i * 1e-6:.7f},LON,{i}\n" for i in range(41))
     (tmp_path / "again.nc").write_bytes(sea[0].read_bytes())
-    found = pairs("time,latitude,longitude,chl\n" + ferry, "one overpass", "one pixel", products=[tmp_path / "again.nc"])
+    found = pairs(
+        "time,latitude,longitude,chl\n" + ferry, "one overpass", "one pixel", products=[tmp_path / "again.nc"]
+    )
     assert found[["station_records", "station"]].values.tolist() == [[41, 20]]

@@ -23,8 +23,21 @@ def incoming(granule, tmp_path):
 
 @contextlib.contextmanager
 def watching(incoming, *options, stdout=subprocess.PIPE):
-    command = [PROGRAM, "watch", incoming, "-o", incoming.with_name("out"), "--settle", 0.05, "--device", "cpu", *options]
-    with subprocess.Popen(list(map(str, command)), stdout=stdout, stderr=subprocess.PIPE, text=True, errors="replace") as watcher:
+    command = [
+        PROGRAM,
+        "watch",
+        incoming,
+        "-o",
+        incoming.with_name("out"),
+        "--settle",
+        0.05,
+        "--device",
+        "cpu",
+        *options,
+    ]
+    with subprocess.Popen(
+        list(map(str, command)), stdout=stdout, stderr=subprocess.PIPE, text=True, errors="replace"
+    ) as watcher:
         try:
             yield watcher
         finally:
@@ -41,7 +54,9 @@ def busy_worker(watcher, output):
 
 
 @pytest.mark.parametrize("command", ["watch", "batch"])
-@pytest.mark.parametrize("option", ["--nets", "--calibration", "--albedo-map", "--cloud-types", "--variables", "--parameters", "data"])
+@pytest.mark.parametrize(
+    "option", ["--nets", "--calibration", "--albedo-map", "--cloud-types", "--variables", "--parameters", "data"]
+)
 def test_faulty_settings_stop_it_before_it_starts(incoming, tmp_path, command, option):
     faulty = [] if option == "data" else [option, "nope=1" if option == "--parameters" else "nope"]
     environment = os.environ | ({"SWATHLIGHT_DATA": "nope"} if option == "data" else {})
@@ -188,6 +203,10 @@ def test_nothing_hangs_under_a_low_memory_limit(granule, tmp_path, megabytes):
             resource.setrlimit(resource.RLIMIT_AS, (megabytes << 20, megabytes << 20))
 
     assert run("--version", preexec_fn=limit, timeout=100).returncode == 0
-    for command in ["process", granule, "-o", "a.nc"], ["batch", granule, "-o", "b"], ["simulate", "--size", "33,4", "-o", "c"]:
+    for command in (
+        ["process", granule, "-o", "a.nc"],
+        ["batch", granule, "-o", "b"],
+        ["simulate", "--size", "33,4", "-o", "c"],
+    ):
         finished = run(*command, cwd=tmp_path, preexec_fn=limit, timeout=100)
         assert finished.returncode == 0 or (finished.returncode == 1 and finished.stderr.startswith("swathlight: "))

@@ -7,7 +7,7 @@ import netCDF4
 import numpy as np
 import pandas
 import pytest
-from checks import median, assert_close, present
+from checks import assert_close, median, present
 from conftest import SAVED_FORMS, process, reference, run, run_pixels
 
 SCREENED = [8, 16, 8192, 16384]
@@ -128,7 +128,9 @@ def assert_a_planted_gain_is_found(plain, column, tmp_path):
         aerosol.append(median(present(results.rhoaer_13)))
     assert gains[0] / gains[1] == pytest.approx(1.03, abs=0.004)
     assert aerosol[1] == pytest.approx(aerosol[0], rel=0.01)
-    assert (tmp_path / "gains.csv").read_text().startswith("format,sensor,products,band,gain\n2,meris,water aerosol,13,")
+    assert (
+        (tmp_path / "gains.csv").read_text().startswith("format,sensor,products,band,gain\n2,meris,water aerosol,13,")
+    )
 
 
 def test_calibrate_finds_a_planted_gain_and_writes_a_file_that_undoes_it(tmp_path):

@@ -4,7 +4,7 @@ import numpy as np
 import pandas
 import pytest
 import xarray
-from checks import share, median, present, share
+from checks import median, present, share
 from conftest import process, reference, run_pixels
 
 WATER, OUT_OF_SCOPE = 2, 8
