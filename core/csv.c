@@ -161,7 +161,7 @@ static bool is_row_of_units(char *const *cells, size_t count) {
         if (strcmp(cell, "1") != 0 && strncmp(cell, "1/", 2) != 0 &&
             (isdigit((unsigned char)*cell) || swl_parse_number(cell, &number)))
             return false;
-        has_unit |= swl_is_unit(cell);
+        has_unit |= swl_is_unit(cell) || strcmp(cell, "-") == 0;
     }
     return has_unit;
 }
@@ -210,7 +210,9 @@ static swl_status read_rows(swl_arena *arena, scanner *s, const char *keys, cons
                                  table->columns);
         const bool gives_units = table->rows == 0 && *keys && is_row_of_units(row, cells);
         for (size_t c = 0; c < cells && gives_units; c++)
-            table->units[c] = *row[c] ? row[c] : table->units[c];
+            table->units[c] = *row[c] && strcmp(row[c], "-") != 0 ? row[c] : table->units[c];
+        if (gives_units)
+            swl_note(table->notes, "line %zu was read as a row of units", line);
         table->rows += !gives_units;
     }
     return SWL_OK;

@@ -7,10 +7,13 @@ enum { SETTINGS_FORMAT = 1, LIMIT_BYTES = 1 << 20 };
 
 /* In place. */
 static char *trim(char *text) {
-    text += strspn(text, " \t");
+    static const char no_break_space[] = "\xc2\xa0";
+    for (text += strspn(text, " \t"); strncmp(text, no_break_space, 2) == 0;)
+        text += 2 + strspn(text + 2, " \t");
     size_t length = strlen(text);
-    while (length > 0 && strchr(" \t", text[length - 1]))
-        length--;
+    while (length > 0 &&
+           (strchr(" \t", text[length - 1]) || (length > 1 && strncmp(text + length - 2, no_break_space, 2) == 0)))
+        length -= text[length - 1] == no_break_space[1] ? 2 : 1;
     text[length] = '\0';
     return text;
 }

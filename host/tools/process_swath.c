@@ -119,13 +119,14 @@ swl_status swl_process_swath(const char *input, const char *output, const swl_op
     swath_run run = {0};
     swl_report summary = {0};
     swl_status status = process(&run, input, output, swl_options_or_defaults(options), &summary, error);
+    const bool has_run = status == SWL_OK;
     status = swl_chunk_writer_close(run.writer, status, error);
-    if (status == SWL_OK)
+    if (has_run && status == SWL_OK)
         status = record_run(&run, summary.device, error);
     /* The product goes last, so that it exists only if everything succeeded. */
     status = swl_pending_end(&run.picture_file, status, error);
     status = swl_pending_end(&run.product_file, status, error);
-    if (status == SWL_OK)
+    if (has_run && status == SWL_OK)
         swl_tell_notes(run.plan->options, run.plan->source->name.text, &run.plan->source->notes);
     swl_plan_destroy(run.plan);
     return swl_report_deliver(summary, start, swl_public_status(options, status), report);

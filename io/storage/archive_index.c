@@ -37,7 +37,7 @@ static swl_path plain_name(const char *name) {
 }
 
 static swl_status add_member(swl_archive *a, const char *name, size_t size, size_t place, swl_error *error) {
-    const swl_path plain = plain_name(name ? name : "");
+    const swl_path plain = plain_name(name);
     if (!*plain.text || strchr("/\\", name[strlen(name) - 1]))
         return SWL_OK;
     if (a->count == MOST_MEMBERS || strlen(plain.text) >= MOST_NAME_BYTES)
@@ -63,7 +63,7 @@ static swl_status list_zip(swl_archive *a, swl_error *error) {
     }
     zip_stat_t about;
     for (zip_int64_t i = 0; i < zip_get_num_entries(a->zip, 0); i++)
-        if (zip_stat_index(a->zip, (zip_uint64_t)i, ZIP_FL_ENC_RAW, &about) == 0)
+        if (zip_stat_index(a->zip, (zip_uint64_t)i, ZIP_FL_ENC_RAW, &about) == 0 && about.name)
             SWL_TRY(add_member(a, about.name, about.size, about.index, error));
     return SWL_OK;
 }
@@ -89,14 +89,15 @@ static swl_status list_tar(swl_archive *a, swl_error *error) {
     swl_status status = SWL_OK;
     while (reader && status == SWL_OK && has_header(code = archive_read_next_header(reader, &entry))) {
         const size_t offset = (size_t)archive_filter_bytes(reader, 0), size = (size_t)archive_entry_size(entry);
-        if (archive_entry_filetype(entry) != AE_IFREG || archive_entry_hardlink(entry))
+        const char *name = archive_entry_pathname(entry);
+        if (archive_entry_filetype(entry) != AE_IFREG || archive_entry_hardlink(entry) || !name)
             continue;
         if (archive_entry_sparse_count(entry) > 0)
             status = SWL_BAD_INPUT(error, "%s: holds a sparse file; unpack it first", a->path.text);
         else if (offset > a->bytes.size || size > a->bytes.size - offset)
             break;
         else
-            status = add_member(a, archive_entry_pathname(entry), size, offset, error);
+            status = add_member(a, name, size, offset, error);
     }
     archive_read_free(reader);
     return status != SWL_OK || code == ARCHIVE_EOF

@@ -1,7 +1,6 @@
 #include "netcdf_file.h"
 
 #include "hdf5_chunks.h"
-#include "hdf5_image.h"
 #include "netcdf_access.h"
 
 #include <math.h>
@@ -70,9 +69,21 @@ static size_t classic_bytes(int file, size_t offset_bytes) {
     return total;
 }
 
+/* The file that netCDF has just opened in memory, if that is the one more than `files_before`. Opening the image anew
+ * would cost half a megabyte for each file. */
+static hid_t reopen_newest(ssize_t files_before) {
+    const ssize_t count = H5Fget_obj_count(H5F_OBJ_ALL, H5F_OBJ_FILE);
+    hid_t *files = count == files_before + 1 ? calloc((size_t)count, sizeof *files) : NULL, newest = H5I_INVALID_HID;
+    for (ssize_t i = files ? H5Fget_obj_ids(H5F_OBJ_ALL, H5F_OBJ_FILE, (size_t)count, files) : 0; i-- > 0;)
+        newest = SWL_MAX(newest, files[i]);
+    free(files);
+    return newest < 0 ? newest : H5Freopen(newest);
+}
+
 static swl_status open_locked(swl_netcdf_file *file, swl_error *error) {
     void *bytes = file->mapping.bytes;
     const size_t size = file->mapping.size;
+    const ssize_t files_before = bytes ? H5Fget_obj_count(H5F_OBJ_ALL, H5F_OBJ_FILE) : 0;
     struct stat about = {.st_size = (off_t)size};
     if (!bytes)
         SWL_TRY(swl_netcdf_open(file->path.text, &file->id, error));
@@ -81,7 +92,7 @@ static swl_status open_locked(swl_netcdf_file *file, swl_error *error) {
     int format = 0;
     nc_inq_format(file->id, &format);
     if (format == NC_FORMAT_NETCDF4 || format == NC_FORMAT_NETCDF4_CLASSIC)
-        file->hdf5 = bytes ? swl_hdf5_open_image(bytes, size) : H5Fopen(file->path.text, H5F_ACC_RDONLY, H5P_DEFAULT);
+        file->hdf5 = bytes ? reopen_newest(files_before) : H5Fopen(file->path.text, H5F_ACC_RDONLY, H5P_DEFAULT);
     else if ((!bytes && stat(file->path.text, &about) != 0) ||
              (size_t)about.st_size < classic_bytes(file->id, format == NC_FORMAT_CLASSIC ? 4 : 8))
         return SWL_BAD_INPUT(error, "%s: the file is cut short", file->path.text);

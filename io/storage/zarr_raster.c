@@ -25,9 +25,9 @@ static swl_path chunk_path(const zarr_raster *z, const size_t origin[3]) {
     const swl_zarr_array *array = &z->array;
     const size_t index[3] = {z->component / array->chunk[0], origin[0] / array->chunk[1], origin[1] / array->chunk[2]};
     swl_path key = swl_path_format("%s", array->has_key_prefix ? "c" : "");
-    for (int i = 0; i < array->rank; i++)
-        key =
-            swl_path_format("%s%.*s%zu", key.text, *key.text != '\0', &array->separator, index[i + (array->rank < 3)]);
+    const int first = array->rank < 3;
+    for (int axis = first; axis < first + array->rank && axis < 3; axis++)
+        key = swl_path_format("%s%.*s%zu", key.text, *key.text != '\0', &array->separator, index[axis]);
     return swl_path_format("%s/%s", z->folder.text, key.text);
 }
 

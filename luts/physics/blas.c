@@ -21,9 +21,10 @@ swl_status swl_blas_load(swl_blas *blas, swl_error *error) {
     return SWL_BAD_INPUT(error, "cannot load OpenBLAS and LAPACKE: %s", dlerror());
 }
 
-static bool is_limited(int resource) {
-    struct rlimit limit;
-    return getrlimit(resource, &limit) == 0 && limit.rlim_cur != RLIM_INFINITY;
+static bool is_memory_limited(void) {
+    struct rlimit space, data;
+    return getrlimit(RLIMIT_AS, &space) == 0 && getrlimit(RLIMIT_DATA, &data) == 0 &&
+           (space.rlim_cur != RLIM_INFINITY || data.rlim_cur != RLIM_INFINITY);
 }
 
 static bool has_room_for_buffer(void) {
@@ -35,8 +36,7 @@ swl_status swl_blas_prepare(size_t threads, swl_error *error) {
     void *(*take)(int), (*give_back)(void *), *buffers[MOST_BUFFERS];
     SWL_TRY(swl_blas_load(&(swl_blas){0}, error));
     void *openblas = swl_open_library("libopenblas.so.0", SWL_OPENBLAS_FOLDER);
-    if ((!is_limited(RLIMIT_AS) && !is_limited(RLIMIT_DATA)) ||
-        !swl_find_function(openblas, "blas_memory_alloc", &take) ||
+    if (!is_memory_limited() || !swl_find_function(openblas, "blas_memory_alloc", &take) ||
         !swl_find_function(openblas, "blas_memory_free", &give_back))
         return SWL_OK;
     const size_t wanted = SWL_MIN(threads, (size_t)MOST_BUFFERS);

@@ -19,7 +19,7 @@ AERONET = (
         "products = cloud,water  # for the lake\nsmile = off ; as SNAP\n",
         "FORMAT = 1\nProducts = Cloud,Water\nSmile = False\n",
         "; note\n[processing]\nproducts = 'cloud,water' # quoted\n\n[more]\n--smile = no",
-        "products = cloud,water\rsmile = off\r",
+        "products = cloud,water\rsmile\u00a0=\u00a0off\r",
     ],
 )
 def test_settings(granule, tmp_path, text):
