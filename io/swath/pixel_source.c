@@ -8,6 +8,7 @@
 #include <limits.h>
 #include <math.h>
 #include <string.h>
+#include <strings.h>
 
 enum { IMAGE_COLUMNS = 256, HIGHEST_GEOID_M = 90 };
 
@@ -96,11 +97,27 @@ static void note_defaults(pixel_source *s) {
     if (*taken.text)
         swl_note(&s->base.notes, "defaults assumed for %s", taken.text);
     for (size_t row = 0; row < s->table->rows; row++)
+        if (value_at(given[SWL_COLUMN_PRESSURE], row) < SWL_LEAST_REAL_SEA_LEVEL_HPA) {
+            swl_note(&s->base.notes, "pressure under %d hPa was taken as given, though it should be that at sea level",
+                     SWL_LEAST_REAL_SEA_LEVEL_HPA);
+            break;
+        }
+    for (size_t row = 0; row < s->table->rows; row++)
         if (value_at(given[SWL_COLUMN_OZONE], row) < SWL_LEAST_REAL_OZONE_DU) {
             swl_note(&s->base.notes, "ozone under %d DU was taken as given, though only a simulation can have it",
                      SWL_LEAST_REAL_OZONE_DU);
             break;
         }
+}
+
+/* Those of a file are noted as it is read, so these are of a table in memory. */
+static void note_unknown_columns(pixel_source *s) {
+    swl_name_list unknown = {""};
+    for (const swl_column *c = s->table->columns; c < s->table->columns + s->table->count; c++)
+        if (!swl_pixel_column_unit(c->name) && strcasecmp(c->name, "pixel") != 0)
+            swl_list_add(&unknown, "%.60s", c->name);
+    if (*unknown.text)
+        swl_note(&s->base.notes, "columns not used: %s", unknown.text);
 }
 
 static swl_status prepare(swl_source *source, swl_band_set bands, swl_region window, swl_error *error) {
@@ -127,6 +144,7 @@ static swl_status prepare(swl_source *source, swl_band_set bands, swl_region win
                                  place_of_cell(s->table, "ozone", row).text);
     }
     note_defaults(s);
+    note_unknown_columns(s);
     source->expects_forecast = s->level_kelvin[0] != NULL;
     source->detector_orbits = s->values[SWL_COLUMN_ORBIT];
     for (int band = 0; band < SWL_MAX_BANDS; band++) {

@@ -78,7 +78,8 @@ swl_status swl_detectors_create(swl_arena *arena, int count, swl_detectors *dete
 #define SWL_USUAL_PRESSURE_TEXT "1013.25 hPa"
 #define SWL_USUAL_OZONE_TEXT "330 DU for the water product, and none for the others"
 #define SWL_USUAL_WIND_TEXT "7 m/s"
-/* No column of ozone on Earth has been thinner. */
+/* Nothing on Earth has been lower. */
+#define SWL_LEAST_REAL_SEA_LEVEL_HPA 850
 #define SWL_LEAST_REAL_OZONE_DU 50
 
 /* The unit vector (east, north, up) toward a zenith angle and an azimuth. NaN unless the angles are possible. */

@@ -10,7 +10,7 @@ static const struct field {
     const char *name, *unit;
     double least, most;
     const char *stand_in;
-} FIELDS[] = {{"sea-level pressure", "hPa", 850, 1100, SWL_USUAL_PRESSURE_TEXT},
+} FIELDS[] = {{"sea-level pressure", "hPa", SWL_LEAST_REAL_SEA_LEVEL_HPA, 1100, SWL_USUAL_PRESSURE_TEXT},
               {"ozone", "DU", SWL_LEAST_REAL_OZONE_DU, 800, SWL_USUAL_OZONE_TEXT},
               {"wind", "m s-1", -70, 70, SWL_USUAL_WIND_TEXT},
               {"wind", "m s-1", -70, 70, SWL_USUAL_WIND_TEXT},

@@ -63,6 +63,12 @@ def test_a_pixels_pressure(tmp_path, name, cell, unit):
     assert_close(pixel(tmp_path, name, cell, unit).surface_pressure, [1021], absolute=1e-3)
 
 
+def test_values_that_only_a_simulation_can_have_are_told(tmp_path):
+    said = pixel(tmp_path, "pressure,ozone", "700,0").assumptions[0]
+    assert "pressure under 850" in said
+    assert "ozone under 50" in said
+
+
 def test_a_unit_that_cannot_be_converted(tmp_path, refused):
     (tmp_path / "in.csv").write_text(LAKE.format("pressure (m)", "", 1021))
     refused(["pixels", tmp_path / "in.csv", "--sensor", "meris-rr"], "in.csv", "'pressure (m)'", "unit")
