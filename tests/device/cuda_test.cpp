@@ -256,7 +256,8 @@ TEST_F(Cuda, SelftestPassesASoundDeviceOnly) {
 }
 
 TEST_F(Cuda, AutoTrustsAGpuOnlyAfterAShortTest) {
-    EXPECT_EQ(try_swath(small_granule(), on_the_gpu({{"device", "auto"}})).notices, "");
+    EXPECT_EQ(try_swath(small_granule(), on_the_gpu({{"device", "auto"}})).notices,
+              "granule.SEN3: the shipped gains are off: --calibration is none\n");
     cuda_double::reset({.fault = Fault::no_half_texel});
     EXPECT_TRUE(try_swath(small_granule(), on_the_gpu({{"device", "auto"}}))
                     .notices.starts_with("using the CPU (the GPU fails its self-test"));
