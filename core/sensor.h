@@ -17,13 +17,21 @@ typedef struct swl_band_roles {
     /* Where the lower window is a wide band that takes in the absorption band, which then stands as the upper one: the
      * share of the wide band's light that falls within it. Otherwise 0. */
     float o2_share_of_window;
+    int far_ice_absorption; /* 1020 nm; where there is none, as `ice_absorption` */
 } swl_band_roles;
+
+/* Shot noise at full resolution, as a share of the signal where reflectance times the sun's cosine is 1. It goes as the
+ * inverse root of that product. */
+typedef struct swl_o2_noise {
+    float bands[SWL_MAX_O2_BANDS], continuum;
+} swl_o2_noise;
 
 typedef struct swl_instrument {
     const char *name; /* as in the names of tables and in net sets */
     const char *label;
     int bands;
     swl_band_roles roles;
+    swl_o2_noise noise;
     bool has_cloud_tables;
     int numbers[SWL_MAX_BANDS];         /* where a user knows the bands by others than 1, 2, 3 ... */
     swl_band_set water_bands;           /* those that our own nets are trained for */
@@ -38,6 +46,8 @@ typedef struct swl_sensor {
     const swl_instrument *instrument;
     const char *marks[5]; /* one of these stands in the name or the type of its products */
     int detectors;
+    bool reduced_resolution;   /* always; OLCI's products say so themselves */
+    bool o2_scale_is_borrowed; /* or missing: none was set on its own scenes */
     /* Names its rows in the detector fits, the absorption scales and the gains. With none, its stated wavelengths are
      * used as they are. */
     const char *detector_model;

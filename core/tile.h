@@ -100,8 +100,9 @@ typedef enum swl_detector_property {
     SWL_DETECTOR_FLUX, /* solar; a gain divides it. Not positive where unknown. */
     SWL_DETECTOR_WAVELENGTH_NM,
     SWL_DETECTOR_WIDTH_NM,
-    SWL_DETECTOR_STRAY_LIGHT, /* share of the lower window's reflectance to add */
-    SWL_DETECTOR_EXTRA_O2,    /* measured over computed absorption, less 1 */
+    SWL_DETECTOR_STRAY_LIGHT,       /* share of the lower window's reflectance to add */
+    SWL_DETECTOR_EXTRA_O2,          /* measured over computed absorption, less 1 */
+    SWL_DETECTOR_POSITION_SIGMA_NM, /* the error of the wavelength */
     SWL_DETECTOR_PROPERTIES
 } swl_detector_property;
 

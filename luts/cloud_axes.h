@@ -20,6 +20,12 @@ typedef enum swl_cloud_grid {
     SWL_GRID_SINGLE,   /* (air mass): scattered once by the cloud; times (mu_sun + mu_view) / phase function */
     SWL_GRID_SURFACE,  /* (albedo, sun, view): touched a Lambertian surface; over the albedo */
     SWL_GRID_SEA,      /* (root of the azimuth, sun, view): touched a rough sea instead */
+    /* The same four for a water cloud in the usual haze and in a thick one, on fewer states, whose difference is the
+     * effect of aerosol; slab = (haze * HAZE_COT + cot) * TOP + top. */
+    SWL_GRID_HAZE_MULTIPLE,
+    SWL_GRID_HAZE_SINGLE,
+    SWL_GRID_HAZE_SURFACE,
+    SWL_GRID_HAZE_SEA,
     SWL_CLOUD_GRIDS
 } swl_cloud_grid;
 
@@ -41,7 +47,10 @@ enum {
     SWL_TOP_NODES = 6,
     SWL_DEPTH_NODES = 6,
     SWL_CLEAR_SLAB = SWL_CLOUD_MODELS * SWL_COT_NODES * SWL_TOP_NODES * SWL_DEPTH_NODES,
-    SWL_CLOUD_STATES
+    SWL_CLOUD_STATES,
+    SWL_HAZES = 2,
+    SWL_HAZE_COT_NODES = 6,
+    SWL_HAZE_STATES = SWL_HAZES * SWL_HAZE_COT_NODES * SWL_TOP_NODES
 };
 
 /* Band position, about the instrument's mean wavelength, and width, as a multiple of its mean width. */
@@ -69,6 +78,14 @@ enum {
 #define SWL_TOP_FIRST 0.08f
 #define SWL_TOP_STEP 0.183f
 /* Depth: the share of the air below the top that the cloud fills. Node j is at ((j + 1) / 6)^2. */
+
+/* The haze tables' aerosol at 765 nm, and their clouds: node j is this + (3^j - 1) / 2 thick, so that the first is
+ * clear sky. */
+#define SWL_USUAL_HAZE_AOT 0.0777f
+#define SWL_THICK_HAZE_AOT 0.4f
+#define SWL_HAZE_LEAST_COT 0.01f
+#define SWL_HAZE_LN_COT_STEP 1.0986123f
+#define SWL_HAZE_CLOUD_DEPTH 0.15f
 
 /* The continuum reflectance, and so the optical thickness, refer to this wavelength. */
 #define SWL_CLOUD_WAVELENGTH_NM 765.0f

@@ -25,6 +25,9 @@ AXIS(sea_azimuth, SWL_SEA_AZIMUTH_NODES, "degree", "relative azimuth, 0 on the g
      SWL_SEA_AZIMUTH_STEP_DEG *j *j);
 AXIS(albedo, SWL_ALBEDO_NODES, "1", "Lambertian albedo", 1 - powf(1 - SWL_ALBEDO_ROOT_STEP * j, 2));
 AXIS(cot, SWL_COT_NODES, "1", "cloud optical thickness at 765 nm", expf(SWL_LN_COT_FIRST + SWL_LN_COT_STEP * j));
+AXIS(haze_aot, SWL_HAZES, "1", "aerosol optical thickness at 765 nm", j > 0 ? SWL_THICK_HAZE_AOT : SWL_USUAL_HAZE_AOT);
+AXIS(haze_cot, SWL_HAZE_COT_NODES, "1", "cloud optical thickness at 765 nm",
+     SWL_HAZE_LEAST_COT + (expf(SWL_HAZE_LN_COT_STEP * j) - 1) / 2);
 AXIS(top, SWL_TOP_NODES, "1", "cloud-top pressure over surface pressure", SWL_TOP_FIRST + SWL_TOP_STEP * j);
 AXIS(depth, SWL_DEPTH_NODES, "1", "share of the air below the top that is cloud",
      powf((j + 1) / (float)SWL_DEPTH_NODES, 2));
@@ -149,6 +152,13 @@ static void describe_cloud(swl_plain_table *table, const swl_instrument *instrum
                            SWL_CLEAR_SLAB);
 }
 
+static void describe_haze(swl_plain_table *table, const swl_instrument *instrument) {
+    describe_contributions(
+        table, instrument, SWL_GRID_HAZE_MULTIPLE,
+        AXES(renamed(haze_aot_axis, "aot_765", SWL_HAZES), renamed(haze_cot_axis, "cot", SWL_HAZE_COT_NODES), top_axis),
+        vza_axis, albedo_axis, 0);
+}
+
 static void describe_plume(swl_plain_table *table, const swl_instrument *instrument) {
     const block phase = {&table->grids[SWL_GRID_PLUME_PHASE], AXES(scattering_angle_axis), AXES(plume_model_axis), 0,
                          1};
@@ -188,8 +198,10 @@ swl_status swl_plain_table_of(swl_arena *arena, const char *name, swl_plain_tabl
     static const struct {
         swl_grid_file (*file_of)(const swl_instrument *instrument, swl_grid *grids);
         void (*describe)(swl_plain_table *table, const swl_instrument *instrument);
-    } kinds[] = {
-        {swl_absorption_file, describe_absorption}, {swl_cloud_file, describe_cloud}, {swl_plume_file, describe_plume}};
+    } kinds[] = {{swl_absorption_file, describe_absorption},
+                 {swl_cloud_file, describe_cloud},
+                 {swl_haze_file, describe_haze},
+                 {swl_plume_file, describe_plume}};
     for (size_t i = 0; swl_sensor_at(i / SWL_COUNT(kinds)); i++) {
         const swl_instrument *instrument = swl_sensor_at(i / SWL_COUNT(kinds))->instrument;
         table->file = kinds[i % SWL_COUNT(kinds)].file_of(instrument, table->grids);

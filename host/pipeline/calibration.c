@@ -11,6 +11,10 @@
 #define SETTLED_ORBIT 20000.0
 /* Of the mean over detectors and bands. Real exports have up to 0.2 from their own. */
 #define MOST_MISFIT_NM 0.5
+/* The error of a band's position: after calibration; as stated, while it drifts; and the spread among all detectors. */
+#define CALIBRATED_SIGMA_NM 0.05f
+#define STATED_SIGMA_NM 0.15f
+#define UNKNOWN_SIGMA_NM 0.45f
 enum { FIRST_COLLECTION_WITH_DRIFT = 4, SCALES_FORMAT = 1 };
 
 typedef struct calibrator {
@@ -83,7 +87,16 @@ static swl_status complete_property(calibrator *c, swl_detector_property propert
         if (is_wavelength && !isnan(values[i]) && detector >= 0 && model_is_better && !isnan(orbit))
             c->replaced |= 1U << band;
         c->lacks_orbit |= detector >= 0 && model_is_better && isnan(orbit);
-        if (detector >= 0 && model.terms[0][0] && (isnan(values[i]) || (model_is_better && !isnan(orbit))))
+        const bool modelled =
+            detector >= 0 && model.terms[0][0] && (isnan(values[i]) || (model_is_better && !isnan(orbit)));
+        const bool follows_drift = modelled ? !model.terms[0][1] || !isnan(orbit) : !model_is_better && detector >= 0;
+        if (is_wavelength && instrument->has_cloud_tables)
+            swl_detector_row(&source->detectors, SWL_DETECTOR_POSITION_SIGMA_NM, band)[i] =
+                !c->corrects                    ? CALIBRATED_SIGMA_NM
+                : isnan(values[i]) && !modelled ? UNKNOWN_SIGMA_NM
+                : follows_drift                 ? CALIBRATED_SIGMA_NM
+                                                : STATED_SIGMA_NM;
+        if (modelled)
             values[i] = (float)model_at(&model, detector, orbit);
         else if (isnan(values[i]))
             values[i] = is_wavelength ? instrument->wavelength_nm[band] : instrument->width_nm[band];
@@ -257,4 +270,17 @@ void swl_settle_collection(swl_source *source, const swl_options *options) {
         swl_note(&source->notes,
                  "the collection is not stated, and was assumed to be before %03d; --collection settles it",
                  FIRST_COLLECTION_WITH_DRIFT);
+}
+
+bool swl_is_reduced(swl_source *source, const swl_options *options) {
+    const bool is_olci = source->sensor->instrument == swl_sensor_with("olci")->instrument;
+    const swl_resolution stated = is_olci                              ? source->resolution
+                                  : source->sensor->reduced_resolution ? SWL_REDUCED_RESOLUTION
+                                                                       : SWL_FULL_RESOLUTION;
+    if (stated == SWL_FULL_RESOLUTION && options->reduced_resolution)
+        swl_note(&source->notes, "--reduced-resolution was not used: the input is at full resolution");
+    /* For a table, full resolution is what the sensor's name means. */
+    if (stated == SWL_RESOLUTION_UNSTATED && !options->reduced_resolution && !source->is_table)
+        swl_note(&source->notes, "full resolution was assumed, as none is stated; --reduced-resolution changes that");
+    return stated ? stated == SWL_REDUCED_RESOLUTION : options->reduced_resolution;
 }

@@ -9,3 +9,5 @@ swl_status swl_calibrate(swl_source *source, swl_band_set bands, swl_band_set ke
                          const swl_options *options, swl_path *description, swl_error *error);
 /* Decides which collection an OLCI input is taken to be from. */
 void swl_settle_collection(swl_source *source, const swl_options *options);
+/* Whether a pixel is the mean of 4 x 4 at full resolution. */
+bool swl_is_reduced(swl_source *source, const swl_options *options);

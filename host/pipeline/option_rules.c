@@ -22,7 +22,7 @@ struct option {
     size_t offset;
     const char *takes;
     double least, most;
-    const char *choices[6];
+    const char *choices[7];
     const char *(*choice_at)(size_t index); /* in place of those; the names then follow `takes` */
 };
 
@@ -214,8 +214,8 @@ static const option OPTIONS[] = {
      .choices = {"standard", "continuous"}},
     {"bbox", parse_box, FIELD(box), .takes = "SOUTH,WEST,NORTH,EAST in degrees"},
     {"gpus", parse_gpus, FIELD(gpus), "all, or device numbers with commas between", .most = 30},
-    {"only", parse_word, FIELD(only), "detectors, absorption, cloud, aerosol or plume",
-     .choices = {"detectors", "absorption", "cloud", "aerosol", "plume"}},
+    {"only", parse_word, FIELD(only), "detectors, absorption, cloud, haze, aerosol or plume",
+     .choices = {"detectors", "absorption", "cloud", "haze", "aerosol", "plume"}},
     {"minutes", parse_real, FIELD(matchup_minutes), "a number from 0 to 1440", .most = 1440},
     {"whole-only", parse_switch, FIELD(whole_only), .takes = "on or off"},
     {"exact-status", parse_switch, FIELD(exact_status), .takes = "on or off"},
@@ -240,6 +240,8 @@ static const option OPTIONS[] = {
     {"overwrite", parse_switch, FIELD(overwrite), .takes = "on or off"},
     {"smile", parse_switch, FIELD(smile), .takes = "on or off"},
     {"temperature", parse_real, FIELD(water_celsius), "degrees Celsius from -2 to 40", .least = -2, .most = 40},
+    {"aot-765", parse_real, FIELD(aot_765), "an optical thickness from 0 to 1", .most = 1},
+    {"reduced-resolution", parse_switch, FIELD(reduced_resolution), .takes = "on or off"},
     {"salinity", parse_real, FIELD(salinity), "a number from 0 to 50", .most = 50},
     {"size", parse_size, 0, "COLUMNS,ROWS, with up to 65536 columns", .least = 1, .most = SWL_MAX_ROWS},
     {"parameters", parse_parameters, FIELD(parameters), .takes = "NAME=NUMBER, with commas between several"},

@@ -3,6 +3,7 @@
 #include "aerosol_table.h"
 #include "scene.h"
 
+#include <math.h>
 #include <stdarg.h>
 #include <stdlib.h>
 #include <string.h>
@@ -18,6 +19,7 @@ static const swl_options DEFAULTS = {.device = "auto",
                                      .matchup_minutes = 60,
                                      .water_celsius = 15,
                                      .salinity = 35,
+                                     .aot_765 = NAN,
                                      .columns = 1217,
                                      .rows = 1024,
                                      .seed = 1,

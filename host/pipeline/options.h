@@ -15,9 +15,10 @@ struct swl_options {
     swl_path variables, nets, parameters, calibration, quicklook, cloud_types, cloud_profiles, albedo_map;
     const swl_sensor *sensor;
     int forced_class, collection;
-    bool diagnostics, overwrite, smile, whole_only, exact_status;
+    bool diagnostics, overwrite, smile, whole_only, exact_status, reduced_resolution;
     char attributes[16384]; /* name, NUL, value, NUL, and so on; an empty name ends them */
     double water_celsius, salinity;
+    double aot_765; /* around clouds; NaN for that of the tables */
     /* Of a simulated granule. */
     int columns, rows, seed;
     double cloud_cover;

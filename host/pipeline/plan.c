@@ -14,6 +14,12 @@ enum { TILE_PIXELS = 1 << 17, MOST_TILE_PIXELS = 1 << 24 };
 /* A small window is cut up too, so that threads share the inflating of the chunks around it. */
 enum { LEAST_TILES = 4, LEAST_TILE_PIXELS = 1 << 11 };
 
+/* The mean of 16 pixels. */
+#define REDUCED_NOISE_SHARE 0.25f
+/* Between bands: what the absorption scales leave over clear desert, and what is allowed where none were set. */
+#define GAIN_SIGMA 0.003f
+#define BORROWED_GAIN_SIGMA 0.007f
+
 static swl_status choose_window(swl_plan *plan, swl_error *error) {
     const swl_source *source = plan->source;
     swl_region asked = plan->options->window;
@@ -87,6 +93,15 @@ static void describe_scene(swl_plan *plan) {
     scene->corrects_smile = plan->options->smile;
     scene->water_celsius = (float)plan->options->water_celsius;
     scene->salinity = (float)plan->options->salinity;
+    scene->aot_765 = (float)plan->options->aot_765;
+    scene->reduced_resolution = swl_is_reduced(plan->source, plan->options);
+    const float noise_share = scene->reduced_resolution ? REDUCED_NOISE_SHARE : 1;
+    scene->noise.continuum = noise_share * instrument->noise.continuum;
+    for (int k = 0; k < SWL_MAX_O2_BANDS; k++)
+        scene->noise.bands[k] = noise_share * instrument->noise.bands[k];
+    scene->o2_gain_sigma = source->sensor->o2_scale_is_borrowed && swl_options_calibrated(plan->options)
+                               ? BORROWED_GAIN_SIGMA
+                               : GAIN_SIGMA;
     scene->expects_forecast = source->expects_forecast;
     scene->assumed_calibration = source->assumed_calibration;
     plan->job.grids = plan->grids;

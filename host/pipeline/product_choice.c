@@ -4,6 +4,7 @@
 #include "numbers.h"
 #include "shipped_data.h"
 
+#include <math.h>
 #include <string.h>
 
 static const swl_product_kind *const KINDS[SWL_PRODUCTS] = {
@@ -22,7 +23,7 @@ swl_path swl_list_products(unsigned products) {
 static swl_product_input input_of(const swl_plan *plan) {
     const swl_source *source = plan->source;
     return (swl_product_input){source->sensor->instrument, source->bands, source->gives_aot,
-                               plan->options->aerosol_family};
+                               source->gives_aot || !isnan(plan->options->aot_765), plan->options->aerosol_family};
 }
 
 /* The bands in which these products read the water's reflectance. */
@@ -257,6 +258,7 @@ static void gather_provisions(swl_plan *plan) {
     }
     memcpy(scene->list_classes, provisions->list_classes, sizeof scene->list_classes);
     scene->shape.bands |= provisions->bands & input.bands;
+    scene->follows_haze = provisions->haze;
     scene->shape.has_neighbours = provisions->neighbours && plan->source->has_neighbours &&
                                   swl_has_band(scene->shape.bands, input.instrument->roles.window_below);
     if (!provisions->o2_absorption && !scene->has_o2_bands)

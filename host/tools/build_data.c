@@ -32,11 +32,9 @@ swl_status swl_build_luts(const char *input_folder, const char *output_folder, c
     static const struct {
         const char *name;
         swl_builder *run;
-    } builders[] = {{"detectors", swl_build_detector_fits},
-                    {"absorption", swl_build_absorption_tables},
-                    {"cloud", swl_build_cloud_tables},
-                    {"aerosol", swl_build_aerosol_tables},
-                    {"plume", swl_build_plume_tables}};
+    } builders[] = {{"detectors", swl_build_detector_fits}, {"absorption", swl_build_absorption_tables},
+                    {"cloud", swl_build_cloud_tables},      {"haze", swl_build_haze_tables},
+                    {"aerosol", swl_build_aerosol_tables},  {"plume", swl_build_plume_tables}};
     const bool occupied = swl_list_folder(output_folder, ".nc", NULL, 0) > 0 ||
                           swl_list_folder(output_folder, SWL_DETECTOR_FIT_FILE, NULL, 0) > 0;
     SWL_TRY(prepare_folders(input_folder, output_folder, occupied, options, error));

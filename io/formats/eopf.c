@@ -112,8 +112,9 @@ static swl_status read_root(const json_t *root, eopf *store, swl_error *error) {
     if (strcmp(type, "S03OLCEFR") != 0 && strcmp(type, "S03OLCERR") != 0)
         return SWL_BAD_INPUT(error, "%s: a Zarr store of %s%.40s, not EOPF's OLCI Level 1 (S03OLCEFR or S03OLCERR)",
                              base->path.text, *type ? "type " : "no stated type", type);
-    base->labels = swl_path_format("S3%c %.200s", platform && platform[10] ? toupper((unsigned char)platform[10]) : '_',
-                                   text_at(root, "stac_discovery/id"));
+    base->labels =
+        swl_path_format("S3%c %s %.200s", platform && platform[10] ? toupper((unsigned char)platform[10]) : '_', type,
+                        text_at(root, "stac_discovery/id"));
     const long number = collection ? strtol(collection + 1, NULL, 10) : 0;
     base->collection = number > 0 && number < 1000 ? (int)number : 0;
     base->start_time = swl_path_format("%s", text_at(root, "stac_discovery/properties/start_datetime"));

@@ -19,6 +19,8 @@ typedef struct swl_tile_views {
     int16_t *classes, *flags; /* [pixel of the strip]: pixel_class and pixel_flags, by the input's own masks */
 } swl_tile_views;
 
+typedef enum swl_resolution { SWL_RESOLUTION_UNSTATED, SWL_FULL_RESOLUTION, SWL_REDUCED_RESOLUTION } swl_resolution;
+
 typedef struct swl_source {
     swl_path path, name;
     swl_path home; /* the file or folder with its rasters */
@@ -33,6 +35,7 @@ typedef struct swl_source {
     bool satellite_unknown;    /* an OLCI export that does not say whether it is from A or B */
     int collection;            /* 0 if not stated */
     int collection_in_name;
+    swl_resolution resolution;               /* of OLCI; other sensors have but one */
     bool assumed_calibration;                /* satellite or collection is a guess, or the satellite has none */
     char timeliness[3];                      /* NR, ST or NT; empty if not stated */
     double start_unix_s, stop_unix_s, orbit; /* NaN if not stated */

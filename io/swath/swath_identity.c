@@ -184,6 +184,12 @@ static swl_status find_sensor(swl_swath *swath, const swl_sensor *stated, const 
     return SWL_OK;
 }
 
+static swl_resolution resolution_in(const char *labels) {
+    return strstr(labels, "OL_1_ERR") || strstr(labels, "OLCERR")   ? SWL_REDUCED_RESOLUTION
+           : strstr(labels, "OL_1_EFR") || strstr(labels, "OLCEFR") ? SWL_FULL_RESOLUTION
+                                                                    : SWL_RESOLUTION_UNSTATED;
+}
+
 swl_status swl_swath_identify(swl_swath *swath, const swl_sensor *stated, swl_error *error) {
     swl_source *source = &swath->base;
     const swl_container *container = swath->container;
@@ -196,6 +202,7 @@ swl_status swl_swath_identify(swl_swath *swath, const swl_sensor *stated, swl_er
     source->collection_in_name = named ? named[5] - '0' : 0;
     if (labelled && strchr("NS", labelled[0]) && strchr("RT", labelled[1]))
         memcpy(source->timeliness, labelled, 2);
+    source->resolution = resolution_in(container->labels.text);
     source->start_unix_s = swl_parse_time(container->start_time.text);
     source->stop_unix_s = swl_parse_time(container->stop_time.text);
     source->orbit = container->orbit;

@@ -10,10 +10,10 @@ typedef struct swl_build {
     swl_workers workers;
 } swl_build;
 
-/* Clouds and plumes read the absorption tables from the output folder. */
+/* Clouds, haze and plumes read the absorption tables from the output folder. */
 typedef swl_status swl_builder(swl_build *build, swl_error *error);
-swl_builder swl_build_detector_fits, swl_build_absorption_tables, swl_build_cloud_tables, swl_build_aerosol_tables,
-    swl_build_plume_tables;
+swl_builder swl_build_detector_fits, swl_build_absorption_tables, swl_build_cloud_tables, swl_build_haze_tables,
+    swl_build_aerosol_tables, swl_build_plume_tables;
 
 /* What a table records of its making; NULL when out of memory. */
 const char *swl_build_recipe(swl_build *build, const char *settings);

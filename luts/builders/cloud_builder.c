@@ -30,10 +30,6 @@ static size_t column_at(const void *optics, size_t slab, const double *gas_depth
     return (size_t)state.model / SWL_CLOUD_PROFILES;
 }
 
-static double albedo_at(size_t node) {
-    return 1 - pow(1 - SWL_ALBEDO_ROOT_STEP * (double)node, 2);
-}
-
 static void fill_phase_grid(const swl_cloud_optics *optics, swl_grid *grid) {
     const swl_scatterer *droplets = &optics->scatterers[SWL_CLOUD_LIQUID], *larger = &optics->other_droplets;
     for (size_t node = 0; node < SWL_PHASE_NODES; node++) {
@@ -53,18 +49,12 @@ swl_status swl_build_cloud_tables(swl_build *build, swl_error *error) {
     swl_cloud_optics optics;
     SWL_TRY(swl_a_band_load(&build->arena, &build->inputs, false, &a_band, error));
     SWL_TRY(swl_cloud_optics_load(&build->arena, &build->inputs, build->cloud_profiles_path, &optics, error));
+    swl_contribution_model model = swl_cloud_contribution_model(a_band, &optics);
+    model.column = column_at;
     /* Depth is nearly linear as it is, and is not balanced. */
-    swl_contribution_model model = {.a_band = a_band,
-                                    .streams = SWL_CLOUD_STREAMS,
-                                    .scatterers = optics.scatterers,
-                                    .scatterer_count = SWL_COLUMN_SCATTERERS,
-                                    .first_background = SWL_COLUMN_AIR,
-                                    .whole_sea = true,
-                                    .albedo_at = albedo_at,
-                                    .column = column_at,
-                                    .context = &optics,
-                                    .state_stride = SWL_DEPTH_NODES,
-                                    .state_nodes = {SWL_TOP_NODES, SWL_COT_NODES}};
+    model.state_stride = SWL_DEPTH_NODES;
+    model.state_nodes[0] = SWL_TOP_NODES;
+    model.state_nodes[1] = SWL_COT_NODES;
     swl_grid grids[SWL_A_BAND_INSTRUMENTS][SWL_CLOUD_GRIDS];
     swl_grid_file files[SWL_A_BAND_INSTRUMENTS];
     for (size_t i = 0; i < a_band->count; i++) {

@@ -117,3 +117,18 @@ void swl_cloud_column(const swl_cloud_optics *optics, const swl_cloud_state *sta
         layers[ABOVE + i].extinction[state->model / SWL_CLOUD_PROFILES] =
             state->optical_thickness * profile[i] * (EDGES[i + 1] - EDGES[i]) / total;
 }
+
+static double albedo_at(size_t node) {
+    return 1 - pow(1 - SWL_ALBEDO_ROOT_STEP * (double)node, 2);
+}
+
+swl_contribution_model swl_cloud_contribution_model(const swl_a_band *a_band, const swl_cloud_optics *optics) {
+    return (swl_contribution_model){.a_band = a_band,
+                                    .streams = SWL_CLOUD_STREAMS,
+                                    .scatterers = optics->scatterers,
+                                    .scatterer_count = SWL_COLUMN_SCATTERERS,
+                                    .first_background = SWL_COLUMN_AIR,
+                                    .whole_sea = true,
+                                    .albedo_at = albedo_at,
+                                    .context = optics};
+}

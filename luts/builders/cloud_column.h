@@ -22,6 +22,8 @@ typedef struct swl_cloud_state {
 
 swl_status swl_cloud_optics_load(swl_arena *arena, swl_inputs *inputs, const char *profiles_path,
                                  swl_cloud_optics *optics, swl_error *error);
+/* What both tables of clouds have in common. It refers to `optics`. */
+swl_contribution_model swl_cloud_contribution_model(const swl_a_band *a_band, const swl_cloud_optics *optics);
 /* `gas_depth` is one term of the k-distribution. */
 void swl_cloud_column(const swl_cloud_optics *optics, const swl_cloud_state *state, const double *gas_depth,
                       swl_rt_layer layers[SWL_COLUMN_LAYERS]);

@@ -25,6 +25,8 @@ typedef struct swl_cloud_setting {
     swl_real particles[4];                       /* a texel of SWL_GRID_PHASE */
     swl_real ln_factor[SWL_CLOUD_CONTRIBUTIONS]; /* what each contribution's grid leaves out */
     swl_real cosine_sum;
+    swl_real
+        cirrus[SWL_CHANNELS]; /* the change of the signal with the share of the light that cirrus above sends back */
     swl_surface surface;
     swl_int model;
 } swl_cloud_setting;
@@ -39,19 +41,26 @@ SWL_PIXEL void swl_cloud_choose_model(swl_cloud_setting *setting, swl_int model)
     setting->ln_factor[SWL_SINGLE_SCATTERING] = swl_ln(setting->particles[0] / setting->cosine_sum);
 }
 
-/* For setting->surface. Leaves the absorption curves and the cloud model to be chosen. */
-SWL_LARGE void swl_cloud_locate(const swl_pixels *px, const swl_angles *angles, swl_cloud_setting *setting) {
-    const swl_surface *surface = &setting->surface;
+/* In the four grids from `first_grid` on. */
+SWL_LARGE void swl_locate_contributions(const swl_pixels *px, const swl_angles *angles, const swl_surface *surface,
+                                        int first_grid, swl_cursor contributions[SWL_CLOUD_CONTRIBUTIONS]) {
     const swl_real sun = angles->sun_deg * (1.0f / SWL_ZENITH_STEP_DEG),
                    view = angles->view_deg * (1.0f / SWL_ZENITH_STEP_DEG);
     const swl_real albedo = (1.0f - swl_sqrt(1.0f - surface->albedo)) * (1.0f / SWL_ALBEDO_ROOT_STEP);
+    swl_locate(px, first_grid + SWL_MULTIPLE_SCATTERING, angles->azimuth_deg * (1.0f / SWL_AZIMUTH_STEP_DEG), sun, view,
+               &contributions[SWL_MULTIPLE_SCATTERING]);
+    swl_locate_along(px, first_grid + SWL_SINGLE_SCATTERING, swl_air_mass_coordinate(px),
+                     &contributions[SWL_SINGLE_SCATTERING]);
+    swl_locate_either(&px->scene->grids[first_grid + SWL_FROM_SURFACE], &px->scene->grids[first_grid + SWL_FROM_SEA],
+                      surface->is_sea, swl_select(surface->is_sea, swl_sea_azimuth_coordinate(angles), albedo), sun,
+                      view, &contributions[SWL_FROM_SURFACE]);
+}
+
+/* For setting->surface. Leaves the absorption curves and the cloud model to be chosen. */
+SWL_LARGE void swl_cloud_locate(const swl_pixels *px, const swl_angles *angles, swl_cloud_setting *setting) {
+    const swl_surface *surface = &setting->surface;
     swl_locate_along(px, SWL_GRID_PHASE, angles->scattering_deg * (1.0f / SWL_PHASE_STEP_DEG), &setting->phase);
-    swl_locate(px, SWL_GRID_MULTIPLE, angles->azimuth_deg * (1.0f / SWL_AZIMUTH_STEP_DEG), sun, view,
-               &setting->contributions[SWL_MULTIPLE_SCATTERING]);
-    swl_locate_along(px, SWL_GRID_SINGLE, swl_air_mass_coordinate(px), &setting->contributions[SWL_SINGLE_SCATTERING]);
-    swl_locate_either(&px->scene->grids[SWL_GRID_SURFACE], &px->scene->grids[SWL_GRID_SEA], surface->is_sea,
-                      swl_select(surface->is_sea, swl_sea_azimuth_coordinate(angles), albedo), sun, view,
-                      &setting->contributions[SWL_FROM_SURFACE]);
+    swl_locate_contributions(px, angles, surface, SWL_GRID_MULTIPLE, setting->contributions);
     SWL_EACH (kind, SWL_CLOUD_CONTRIBUTIONS)
         swl_forget_cell(&setting->last_cells[kind]);
     setting->ln_factor[SWL_MULTIPLE_SCATTERING] = swl_all(0.0f);

@@ -10,9 +10,12 @@ static swl_band_set needed_bands(const swl_product_input *input) {
 }
 
 static void ask(const swl_product_input *input, const swl_result_list *results, swl_provisions *provisions) {
-    provisions->bands |= needed_bands(input);
+    /* The colours tell of vegetation. */
+    provisions->bands |= needed_bands(input) | swl_classification_bands(&input->instrument->roles);
     provisions->neighbours = provisions->o2_absorption = true;
     provisions->tables[provisions->table_count++] = swl_cloud_file(input->instrument, provisions->grids);
+    if ((provisions->haze = input->knows_haze))
+        provisions->tables[provisions->table_count++] = swl_haze_file(input->instrument, provisions->grids);
     provisions->list_classes[SWL_CLOUD_LIST] = 1 << SWL_CLASS_CLOUD;
     if (swl_result_find(results, SWL_O2_SURFACE_PRESSURE))
         provisions->list_classes[SWL_GROUND_LIST] = 1 << SWL_CLASS_LAND | 1 << SWL_CLASS_SNOW;

@@ -35,6 +35,8 @@ typedef struct swl_cloud_fit {
     swl_real penetration; /* the move of the top that does to the strongest band what a unit of ln(depth) does */
     swl_real curvature[SWL_STATE_SIZE][SWL_STATE_SIZE]; /* the inverse of the posterior covariance; its lower half */
     swl_real descent[SWL_STATE_SIZE];
+    /* With e the effect of cirrus above the cloud: e' Sy^-1 (y - F), and K' Sy^-1 e. */
+    swl_real cirrus_miss, cirrus_overlap[SWL_STATE_SIZE];
 } swl_cloud_fit;
 
 SWL_PIXEL float swl_state_floor(int i) {
@@ -59,11 +61,10 @@ SWL_PIXEL swl_real swl_prior_ln_depth(const swl_depth_prior *prior, const swl_re
     return 0.5f * swl_ln(wanted * wanted * per_sum);
 }
 
-/* The errors of section 3.4.2 that depend on the cloud: albedo, surface pressure, particle size and profile. `signal`
- * is that of `state`, and `other_profile` its value with the other vertical profile. */
+/* The errors of section 3.4.2 that depend on the cloud: albedo, surface pressure and particle size. `signal` is that of
+ * `state`. */
 SWL_PIXEL void swl_add_cloud_errors(const swl_cloud_setting *setting, const swl_real state[SWL_STATE_SIZE],
-                                    const swl_modelled *signal, const swl_real other_profile[SWL_CHANNELS],
-                                    swl_measurement *measured) {
+                                    const swl_modelled *signal, swl_measurement *measured) {
     /* Light goes to and fro between ground and cloud, whose two-stream albedo this is. */
     const swl_real cloud_albedo = 1.0f - 1.0f / (1.0f + SWL_TWO_STREAM_PER_COT * swl_exp(state[SWL_LN_COT]));
     const swl_surface *surface = &setting->surface;
@@ -79,20 +80,31 @@ SWL_PIXEL void swl_add_cloud_errors(const swl_cloud_setting *setting, const swl_
         effect[c] =
             signal->by_ln_single[c] * setting->particles[1] + signal->by_state[SWL_LN_COT][c] * setting->particles[2];
     swl_add_error(measured, effect, swl_all(1.0f));
-    SWL_EACH (c, SWL_CHANNELS)
-        effect[c] = other_profile[c] - signal->value[c];
+}
+
+/* The difference between a phase's two vertical profiles is the error of either. A cloud that is `share` of the way to
+ * the other one has that much of the difference taken out of its measurement. */
+SWL_PIXEL void swl_blend_profiles(const swl_modelled *signal, const swl_modelled *other, swl_real share,
+                                  swl_measurement *measured) {
+    swl_real effect[SWL_CHANNELS];
+    SWL_EACH (c, SWL_CHANNELS) {
+        effect[c] = other->value[c] - signal->value[c];
+        measured->value[c] -= share * effect[c];
+    }
     swl_add_error(measured, effect, swl_all(1.0f));
 }
 
 /* Fills in a fit from its state and that state's signal: K' Sy^-1 K of equations 8 and 12, and K' Sy^-1 (y - F) of
  * equations 8 and 9, each with the prior's term that section 3.4.1 leaves to the future. */
 SWL_PIXEL void swl_cloud_linearise(const swl_depth_prior *prior, const swl_measurement *measured,
-                                   const swl_modelled *signal, swl_cloud_fit *fit) {
+                                   const swl_real cirrus[SWL_CHANNELS], const swl_modelled *signal,
+                                   swl_cloud_fit *fit) {
     swl_real miss[SWL_CHANNELS], weighted[SWL_CHANNELS];
     SWL_EACH (c, SWL_CHANNELS)
         miss[c] = measured->value[c] - signal->value[c];
     swl_weigh(measured, miss, weighted);
     fit->cost = swl_dot(weighted, miss, SWL_CHANNELS);
+    fit->cirrus_miss = swl_dot(weighted + 1, cirrus + 1, SWL_MAX_O2_BANDS);
     fit->penetration = signal->by_state[SWL_LN_DEPTH][1] / signal->by_state[SWL_TOP][1];
     fit->surface_share_of_light = signal->by_ln_surface[0];
     swl_real slopes[SWL_LN_DEPTH];
@@ -107,6 +119,7 @@ SWL_PIXEL void swl_cloud_linearise(const swl_depth_prior *prior, const swl_measu
         fit->cost = swl_fma(pull[i], prior_state[i] - fit->state[i], fit->cost);
         swl_weigh(measured, signal->by_state[i], weighted);
         fit->descent[i] = swl_dot(weighted, miss, SWL_CHANNELS) + pull[i];
+        fit->cirrus_overlap[i] = swl_dot(weighted + 1, cirrus + 1, SWL_MAX_O2_BANDS);
         SWL_EACH (j, i + 1)
             fit->curvature[i][j] = swl_dot(weighted, signal->by_state[j], SWL_CHANNELS);
         fit->curvature[i][i] += per_variance[i];
@@ -163,21 +176,23 @@ SWL_PIXEL void swl_move_state(const swl_real *from, const swl_real *step, swl_re
 
 SWL_PIXEL void swl_keep_fit(swl_mask better, const swl_cloud_fit *trial, swl_cloud_fit *best) {
     best->cost = swl_select(better, trial->cost, best->cost);
+    best->cirrus_miss = swl_select(better, trial->cirrus_miss, best->cirrus_miss);
     best->penetration = swl_select(better, trial->penetration, best->penetration);
     best->surface_share_of_light = swl_select(better, trial->surface_share_of_light, best->surface_share_of_light);
     SWL_EACH (i, SWL_STATE_SIZE) {
         best->state[i] = swl_select(better, trial->state[i], best->state[i]);
+        best->cirrus_overlap[i] = swl_select(better, trial->cirrus_overlap[i], best->cirrus_overlap[i]);
         best->descent[i] = swl_select(better, trial->descent[i], best->descent[i]);
         SWL_EACH (j, i + 1)
             best->curvature[i][j] = swl_select(better, trial->curvature[i][j], best->curvature[i][j]);
     }
 }
 
-/* Starts from best->state, adds to `iterations`, and returns the pixels that have not converged. Unless the solve is
- * rough, the errors that depend on the cloud are added to `measured`, as they are at the start. */
+/* Starts from best->state, adds to `iterations`, and returns the pixels that have not converged. The errors that depend
+ * on the cloud are added to `measured`, as they are at the start. A rough solve knows only its own profile. */
 SWL_PIXEL swl_mask swl_cloud_solve(swl_cloud_setting *setting, const swl_depth_prior *prior, bool rough,
-                                   swl_mask running, swl_measurement *measured, swl_cloud_fit *best,
-                                   swl_int *iterations) {
+                                   swl_real other_profile_share, swl_mask running, swl_measurement *measured,
+                                   swl_cloud_fit *best, swl_int *iterations) {
     swl_cloud_fit trial;
     swl_real step[SWL_STATE_SIZE], length = swl_all(1.0f);
     SWL_EACH (i, SWL_STATE_SIZE)
@@ -191,9 +206,11 @@ SWL_PIXEL swl_mask swl_cloud_solve(swl_cloud_setting *setting, const swl_depth_p
     do {
         swl_modelled signal;
         swl_cloud_forward(setting, trial.state, &signal);
+        if (iteration == 0)
+            swl_add_cloud_errors(setting, trial.state, &signal, measured);
         if (iteration == 0 && !rough)
-            swl_add_cloud_errors(setting, trial.state, &signal, other_profile.value, measured);
-        swl_cloud_linearise(prior, measured, &signal, &trial);
+            swl_blend_profiles(&signal, &other_profile, other_profile_share, measured);
+        swl_cloud_linearise(prior, measured, setting->cirrus, &signal, &trial);
         *iterations += swl_flag_if(running, 1);
         const swl_mask better = swl_when(iteration == 0) | (running & (trial.cost < best->cost));
         swl_keep_fit(better, &trial, best);

@@ -1,8 +1,7 @@
 /* Surface pressure from the O2 band over clear ground: the one check of the cloud model against a known truth. */
 #pragma once
 #include "atmosphere.h"
-#include "cloud_model.h"
-#include "o2_errors.h"
+#include "haze.h"
 
 /* The first rounds find the albedo at the known pressure, where the absorption is compared. */
 enum { SWL_GROUND_ALBEDO_ROUNDS = 2, SWL_GROUND_ROUNDS = 5 };
@@ -37,6 +36,10 @@ SWL_PIXEL void swl_process_ground(const swl_pixels *px) {
         swl_real miss[SWL_CHANNELS], pull[SWL_CHANNELS];
         swl_cloud_locate(px, &angles, &setting);
         setting.column.surface_share = share;
+        if (round == 1 && px->scene->follows_haze) {
+            setting.ln_factor[SWL_SINGLE_SCATTERING] = swl_all(SWL_LEAST_LN_REFLECTANCE);
+            swl_take_out_haze(px, &setting, swl_all(SWL_TOP_FIRST + 3.0f * SWL_TOP_STEP), swl_all(0.0f), &measured);
+        }
         swl_clear_forward(&setting, &model);
         SWL_EACH (c, SWL_CHANNELS)
             miss[c] = measured.value[c] - model.value[c];

@@ -1,6 +1,6 @@
 /* The O2 A-band of one pixel: what it measured, and how its own detector responds to pressure. */
 #pragma once
-#include "access.h"
+#include "red_edge.h"
 
 /* Channel 0 is the continuum; the others are the absorption bands. */
 enum { SWL_CHANNELS = 1 + SWL_MAX_O2_BANDS };
@@ -28,8 +28,9 @@ SWL_PIXEL swl_real swl_air_mass_coordinate(const swl_pixels *px) {
 }
 
 /* The first `bands` absorption bands, at the pixel's wavelengths, widths and air mass: the spectral characterisation of
- * Fischer and Preusker (2015), section 3.3, and Dubuisson et al. (2009), section 3.1. The others absorb nothing. */
-SWL_LARGE void swl_o2_curves_of(const swl_pixels *px, int bands, swl_o2_curves *curves) {
+ * Fischer and Preusker (2015), section 3.3, and Dubuisson et al. (2009), section 3.1. The others absorb nothing. All
+ * are moved by `offset_nm`. */
+SWL_LARGE void swl_o2_curves_off(const swl_pixels *px, int bands, swl_real offset_nm, swl_o2_curves *curves) {
     const swl_scene *scene = px->scene;
     const swl_real air_mass = swl_air_mass_coordinate(px);
     SWL_EACH (k, SWL_MAX_O2_BANDS) {
@@ -38,7 +39,7 @@ SWL_LARGE void swl_o2_curves_of(const swl_pixels *px, int bands, swl_o2_curves *
             pair[0][0][power] = pair[0][1][power] = swl_all(0.0f);
         if (k < bands) {
             const int band = scene->roles.first_o2 + k;
-            const swl_real shift_nm = swl_wavelength_nm(px, band) - scene->mean_wavelength_nm[band];
+            const swl_real shift_nm = swl_wavelength_nm(px, band) - scene->mean_wavelength_nm[band] + offset_nm;
             const swl_real stretch = swl_detector_value(px, SWL_DETECTOR_WIDTH_NM, band) / scene->mean_width_nm[band];
             scale += swl_detector_value(px, SWL_DETECTOR_EXTRA_O2, band);
             swl_cursor at;
@@ -51,6 +52,10 @@ SWL_LARGE void swl_o2_curves_of(const swl_pixels *px, int bands, swl_o2_curves *
             curves->per_kelvin[k].coefficients[power] = scale * pair[0][1][power];
         }
     }
+}
+
+SWL_PIXEL void swl_o2_curves_of(const swl_pixels *px, int bands, swl_o2_curves *curves) {
+    swl_o2_curves_off(px, bands, swl_all(0.0f), curves);
 }
 
 SWL_PIXEL void swl_o2_warm(const swl_o2_curves *curves, swl_real warming_kelvin,
@@ -98,8 +103,8 @@ SWL_PIXEL swl_real swl_window_without_o2(const swl_pixels *px, swl_real wide, sw
 }
 
 /* The ratio R of Dubuisson et al. (2009), section 2.1, and of Fischer and Preusker (2015), section 3.2, but over a
- * continuum that is linear between two windows. False without a window or the strongest band. Bright clouds can
- * saturate one window, and then a flat continuum has to do. */
+ * continuum that is linear between two windows, but for what vegetation adds. False without a window or the strongest
+ * band. Bright clouds can saturate one window, and then a flat continuum has to do. */
 SWL_LARGE swl_mask swl_o2_signal_of(const swl_pixels *px, int bands, swl_o2_signal *signal) {
     const swl_band_roles *roles = &px->scene->roles;
     const swl_mask has_below = swl_is_usable(px, roles->window_below),
@@ -113,6 +118,8 @@ SWL_LARGE swl_mask swl_o2_signal_of(const swl_pixels *px, int bands, swl_o2_sign
         overlapping
             ? swl_all(0.0f)
             : swl_select(has_above, (above - low) / (swl_wavelength_nm(px, roles->window_above) - low_nm), 0.0f);
+    swl_vegetation plants;
+    swl_vegetation_of(px, ozone, below, above, &plants);
     signal->continuum = low + per_nm * (SWL_CLOUD_WAVELENGTH_NM - low_nm);
     signal->one_window = has_below != has_above;
     SWL_EACH (k, SWL_MAX_O2_BANDS) {
@@ -120,9 +127,11 @@ SWL_LARGE swl_mask swl_o2_signal_of(const swl_pixels *px, int bands, swl_o2_sign
         signal->transmittance[k] = swl_all(SWL_NAN);
         if (k >= bands)
             continue;
-        const swl_real ratio =
-            (swl_without_ozone(px, band, ozone) + swl_detector_value(px, SWL_DETECTOR_STRAY_LIGHT, band) * low) /
-            (low + per_nm * (swl_wavelength_nm(px, band) - low_nm));
+        const swl_real beyond_nm = swl_wavelength_nm(px, band) - low_nm;
+        const swl_real ratio = swl_band_over_continuum(px, &plants,
+                                                       swl_without_ozone(px, band, ozone) +
+                                                           swl_detector_value(px, SWL_DETECTOR_STRAY_LIGHT, band) * low,
+                                                       low + per_nm * beyond_nm, beyond_nm);
         signal->transmittance[k] = swl_select(
             swl_is_usable(px, band) & swl_is_within(ratio, SWL_LEAST_BAND_RATIO, SWL_MOST_BAND_RATIO), ratio, SWL_NAN);
     }

@@ -6,14 +6,12 @@
 
 /* In ln(reflectance). Covers calibration and three-dimensional effects. */
 #define SWL_CONTINUUM_SIGMA 0.04f
-/* Photon noise of a band's ratio, as a share of it, at the reflectance in the band that follows. */
-#define SWL_RATIO_NOISE 0.001f
-#define SWL_NOISE_REFLECTANCE 0.4f
-/* Stands for the unknown slope of the continuum. */
-#define SWL_ONE_WINDOW_NOISE_FACTOR 10.0f
-/* What the model leaves unexplained in each band on its own, as apparent pressure: their scatter over clear desert. */
-#define SWL_BAND_RESIDUAL_HPA                                                                                          \
-    { 5.0f, 5.0f, 12.0f }
+/* Of the ratios, for the unknown slope of the continuum where a window is lost. */
+#define SWL_ONE_WINDOW_SIGMA 0.01f
+/* What the model leaves unexplained in each band on its own, as apparent pressure. */
+#define SWL_BAND_RESIDUAL_HPA 3.0f
+/* Absorption is near enough linear in the band's position over this much. */
+#define SWL_LINEAR_SHIFT_NM 0.2f
 
 typedef struct swl_measurement {
     swl_real value[SWL_CHANNELS]; /* as in swl_modelled */
@@ -39,15 +37,38 @@ SWL_LARGE void swl_add_error(swl_measurement *measured, const swl_real slope[SWL
                 swl_fma(share * pull[row], pull[c], measured->weight[row][c]);
 }
 
-/* With the errors of section 3.4.2 that do not depend on what is retrieved: noise (Se), residual and temperature. */
+/* All bands of a detector shift together. A small shift is one error; a large one is two, since the strongest band
+ * absorbs less on either side. `absorption` is that at the assumed position. */
+SWL_PIXEL void swl_add_position_error(const swl_pixels *px, swl_real pressure,
+                                      const swl_real absorption[SWL_MAX_O2_BANDS], swl_measurement *measured) {
+    const swl_band_roles *roles = &px->scene->roles;
+    const swl_real sigma_nm = swl_detector_value(px, SWL_DETECTOR_POSITION_SIGMA_NM, roles->first_o2),
+                   step_nm = swl_max(sigma_nm, SWL_POSITION_STEP_NM);
+    const swl_mask large = sigma_nm > SWL_LINEAR_SHIFT_NM;
+    /* Toward the mean first, where the table is sure to go on. */
+    swl_real offset_nm = swl_select(
+        swl_wavelength_nm(px, roles->first_o2) > px->scene->mean_wavelength_nm[roles->first_o2], -step_nm, step_nm);
+    for (int side = 0; side < 2 && swl_any(side ? large : sigma_nm > 0.0f); side++) {
+        swl_o2_curves moved;
+        swl_real effect[SWL_CHANNELS] = {swl_all(0.0f)}, slope;
+        swl_o2_curves_off(px, roles->o2_count, offset_nm, &moved);
+        SWL_EACH (k, SWL_MAX_O2_BANDS)
+            effect[1 + k] = swl_o2_absorption(&moved.standard[k], pressure, &slope) - absorption[k];
+        swl_add_error(measured, effect, swl_select(large, sqrtf(0.5f), side ? swl_all(0.0f) : sigma_nm / step_nm));
+        offset_nm = -offset_nm;
+    }
+}
+
+/* With the errors of section 3.4.2 that do not depend on what is retrieved: noise (Se), gains, residual, temperature
+ * and band position. */
 SWL_LARGE void swl_measure(const swl_pixels *px, const swl_o2_curves *curves, const swl_o2_signal *signal,
                            swl_real apparent_hpa, swl_measurement *measured) {
-    const float residual_hpa[SWL_MAX_O2_BANDS] = SWL_BAND_RESIDUAL_HPA;
-    const swl_real pressure = apparent_hpa * (1.0f / SWL_STANDARD_HPA_F);
-    const swl_real noise2 =
-        swl_square(swl_select(signal->one_window, SWL_ONE_WINDOW_NOISE_FACTOR * SWL_RATIO_NOISE, SWL_RATIO_NOISE)) *
-        SWL_NOISE_REFLECTANCE / signal->continuum;
-    swl_real by_kelvin[SWL_CHANNELS] = {swl_all(0.0f)}, slope;
+    const swl_scene *scene = px->scene;
+    const swl_real pressure = apparent_hpa * (1.0f / SWL_STANDARD_HPA_F),
+                   per_light = 1.0f / (signal->continuum * swl_work(px, SWL_COS_SUN));
+    const float gain2 = scene->o2_gain_sigma * scene->o2_gain_sigma;
+    swl_real by_kelvin[SWL_CHANNELS] = {swl_all(0.0f)}, by_continuum[SWL_CHANNELS] = {swl_all(0.0f)},
+             absorption[SWL_MAX_O2_BANDS], slope;
     SWL_EACH (row, SWL_CHANNELS)
         SWL_EACH (c, SWL_CHANNELS)
             measured->weight[row][c] = swl_all(0.0f);
@@ -55,12 +76,19 @@ SWL_LARGE void swl_measure(const swl_pixels *px, const swl_o2_curves *curves, co
     measured->weight[0][0] = swl_all(1.0f / (SWL_CONTINUUM_SIGMA * SWL_CONTINUUM_SIGMA));
     SWL_EACH (k, SWL_MAX_O2_BANDS) {
         const swl_real ratio = signal->transmittance[k];
+        by_continuum[1 + k] = swl_all(1.0f);
         by_kelvin[1 + k] = swl_o2_absorption(&curves->per_kelvin[k], pressure, &slope);
-        swl_o2_absorption(&curves->standard[k], pressure, &slope);
-        const swl_real residual = slope * (residual_hpa[k] / SWL_STANDARD_HPA_F);
+        absorption[k] = swl_o2_absorption(&curves->standard[k], pressure, &slope);
+        const swl_real steady2 = swl_square(slope * (SWL_BAND_RESIDUAL_HPA / SWL_STANDARD_HPA_F)) + gain2;
         measured->value[1 + k] = swl_select(swl_is_finite(ratio), swl_ln(ratio), 0.0f);
         measured->weight[1 + k][1 + k] =
-            swl_select(swl_is_finite(ratio), ratio / (residual * residual * ratio + noise2), 0.0f);
+            swl_select(swl_is_finite(ratio),
+                       ratio / (steady2 * ratio + scene->noise.bands[k] * scene->noise.bands[k] * per_light), 0.0f);
     }
+    /* The windows' own noise and gains are common to all ratios. */
+    swl_add_error(measured, by_continuum,
+                  swl_select(signal->one_window, SWL_ONE_WINDOW_SIGMA,
+                             swl_sqrt(scene->noise.continuum * scene->noise.continuum * per_light + 0.5f * gain2)));
     swl_add_error(measured, by_kelvin, swl_tie_value(px, SWL_TIE_KELVIN_SIGMA));
+    swl_add_position_error(px, pressure, absorption, measured);
 }

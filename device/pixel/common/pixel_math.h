@@ -33,6 +33,12 @@ SWL_PIXEL swl_real swl_blend(swl_real from, swl_real to, swl_real weight) {
     return swl_fma(weight, to - from, from);
 }
 
+/* From 0 at 0 to 1 at 1, with no kink. NaN gives 0. */
+SWL_PIXEL swl_real swl_smooth_step(swl_real x) {
+    const swl_real within = swl_clamp(x, 0.0f, 1.0f);
+    return within * within * (3.0f - 2.0f * within);
+}
+
 SWL_PIXEL swl_real swl_dot(const swl_real *a, const swl_real *b, int count) {
     swl_real sum = a[0] * b[0];
     SWL_EACH (i, count - 1)

@@ -8,7 +8,7 @@ enum { SWL_MOST_TABLES = 8 };
 typedef struct swl_product_input {
     const swl_instrument *instrument;
     swl_band_set bands;
-    bool gives_aot;
+    bool gives_aot, knows_haze; /* for each pixel; for each or for all */
     int aerosol_family;
 } swl_product_input;
 
@@ -16,7 +16,7 @@ typedef struct swl_product_input {
 typedef struct swl_provisions {
     swl_band_set bands; /* read if the input has them */
     int list_classes[SWL_LISTS];
-    bool neighbours, o2_absorption;
+    bool neighbours, o2_absorption, haze;
     swl_grid *grids;
     swl_grid_file tables[SWL_MOST_TABLES];
     size_t table_count;

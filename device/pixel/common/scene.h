@@ -53,6 +53,11 @@ typedef struct swl_scene {
     bool expects_forecast;         /* of temperatures, so that a pixel without one is flagged */
     bool assumed_calibration;      /* for all pixels; an unknown detector adds its own */
     float water_celsius, salinity; /* where the input has none */
+    float aot_765;                 /* around clouds, likewise; NaN for that of the tables */
+    bool follows_haze;             /* the haze tables are loaded */
+    bool reduced_resolution;
+    swl_o2_noise noise;  /* at this resolution */
+    float o2_gain_sigma; /* of each absorption band against the continuum */
 } swl_scene;
 
 typedef enum swl_work_plane {
