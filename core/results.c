@@ -105,3 +105,14 @@ void swl_result_set(const swl_result *result, void *tile_results, size_t tile_ca
     const double steps = (value - result->quantity->offset) / result->quantity->step;
     ((int16_t *)plane)[pixel] = (int16_t)(isnan(steps) ? SWL_FILL16 : lround(fmin(fmax(steps, -INT16_MAX), INT16_MAX)));
 }
+
+const swl_quantity *swl_companion_of(const swl_quantity *quantity, const char *suffix) {
+    const swl_quantity *other;
+    for (size_t i = 0; (other = swl_quantity_at(i)); i++) {
+        const char *ending = strrchr(other->name, '_');
+        if (other->product == quantity->product && other->product != SWL_PRODUCT_COMMON && ending &&
+            strcmp(ending + 1, suffix) == 0)
+            break;
+    }
+    return other;
+}

@@ -35,8 +35,14 @@ enum {
     SWL_PIXEL_TIDAL = 1 << 4,
     SWL_PIXEL_COSMETIC = 1 << 5,
     SWL_PIXEL_GLINT_RISK = 1 << 6,
-    SWL_PIXEL_STRAYLIGHT_RISK = 1 << 7
+    SWL_PIXEL_STRAYLIGHT_RISK = 1 << 7,
+    SWL_PIXEL_THIN_CLOUD = 1 << 8,
+    SWL_PIXEL_CLOUD_EDGE = 1 << 9,
+    SWL_PIXEL_CLOUD_SHADOW = 1 << 10,
+    SWL_PIXEL_NEAR_LAND = 1 << 11,
+    SWL_PIXEL_FLOATING_ALGAE = 1 << 12
 };
+enum { SWL_QUALITY_NONE, SWL_QUALITY_POOR, SWL_QUALITY_USABLE, SWL_QUALITY_GOOD };
 /* Bit 0 of a product's flag word says that the pixel is of another class. The order is that of the flag meanings. */
 enum { SWL_FLAG_OTHER_CLASS = 1 };
 enum {
@@ -52,7 +58,8 @@ enum {
     SWL_CLOUD_PHASE_IN_DOUBT = 1 << 10,
     SWL_CLOUD_NO_SOLUTION = SWL_FLAG_OTHER_CLASS | SWL_CLOUD_BAD_RADIANCE | SWL_CLOUD_ANGLES_OUTSIDE
 };
-enum { SWL_WATER_BAD_RADIANCE = 1 << 1 };
+/* Net sets raise the others by name. Poor are out_of_range, out_of_scope, cloud_risk and doubtful_input. */
+enum { SWL_WATER_BAD_RADIANCE = 1 << 1, SWL_WATER_POOR = 1 << 2 | 1 << 3 | 1 << 4 | 1 << 6 };
 enum {
     SWL_AEROSOL_BAD_RADIANCE = 1 << 1,
     SWL_AEROSOL_ANGLES_OUTSIDE = 1 << 2,
@@ -101,6 +108,7 @@ enum {
 typedef struct swl_panel {
     enum { SWL_NOT_DRAWN, SWL_LINEAR, SWL_REVERSED, SWL_LOGARITHMIC } scale;
     const char *title;
+    int meaningless_with; /* flags of its product */
 } swl_panel;
 
 typedef struct swl_quantity {
@@ -123,6 +131,8 @@ const swl_quantity *swl_quantity_at(size_t index);
 const swl_quantity *swl_quantity_named(const char *name);
 /* That of a result's name, such as "rhow_6"; NULL if there is none. */
 const swl_quantity *swl_quantity_of_result(const char *name);
+/* NAME_quality or NAME_flags, by `suffix`, for the product of a quantity; NULL if there is none. */
+const swl_quantity *swl_companion_of(const swl_quantity *quantity, const char *suffix);
 /* The position of a flag among a quantity's meanings, or -1. */
 int swl_flag_bit(const swl_quantity *quantity, const char *meaning);
 

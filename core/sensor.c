@@ -20,9 +20,10 @@ static const swl_instrument OLCI = {
               .window_above = 15,
               .first_o2 = 12,
               .o2_count = 3,
+              .deep_vapour = 19,
               .far_ice_absorption = 20},
     /* From the specified signal-to-noise ratios. Over the calm Baltic the instrument is up to 1.3 times quieter. */
-    .noise = {{2.16e-3f, 1.79e-3f, 1.71e-3f}, 7.8e-4f},
+    .noise = {{2.16e-3f, 1.79e-3f, 1.71e-3f}, 7.8e-4f, 100},
     .has_cloud_tables = true,
     .water_bands = 0xfffU | 7U << 15 | 1U << 20,
     .wavelength_nm = {400.303f, 411.845f, 442.963f, 490.493f, 510.468f, 560.45f,  620.409f,
@@ -49,8 +50,9 @@ static const swl_instrument MERIS = {
               .window_above = 11,
               .first_o2 = 10,
               .o2_count = 1,
+              .deep_vapour = 13,
               .far_ice_absorption = 13},
-    .noise = {{2.16e-3f}, 7.8e-4f}, /* OLCI's, which the South Pacific bears out */
+    .noise = {{2.16e-3f}, 7.8e-4f, 250}, /* OLCI's, which the South Pacific bears out */
     .has_cloud_tables = true,
     .water_bands = 0x3ffU | 3U << 11,
     .wavelength_nm = {412.691f, 442.559f, 489.882f, 509.819f, 559.694f, 619.601f, 664.573f, 680.821f, 708.329f,
@@ -77,8 +79,9 @@ static const swl_instrument PARASOL = {
               .first_o2 = 4,
               .o2_count = 1,
               .o2_share_of_window = 0.2711f,
+              .deep_vapour = 6,
               .far_ice_absorption = 6},
-    .noise = {{5.3e-4f}, 0}, /* our assumption */
+    .noise = {{5.3e-4f}, 0, 0}, /* our assumption */
     .numbers = {443, 490, 565, 670, 763, 765, 865, 910, 1020},
     .wavelength_nm = {443.690f, 491.470f, 563.863f, 670.005f, 762.863f, 762.873f, 863.549f, 907.056f, 1019.518f},
     .width_nm = {13.43f, 16.32f, 15.36f, 15.07f, 10.92f, 38.08f, 33.69f, 21.05f, 17.08f},
@@ -164,6 +167,12 @@ double swl_sensor_orbit(const swl_sensor *sensor, double unix_s) {
 
 swl_band_set swl_classification_bands(const swl_band_roles *roles) {
     return 1U << roles->blue | 1U << roles->red | 1U << roles->near_infrared;
+}
+
+swl_band_set swl_survey_bands(const swl_band_roles *roles) {
+    return swl_classification_bands(roles) | 1U << roles->green | 1U << roles->window_below | 1U << roles->first_o2 |
+           1U << roles->window_above | 1U << roles->ice_absorption | 1U << roles->water_vapour |
+           1U << roles->deep_vapour | 1U << roles->far_ice_absorption;
 }
 
 swl_band_set swl_cloud_bands(const swl_band_roles *roles) {

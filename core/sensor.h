@@ -17,13 +17,14 @@ typedef struct swl_band_roles {
     /* Where the lower window is a wide band that takes in the absorption band, which then stands as the upper one: the
      * share of the wide band's light that falls within it. Otherwise 0. */
     float o2_share_of_window;
-    int far_ice_absorption; /* 1020 nm; where there is none, as `ice_absorption` */
+    int deep_vapour, far_ice_absorption; /* 940 and 1020 nm; where there is none, as `ice_absorption` */
 } swl_band_roles;
 
 /* Shot noise at full resolution, as a share of the signal where reflectance times the sun's cosine is 1. It goes as the
  * inverse root of that product. */
 typedef struct swl_o2_noise {
     float bands[SWL_MAX_O2_BANDS], continuum;
+    float hpa_per_nm; /* and what an error of position does to the strongest band's apparent pressure */
 } swl_o2_noise;
 
 typedef struct swl_instrument {
@@ -70,6 +71,8 @@ const swl_sensor *swl_sensor_marked(const swl_instrument *instrument, const char
 
 double swl_sensor_orbit(const swl_sensor *sensor, double unix_s);
 swl_band_set swl_classification_bands(const swl_band_roles *roles);
+/* All that classification uses if they are there. */
+swl_band_set swl_survey_bands(const swl_band_roles *roles);
 swl_band_set swl_cloud_bands(const swl_band_roles *roles);
 swl_band_set swl_aerosol_bands(const swl_band_roles *roles);
 /* 709 nm, and the two bands that give its water vapour. */

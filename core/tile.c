@@ -5,6 +5,12 @@ size_t swl_tile_capacity(const swl_tile_shape *shape) {
     return ((size_t)shape->columns * (size_t)shape->rows + 63) / 64 * 64;
 }
 
+void swl_tile_set_rows(swl_tile_shape *shape, int rows) {
+    const swl_tile_shape bordered = {.columns = shape->columns + 2 * SWL_BORDER, .rows = rows + 2 * SWL_BORDER};
+    shape->rows = rows;
+    shape->bordered_capacity = shape->has_neighbours ? swl_tile_capacity(&bordered) : 0;
+}
+
 static size_t band_bytes(const swl_tile_shape *shape) {
     return swl_tile_capacity(shape) * (shape->float_radiance ? sizeof(float) : sizeof(uint16_t));
 }
@@ -15,11 +21,9 @@ static size_t tie_values(const swl_tile_shape *shape) {
 }
 
 size_t swl_tile_bytes(const swl_tile_shape *shape) {
-    const size_t capacity = swl_tile_capacity(shape), border = 2 * (size_t)SWL_TEXTURE_REACH;
-    const size_t neighbours =
-        shape->has_neighbours ? ((size_t)shape->columns + border) * ((size_t)shape->rows + border) : 0;
+    const size_t capacity = swl_tile_capacity(shape);
     return (size_t)__builtin_popcount(shape->bands) * band_bytes(shape) + (3 * capacity + tie_values(shape)) * 4 +
-           ((shape->has_albedo ? 2 * capacity : 0) + neighbours) * sizeof(uint16_t);
+           ((shape->has_albedo ? 2 * capacity : 0) + SWL_BORDERED_PLANES * shape->bordered_capacity) * sizeof(uint16_t);
 }
 
 swl_tile swl_tile_over(const swl_tile_shape *shape, void *block) {
@@ -40,7 +44,7 @@ swl_tile swl_tile_over(const swl_tile_shape *shape, void *block) {
         tile.albedo_sigma = rest + capacity;
         rest += 2 * capacity;
     }
-    tile.neighbours = shape->has_neighbours ? rest : NULL;
+    tile.surveyed = shape->has_neighbours ? rest : NULL;
     return tile;
 }
 

@@ -52,8 +52,35 @@ typedef enum swl_tie_field {
     SWL_TIE_FIELDS = SWL_TIE_WARMING_KELVIN + SWL_LEVELS
 } swl_tie_field;
 
-enum { SWL_TEXTURE_REACH = 2, SWL_ROUGH_SEA = 65535 };
-#define SWL_NEIGHBOUR_RADIANCE_STEP 0.01f /* mW / (m2 sr nm) */
+/* What the survey finds of each pixel, as counts in which 0 is "none". The first four come back with the tile, which
+ * has them for a border of pixels too. */
+typedef enum swl_surveyed_plane {
+    SWL_SURVEYED_VERDICT,
+    SWL_SURVEYED_WINDOW, /* the lower window's reflectance */
+    SWL_SURVEYED_WHITE,  /* over clear water, like the next, and from SWL_SURVEYED_ZERO */
+    SWL_SURVEYED_CIRRUS,
+    SWL_BORDERED_PLANES,
+    SWL_SURVEYED_ALBEDO = SWL_BORDERED_PLANES, /* of clear ground */
+    SWL_SURVEYED_SHADOW_EAST,                  /* the way from a cloud to its shadow, likewise from SWL_SURVEYED_ZERO */
+    SWL_SURVEYED_SHADOW_NORTH,
+    SWL_SURVEYED_PLANES
+} swl_surveyed_plane;
+enum { SWL_SURVEYED_ZERO = 32768 };
+#define SWL_SURVEYED_STEP 5e-5f
+#define SWL_SHADOW_STEP_M 8.0f
+/* A verdict has the probability of cloud, the class if it is clear, and bits. The host sets that of the shadow. */
+enum {
+    SWL_VERDICT_CERTAIN = 1000,
+    SWL_VERDICT_PROBABILITY = 1023,
+    SWL_VERDICT_CLASS_SHIFT = 10,
+    SWL_VERDICT_LAND = 1 << 13,
+    SWL_VERDICT_ALGAE = 1 << 14,
+    SWL_VERDICT_SHADOW = 1 << 15
+};
+/* The neighbourhood reaches this far, and is itself needed for the rest of the border. */
+enum { SWL_GATHER_REACH = 10, SWL_BORDER = SWL_GATHER_REACH + 2 };
+
+enum { SWL_ROUGH_SEA = 65535 };
 
 /* Albedo at 765 nm, and its error, where nothing better is known. */
 #define SWL_ALBEDO_STEP 2e-5f
@@ -68,6 +95,7 @@ typedef struct swl_tile_shape {
     swl_band_set bands;
     bool float_radiance; /* otherwise 16-bit counts */
     bool has_albedo, has_neighbours;
+    size_t bordered_capacity; /* of each such plane; set by swl_tile_set_rows */
 } swl_tile_shape;
 
 /* All planes lie in one block, so that one copy takes a tile to a GPU. */
@@ -78,11 +106,12 @@ typedef struct swl_tile {
     float *altitude_m;
     float *ties;                     /* [field][row][tie column] */
     uint16_t *albedo, *albedo_sigma; /* under any cloud, in SWL_ALBEDO_STEP; or SWL_ROUGH_SEA */
-    uint16_t *neighbours; /* the lower window's radiance, with a border of SWL_TEXTURE_REACH; 0 for no data */
+    uint16_t *surveyed;              /* [bordered plane][bordered row][bordered column] */
 } swl_tile;
 
 /* Pixels that each plane has room for. */
 size_t swl_tile_capacity(const swl_tile_shape *shape);
+void swl_tile_set_rows(swl_tile_shape *shape, int rows);
 size_t swl_tile_bytes(const swl_tile_shape *shape);
 /* Lays a tile out over a block of swl_tile_bytes(), on the host or on a device. */
 swl_tile swl_tile_over(const swl_tile_shape *shape, void *block);

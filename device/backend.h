@@ -6,14 +6,40 @@
 /* Everything a back end needs for one swath, in host memory. It must outlive the back end. */
 typedef struct swl_job {
     swl_scene scene;       /* without its grids, which the back end sets from those below */
+    swl_scene survey;      /* the same for the survey's tiles; it has no capacity where there are no neighbours */
     const swl_grid *grids; /* SWL_GRIDS of them; unused ones have no texels */
     swl_program water;
     size_t result_bytes; /* of one tile */
 } swl_job;
 
+/* A worker surveys and retrieves by turns, in the same memory. */
+static inline size_t swl_job_tile_bytes(const swl_job *job) {
+    return SWL_MAX(swl_tile_bytes(&job->scene.shape), swl_tile_bytes(&job->survey.shape));
+}
+
+static inline size_t swl_survey_bytes(const swl_job *job) {
+    return job->survey.tile_capacity * SWL_SURVEYED_PLANES * sizeof(uint16_t);
+}
+
+static inline size_t swl_job_result_bytes(const swl_job *job) {
+    return SWL_MAX(job->result_bytes, swl_survey_bytes(job));
+}
+
+/* The places in a tile's bordered planes that a pass of the neighbourhood makes. */
+typedef struct swl_stretch {
+    int first, end;
+} swl_stretch;
+
+static inline swl_stretch swl_stretch_of_pass(const swl_tile_shape *shape, int rows, bool along_columns) {
+    const int columns = shape->columns + 2 * SWL_BORDER, margin = SWL_GATHER_REACH * (along_columns ? columns + 1 : 1);
+    const swl_stretch stretch = {margin, (rows + 2 * SWL_BORDER) * columns - margin};
+    return stretch;
+}
+
 typedef enum swl_stage {
     SWL_STAGE_READ,
-    SWL_STAGE_CLASSIFY,
+    SWL_STAGE_SURVEY,
+    SWL_STAGE_CLASSIFY, /* with the neighbourhood */
 #define RETRIEVAL(ID, name) SWL_STAGE_##ID,
 #define NETS() SWL_STAGE_WATER, /* all but the nets */ SWL_STAGE_NETS,
 #include "catalogue.def"
@@ -36,7 +62,7 @@ typedef struct swl_stage_totals {
 
 /* One worker's way through a back end: it fills `tile`, runs the worker, and finds `results`. */
 typedef struct swl_worker {
-    swl_tile tile;
+    swl_tile tile, survey_tile;
     void *results;
     swl_stage_totals totals;
 } swl_worker;
@@ -47,6 +73,8 @@ typedef struct swl_backend {
     size_t worker_count;
     /* Different workers may run on different threads at once. */
     swl_status (*run)(struct swl_backend *backend, size_t worker, int rows, swl_error *error);
+    /* The same from `survey_tile`, which leaves the planes of swl_surveyed_plane in `results`. */
+    swl_status (*survey)(struct swl_backend *backend, size_t worker, int rows, swl_error *error);
     void (*close)(struct swl_backend *backend);
 } swl_backend;
 

@@ -1,3 +1,4 @@
+#include "backend.h"
 #include "cpu_kernels.h"
 #include "grid_fetch.h"
 
@@ -26,25 +27,47 @@ static inline void append(swl_pixel_list *list, swl_int index, unsigned lanes) {
         list->pixels[list->count++] = index[__builtin_ctz(lanes)];
 }
 
-void SWL_LOOP(swl_classify)(const swl_scene *scene, const swl_span *span, int pixels, swl_pixel_list lists[SWL_LISTS]) {
+/* Lanes beyond the end repeat the last pixel. */
+static inline swl_pixels prepared_pack(const swl_scene *scene, const swl_span *span, int first, int pixels) {
     const int columns = scene->shape.columns;
+    const swl_int ahead = swl_select_int(swl_lane_numbers() < pixels - first, swl_lane_numbers(), pixels - first - 1);
+    swl_int row = swl_all_int((span->first_pixel + first) / columns),
+            column = (span->first_pixel + first) % columns + ahead;
+    while (swl_any(column >= columns)) {
+        row += swl_flag_if(column >= columns, 1);
+        column -= swl_flag_if(column >= columns, columns);
+    }
+    swl_place_among_ties(scene, span, first + ahead, row, column);
+    const swl_pixels px = swl_pixels_at(scene, span, first + ahead);
+    swl_prepare(&px);
+    return px;
+}
+
+void SWL_LOOP(swl_survey)(const swl_scene *scene, const swl_span *span, int pixels) {
+    for (int first = 0; first < pixels; first += SWL_PACK) {
+        const swl_pixels px = prepared_pack(scene, span, first, pixels);
+        swl_survey(&px);
+    }
+}
+
+/* A stretch is longer than a pack, so the last pack can overlap the one before. */
+void SWL_LOOP(swl_neighbourhood)(const swl_scene *scene, const swl_span *span, int rows) {
+    const swl_stretch along_rows = swl_stretch_of_pass(&scene->shape, rows, false),
+                      along_columns = swl_stretch_of_pass(&scene->shape, rows, true);
+    for (int first = along_rows.first; first < along_rows.end; first += SWL_PACK)
+        swl_gather_along_row(scene, span, SWL_MIN(first, along_rows.end - SWL_PACK) + swl_lane_numbers());
+    for (int first = along_columns.first; first < along_columns.end; first += SWL_PACK)
+        swl_settle_along_column(scene, span, SWL_MIN(first, along_columns.end - SWL_PACK) + swl_lane_numbers());
+}
+
+void SWL_LOOP(swl_classify)(const swl_scene *scene, const swl_span *span, int pixels, swl_pixel_list lists[SWL_LISTS]) {
     blank_results(scene, span, pixels);
     SWL_EACH (list, SWL_LISTS)
         lists[list].count = 0;
     for (int first = 0; first < pixels; first += SWL_PACK) {
-        /* Lanes beyond the end repeat the last pixel. */
         const swl_mask within = swl_lane_numbers() < pixels - first;
-        const swl_int ahead = swl_select_int(within, swl_lane_numbers(), pixels - first - 1);
-        swl_int row = swl_all_int((span->first_pixel + first) / columns),
-                column = (span->first_pixel + first) % columns + ahead;
-        while (swl_any(column >= columns)) {
-            row += swl_flag_if(column >= columns, 1);
-            column -= swl_flag_if(column >= columns, columns);
-        }
-        swl_place_among_ties(scene, span, first + ahead, row, column);
-        const swl_pixels px = swl_pixels_at(scene, span, first + ahead);
+        const swl_pixels px = prepared_pack(scene, span, first, pixels);
         swl_mask listed[SWL_LISTS];
-        swl_prepare(&px);
         swl_classify(&px, listed);
         SWL_EACH (list, SWL_LISTS)
             append(&lists[list], px.at.index, swl_mask_bits(listed[list] & within));

@@ -12,13 +12,15 @@ enum { SPAN_PIXELS = 2048, WORK_STRIDE = SPAN_PIXELS + 16 };
 
 typedef struct loops {
     const char *name;
+    swl_survey_loop *survey;
+    swl_neighbourhood_loop *neighbourhood;
     swl_classify_loop *classify;
     swl_retrieval_loop *const *retrievals; /* [list] */
     swl_water_loop *water;
 } loops;
 
 #define LOOPS(isa)                                                                                                     \
-    { #isa, swl_classify_##isa, swl_retrievals_##isa, swl_water_##isa }
+    { #isa, swl_survey_##isa, swl_neighbourhood_##isa, swl_classify_##isa, swl_retrievals_##isa, swl_water_##isa }
 
 /* Fastest last. */
 static const loops INSTRUCTION_SETS[] = {LOOPS(portable),
@@ -47,7 +49,7 @@ typedef struct workspace {
 typedef struct cpu_backend {
     swl_backend base;
     swl_arena arena;
-    swl_scene scene;
+    swl_scene scene, survey;
     const swl_program *water;
     const loops *loops;
     workspace *spaces;
@@ -67,6 +69,11 @@ static swl_status run(swl_backend *backend, size_t worker, int rows, swl_error *
     workspace *w = &cpu->spaces[worker];
     swl_stage_totals *totals = &backend->workers[worker].totals;
     const int tile_pixels = rows * scene->shape.columns;
+    if (scene->shape.has_neighbours) {
+        double clock = swl_clock_seconds();
+        cpu->loops->neighbourhood(scene, &w->span, rows);
+        lap(totals, SWL_STAGE_CLASSIFY, 0, &clock);
+    }
     for (w->span.first_pixel = 0; w->span.first_pixel < tile_pixels; w->span.first_pixel += SPAN_PIXELS) {
         const int pixels = SWL_MIN(SPAN_PIXELS, tile_pixels - w->span.first_pixel);
         const swl_pixel_list *lists = w->lists;
@@ -87,22 +94,39 @@ static swl_status run(swl_backend *backend, size_t worker, int rows, swl_error *
     return SWL_OK;
 }
 
+static swl_status survey(swl_backend *backend, size_t worker, int rows, swl_error *error) {
+    (void)error;
+    const cpu_backend *cpu = (cpu_backend *)backend;
+    const int pixels = rows * cpu->survey.shape.columns;
+    swl_span span = cpu->spaces[worker].span;
+    double clock = swl_clock_seconds();
+    span.tile = backend->workers[worker].survey_tile;
+    for (span.first_pixel = 0; span.first_pixel < pixels; span.first_pixel += SPAN_PIXELS)
+        cpu->loops->survey(&cpu->survey, &span, SWL_MIN(SPAN_PIXELS, pixels - span.first_pixel));
+    lap(&backend->workers[worker].totals, SWL_STAGE_SURVEY, pixels, &clock);
+    return SWL_OK;
+}
+
 static void close_backend(swl_backend *backend) {
     swl_arena_free(&((cpu_backend *)backend)->arena);
 }
 
 static void open_worker(swl_arena *arena, const swl_job *job, swl_worker *worker, workspace *w) {
-    void *block = SWL_NEW(arena, char, swl_tile_bytes(&job->scene.shape));
+    void *block = SWL_NEW(arena, char, swl_job_tile_bytes(job));
     if (!block)
         return;
     *worker = (swl_worker){.tile = swl_tile_over(&job->scene.shape, block),
-                           .results = SWL_NEW(arena, char, job->result_bytes)};
-    *w = (workspace){.span = {.tile = worker->tile,
-                              .results = worker->results,
-                              .work = SWL_NEW(arena, float, (size_t)SWL_WORK_PLANES *WORK_STRIDE),
-                              .tie_index = SWL_NEW(arena, int32_t, SPAN_PIXELS),
-                              .work_stride = WORK_STRIDE},
-                     .rows = SWL_NEW(arena, float, (size_t)job->water.rows *SWL_WATER_BLOCK)};
+                           .survey_tile = swl_tile_over(&job->survey.shape, block),
+                           .results = SWL_NEW(arena, char, swl_job_result_bytes(job))};
+    *w = (workspace){
+        .span = {.tile = worker->tile,
+                 .results = worker->results,
+                 .work = SWL_NEW(arena, float, (size_t)SWL_WORK_PLANES *WORK_STRIDE),
+                 .tie_index = SWL_NEW(arena, int32_t, SPAN_PIXELS),
+                 .work_stride = WORK_STRIDE,
+                 .gathered = SWL_NEW(arena, float, SWL_GATHERED_PLANES * job->scene.shape.bordered_capacity),
+                 .settled = SWL_NEW(arena, uint16_t, job->scene.shape.bordered_capacity)},
+        .rows = SWL_NEW(arena, float, (size_t)job->water.rows *SWL_WATER_BLOCK)};
     for (int list = 0; list < SWL_LISTS; list++)
         w->lists[list].pixels = SWL_NEW(arena, int32_t, SPAN_PIXELS + SWL_WATER_BLOCK);
 }
@@ -125,15 +149,17 @@ swl_status swl_cpu_open(const swl_job *job, size_t workers, const char *instruct
         swl_arena_free(&arena);
         return SWL_NO_MEMORY(error);
     }
-    *cpu = (cpu_backend){{.workers = worker_list, .worker_count = workers, .run = run, .close = close_backend},
-                         arena,
-                         job->scene,
-                         &job->water,
-                         chosen,
-                         spaces};
+    *cpu = (cpu_backend){
+        {.workers = worker_list, .worker_count = workers, .run = run, .survey = survey, .close = close_backend},
+        arena,
+        job->scene,
+        job->survey,
+        &job->water,
+        chosen,
+        spaces};
     snprintf(cpu->base.name, sizeof cpu->base.name, "cpu (%s)", chosen->name);
     for (int i = 0; i < SWL_GRIDS; i++)
-        cpu->scene.grids[i] = swl_view_of(&job->grids[i]);
+        cpu->survey.grids[i] = cpu->scene.grids[i] = swl_view_of(&job->grids[i]);
     *backend = &cpu->base;
     return SWL_OK;
 }

@@ -14,6 +14,9 @@ typedef struct swl_pixel_list {
  * retrieved several times. */
 typedef void swl_classify_loop(const swl_scene *scene, const swl_span *span, int pixels,
                                swl_pixel_list lists[SWL_LISTS]);
+typedef void swl_survey_loop(const swl_scene *scene, const swl_span *span, int pixels);
+/* Both passes, over a tile of these rows. */
+typedef void swl_neighbourhood_loop(const swl_scene *scene, const swl_span *span, int rows);
 typedef void swl_retrieval_loop(const swl_scene *scene, const swl_span *span, const swl_pixel_list *list);
 /* `rows` has room for [program rows][SWL_WATER_BLOCK]. Returns the seconds spent
  * in nets. */
@@ -23,6 +26,8 @@ typedef double swl_water_loop(const swl_scene *scene, const swl_span *span, cons
 typedef void swl_layer_loop(const swl_net_layer *layer, const float *inputs, float *outputs);
 
 #define SWL_DECLARE_LOOPS(isa)                                                                                         \
+    swl_survey_loop swl_survey_##isa;                                                                                  \
+    swl_neighbourhood_loop swl_neighbourhood_##isa;                                                                    \
     swl_classify_loop swl_classify_##isa;                                                                              \
     extern swl_retrieval_loop *const swl_retrievals_##isa[SWL_LISTS];                                                  \
     swl_water_loop swl_water_##isa;                                                                                    \

@@ -2,6 +2,7 @@
 #include "cuda_state.h"
 
 #include <stdio.h>
+#include <string.h>
 
 static void close_backend(swl_backend *backend) {
     swl_cuda_backend *cuda = (swl_cuda_backend *)backend;
@@ -39,6 +40,19 @@ static swl_status upload_scene(const swl_job *job, swl_card *card, swl_error *er
     return SWL_OK;
 }
 
+/* It shares the scene's tables. */
+static swl_status upload_survey(const swl_job *job, swl_card *card, swl_error *error) {
+    swl_scene *survey = &card->survey;
+    const size_t columns = (size_t)job->survey.shape.columns;
+    *survey = job->survey;
+    survey->detectors = card->scene.detectors;
+    survey->slots = card->scene.slots;
+    survey->cloud_types = card->scene.cloud_types;
+    memcpy(survey->grids, card->scene.grids, sizeof survey->grids);
+    SWL_TRY(swl_cuda_move_to_device(&card->resources, columns * sizeof(int32_t), &survey->tie_cell, error));
+    return swl_cuda_move_to_device(&card->resources, columns * sizeof(float), &survey->tie_weight, error);
+}
+
 static swl_status upload_program(const swl_program *program, swl_card *card, swl_error *error) {
     card->instructions = program->instructions;
     SWL_TRY(swl_cuda_move_to_device(&card->resources, (size_t)program->instruction_count * sizeof(swl_instruction),
@@ -71,27 +85,38 @@ static swl_status open_worker(swl_cuda_backend *cuda, swl_worker *host, swl_devi
     swl_cuda_resources *resources = &worker->card->resources;
     const swl_job *job = cuda->job;
     const swl_tile_shape *shape = &job->scene.shape;
-    const size_t plane_bytes = job->scene.tile_capacity * sizeof(float), marks = swl_cuda_marks_needed(job);
+    const size_t capacity = SWL_MAX(job->scene.tile_capacity, job->survey.tile_capacity),
+                 plane_bytes = capacity * sizeof(float), marks = swl_cuda_marks_needed(job);
     swl_tile_arguments *arguments = &worker->arguments;
     if (!(worker->marks = SWL_NEW(&cuda->arena, swl_mark, marks)))
         return SWL_NO_MEMORY(error);
     SWL_TRY(swl_cuda_create_stream(resources, &worker->stream, error));
     for (size_t i = 0; i < marks; i++)
         SWL_TRY(swl_cuda_create_event(resources, &worker->marks[i].event, error));
-    SWL_TRY(swl_cuda_allocate_pinned(resources, swl_tile_bytes(shape), &worker->host_block, error));
-    SWL_TRY(swl_cuda_allocate_pinned(resources, job->result_bytes, &host->results, error));
+    SWL_TRY(swl_cuda_allocate_pinned(resources, swl_job_tile_bytes(job), &worker->host_block, error));
+    SWL_TRY(swl_cuda_allocate_pinned(resources, swl_job_result_bytes(job), &host->results, error));
     SWL_TRY(swl_cuda_allocate_pinned(resources, SWL_LISTS * sizeof(int32_t), &worker->host_counts, error));
-    SWL_TRY(swl_cuda_allocate(resources, swl_tile_bytes(shape), &worker->device_block, error));
-    SWL_TRY(swl_cuda_allocate(resources, job->result_bytes, &arguments->span.results, error));
+    SWL_TRY(swl_cuda_allocate(resources, swl_job_tile_bytes(job), &worker->device_block, error));
+    SWL_TRY(swl_cuda_allocate(resources, swl_job_result_bytes(job), &arguments->span.results, error));
     SWL_TRY(swl_cuda_allocate(resources, SWL_WORK_PLANES * plane_bytes, &arguments->span.work, error));
     SWL_TRY(swl_cuda_allocate(resources, plane_bytes, &arguments->span.tie_index, error));
     SWL_TRY(swl_cuda_allocate(resources, SWL_LISTS * sizeof(int32_t), &arguments->list_counts, error));
     for (int list = 0; list < SWL_LISTS; list++)
         SWL_TRY(swl_cuda_allocate(resources, plane_bytes, &arguments->lists[list], error));
+    if (shape->has_neighbours) {
+        SWL_TRY(swl_cuda_allocate(resources, SWL_GATHERED_PLANES * shape->bordered_capacity * sizeof(float),
+                                  &arguments->span.gathered, error));
+        SWL_TRY(
+            swl_cuda_allocate(resources, shape->bordered_capacity * sizeof(uint16_t), &arguments->span.settled, error));
+    }
     host->tile = swl_tile_over(shape, worker->host_block);
+    host->survey_tile = swl_tile_over(&job->survey.shape, worker->host_block);
     arguments->scene = worker->card->scene;
     arguments->span.tile = swl_tile_over(shape, worker->device_block);
-    arguments->span.work_stride = (int)job->scene.tile_capacity;
+    arguments->span.work_stride = (int)capacity;
+    worker->survey = *arguments;
+    worker->survey.scene = worker->card->survey;
+    worker->survey.span.tile = swl_tile_over(&job->survey.shape, worker->device_block);
     return job->water.bands ? open_water_worker(cuda, worker, error) : SWL_OK;
 }
 
@@ -105,6 +130,8 @@ static swl_status open_card(swl_cuda_backend *cuda, int number, size_t cards, sw
     swl_card *card = &cuda->cards[cuda->card_count++];
     *card = (swl_card){.number = number, .resources.arena = &cuda->arena};
     SWL_TRY(upload_scene(cuda->job, card, error));
+    if (cuda->job->survey.tile_capacity)
+        SWL_TRY(upload_survey(cuda->job, card, error));
     if (cuda->job->water.bands)
         SWL_TRY(upload_program(&cuda->job->water, card, error));
     for (size_t i = cuda->card_count - 1; i < cuda->base.worker_count; i += cards) {
@@ -124,6 +151,7 @@ swl_status swl_cuda_open(const swl_job *job, size_t workers, uint32_t gpus, swl_
     cuda->base = (swl_backend){.workers = cuda->workers,
                                .worker_count = SWL_MIN(workers, SWL_MOST_WORKERS),
                                .run = swl_cuda_run_tile,
+                               .survey = swl_cuda_survey_tile,
                                .close = close_backend};
     cuda->arena = arena;
     cuda->job = job;

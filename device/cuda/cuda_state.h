@@ -13,8 +13,8 @@ enum { SWL_MOST_WORKERS = 64, SWL_MOST_GPUS = 32 };
 typedef struct swl_card {
     int number;
     swl_cuda_resources resources;
-    swl_scene scene; /* with device pointers */
-    swl_net *nets;   /* likewise */
+    swl_scene scene, survey; /* with device pointers */
+    swl_net *nets;           /* likewise */
     swl_instruction *instructions;
 } swl_card;
 
@@ -32,7 +32,7 @@ typedef struct swl_device_worker {
     size_t marked;
     void *host_block, *device_block;
     int32_t *host_counts;
-    swl_tile_arguments arguments;
+    swl_tile_arguments arguments, survey;
     float *rows;
 } swl_device_worker;
 
@@ -50,4 +50,5 @@ typedef struct swl_cuda_backend {
 swl_status swl_cublas_check(cublasStatus_t code, const char *call, swl_error *error);
 /* The most that one tile uses. */
 size_t swl_cuda_marks_needed(const swl_job *job);
+swl_status swl_cuda_survey_tile(swl_backend *backend, size_t worker, int rows, swl_error *error);
 swl_status swl_cuda_run_tile(swl_backend *backend, size_t worker, int rows, swl_error *error);

@@ -62,14 +62,31 @@ static swl_status queue_water_batch(const swl_cuda_backend *cuda, swl_device_wor
     return SWL_OK;
 }
 
-static swl_status queue_classification(swl_device_worker *worker, swl_error *error) {
-    swl_tile_arguments *arguments = &worker->arguments;
-    const size_t counts_bytes = SWL_LISTS * sizeof(int32_t);
+static swl_status queue_upload(swl_device_worker *worker, const swl_tile_shape *shape, swl_error *error) {
     worker->marked = 0;
     SWL_TRY(mark(worker, SWL_STAGE_READ, error));
-    SWL_CUDA_TRY(cudaMemcpyAsync, worker->device_block, worker->host_block, swl_tile_bytes(&arguments->scene.shape),
+    SWL_CUDA_TRY(cudaMemcpyAsync, worker->device_block, worker->host_block, swl_tile_bytes(shape),
                  cudaMemcpyHostToDevice, worker->stream);
-    SWL_TRY(mark(worker, SWL_STAGE_UPLOAD, error));
+    return mark(worker, SWL_STAGE_UPLOAD, error);
+}
+
+static swl_status queue_neighbourhood(swl_device_worker *worker, int rows, swl_error *error) {
+    const swl_stretch along_rows = swl_stretch_of_pass(&worker->arguments.scene.shape, rows, false),
+                      along_columns = swl_stretch_of_pass(&worker->arguments.scene.shape, rows, true);
+    swl_pass_arguments pass = {worker->arguments.scene, worker->arguments.span, along_rows.first, along_rows.end};
+    SWL_LAUNCH(swl_gather_kernel, pass.end - pass.first, &pass, worker->stream);
+    pass.first = along_columns.first;
+    pass.end = along_columns.end;
+    SWL_LAUNCH(swl_settle_kernel, pass.end - pass.first, &pass, worker->stream);
+    return SWL_OK;
+}
+
+static swl_status queue_classification(swl_device_worker *worker, int rows, swl_error *error) {
+    swl_tile_arguments *arguments = &worker->arguments;
+    const size_t counts_bytes = SWL_LISTS * sizeof(int32_t);
+    SWL_TRY(queue_upload(worker, &arguments->scene.shape, error));
+    if (arguments->scene.shape.has_neighbours)
+        SWL_TRY(queue_neighbourhood(worker, rows, error));
     SWL_CUDA_TRY(cudaMemsetAsync, arguments->list_counts, 0, counts_bytes, worker->stream);
     SWL_LAUNCH(swl_classify_kernel, arguments->pixels, arguments, worker->stream);
     /* cuBLAS takes its sizes from the host. */
@@ -106,13 +123,22 @@ static swl_status queue_retrievals(const swl_cuda_backend *cuda, swl_device_work
     return SWL_OK;
 }
 
-static swl_status book_times(const swl_device_worker *worker, swl_stage_totals *totals, swl_error *error) {
+static void book_pixels(const swl_device_worker *worker, swl_stage_totals *totals) {
     const swl_stage of_all_pixels[] = {SWL_STAGE_UPLOAD, SWL_STAGE_CLASSIFY, SWL_STAGE_DOWNLOAD};
     for (size_t i = 0; i < SWL_COUNT(of_all_pixels); i++)
         swl_stage_add(totals, of_all_pixels[i], 0, worker->arguments.pixels);
     for (int list = 0; list < SWL_LISTS; list++)
         swl_stage_add(totals, swl_stage_of_list(list), 0, worker->host_counts[list]);
     swl_stage_add(totals, SWL_STAGE_NETS, 0, worker->host_counts[SWL_NET_LIST]);
+}
+
+/* Waits for them, and books the times of all that was queued. */
+static swl_status download(swl_device_worker *worker, swl_worker *host, size_t bytes, swl_error *error) {
+    swl_stage_totals *totals = &host->totals;
+    SWL_CUDA_TRY(cudaMemcpyAsync, host->results, worker->arguments.span.results, bytes, cudaMemcpyDeviceToHost,
+                 worker->stream);
+    SWL_TRY(mark(worker, SWL_STAGE_DOWNLOAD, error));
+    SWL_CUDA_TRY(cudaEventSynchronize, worker->marks[worker->marked - 1].event);
     for (size_t i = 1; i < worker->marked; i++) {
         float milliseconds;
         SWL_CUDA_TRY(cudaEventElapsedTime, &milliseconds, worker->marks[i - 1].event, worker->marks[i].event);
@@ -126,11 +152,20 @@ swl_status swl_cuda_run_tile(swl_backend *backend, size_t index, int rows, swl_e
     swl_device_worker *worker = &cuda->device_workers[index];
     worker->arguments.pixels = rows * worker->arguments.scene.shape.columns;
     SWL_CUDA_TRY(cudaSetDevice, worker->card->number);
-    SWL_TRY(queue_classification(worker, error));
+    SWL_TRY(queue_classification(worker, rows, error));
     SWL_TRY(queue_retrievals(cuda, worker, error));
-    SWL_CUDA_TRY(cudaMemcpyAsync, cuda->workers[index].results, worker->arguments.span.results, cuda->job->result_bytes,
-                 cudaMemcpyDeviceToHost, worker->stream);
-    SWL_TRY(mark(worker, SWL_STAGE_DOWNLOAD, error));
-    SWL_CUDA_TRY(cudaEventSynchronize, worker->marks[worker->marked - 1].event);
-    return book_times(worker, &cuda->workers[index].totals, error);
+    book_pixels(worker, &cuda->workers[index].totals);
+    return download(worker, &cuda->workers[index], cuda->job->result_bytes, error);
+}
+
+swl_status swl_cuda_survey_tile(swl_backend *backend, size_t index, int rows, swl_error *error) {
+    swl_cuda_backend *cuda = (swl_cuda_backend *)backend;
+    swl_device_worker *worker = &cuda->device_workers[index];
+    worker->survey.pixels = rows * worker->survey.scene.shape.columns;
+    SWL_CUDA_TRY(cudaSetDevice, worker->card->number);
+    SWL_TRY(queue_upload(worker, &worker->survey.scene.shape, error));
+    SWL_LAUNCH(swl_survey_kernel, worker->survey.pixels, &worker->survey, worker->stream);
+    SWL_TRY(mark(worker, SWL_STAGE_SURVEY, error));
+    swl_stage_add(&cuda->workers[index].totals, SWL_STAGE_SURVEY, 0, worker->survey.pixels);
+    return download(worker, &cuda->workers[index], swl_survey_bytes(cuda->job), error);
 }

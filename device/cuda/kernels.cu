@@ -9,6 +9,27 @@ SWL_PIXEL int thread_item() {
     return (int)(blockIdx.x * blockDim.x + threadIdx.x);
 }
 
+SWL_KERNEL swl_survey_kernel(SWL_SHARED swl_tile_arguments arguments) {
+    const swl_scene *scene = &arguments.scene;
+    const int pixel = thread_item();
+    if (pixel >= arguments.pixels)
+        return;
+    swl_place_among_ties(scene, &arguments.span, pixel, pixel / scene->shape.columns, pixel % scene->shape.columns);
+    const swl_pixels px = swl_pixels_at(scene, &arguments.span, pixel);
+    swl_prepare(&px);
+    swl_survey(&px);
+}
+
+SWL_KERNEL swl_gather_kernel(SWL_SHARED swl_pass_arguments arguments) {
+    if (arguments.first + thread_item() < arguments.end)
+        swl_gather_along_row(&arguments.scene, &arguments.span, arguments.first + thread_item());
+}
+
+SWL_KERNEL swl_settle_kernel(SWL_SHARED swl_pass_arguments arguments) {
+    if (arguments.first + thread_item() < arguments.end)
+        swl_settle_along_column(&arguments.scene, &arguments.span, arguments.first + thread_item());
+}
+
 SWL_KERNEL swl_classify_kernel(SWL_SHARED swl_tile_arguments arguments) {
     const swl_scene *scene = &arguments.scene;
     const swl_span *span = &arguments.span;

@@ -14,6 +14,13 @@ typedef struct swl_tile_arguments {
     int32_t *lists[SWL_LISTS], *list_counts;
 } swl_tile_arguments;
 
+/* For a pass of the neighbourhood, over these places. */
+typedef struct swl_pass_arguments {
+    swl_scene scene;
+    swl_span span;
+    int first, end;
+} swl_pass_arguments;
+
 typedef struct swl_water_arguments {
     swl_scene scene;
     swl_span span;
@@ -46,6 +53,9 @@ typedef struct swl_probe_arguments {
 #define SWL_SHARED
 #endif
 
+SWL_KERNEL swl_survey_kernel(SWL_SHARED swl_tile_arguments arguments);
+SWL_KERNEL swl_gather_kernel(SWL_SHARED swl_pass_arguments arguments);
+SWL_KERNEL swl_settle_kernel(SWL_SHARED swl_pass_arguments arguments);
 SWL_KERNEL swl_classify_kernel(SWL_SHARED swl_tile_arguments arguments);
 SWL_KERNEL swl_water_kernel(SWL_SHARED swl_water_arguments arguments);
 SWL_KERNEL swl_activation_kernel(SWL_SHARED swl_activation_arguments arguments);

@@ -1,11 +1,12 @@
 #include "plan.h"
 
 #include "aerosol_table.h"
-#include "albedo_survey.h"
+
 #include "calibration.h"
 #include "footprint.h"
 #include "product_choice.h"
 #include "shipped_data.h"
+#include "survey.h"
 #include "tie_patch.h"
 #include "vicarious_gains.h"
 
@@ -35,7 +36,8 @@ static swl_status choose_window(swl_plan *plan, swl_error *error) {
     return SWL_OK;
 }
 
-swl_status swl_plan_tiles(swl_plan *plan, swl_region region, int rows, swl_scene *scene, swl_error *error) {
+/* Gives a scene tiles of whole rows of a region. */
+static swl_status plan_tiles(swl_plan *plan, swl_region region, int rows, swl_scene *scene, swl_error *error) {
     const swl_source *source = plan->source;
     const int columns = scene->shape.columns = region.columns;
     const int most_rows = MOST_TILE_PIXELS / SWL_MAX(source->views, 1) / SWL_MAX(columns, source->tie_columns);
@@ -57,7 +59,8 @@ swl_status swl_plan_tiles(swl_plan *plan, swl_region region, int rows, swl_scene
     return SWL_OK;
 }
 
-void swl_plan_slots(const swl_result_list *results, swl_slot slots[SWL_RESULT_IDS]) {
+/* Where each of `results` is stored. */
+static void plan_slots(const swl_result_list *results, swl_slot slots[SWL_RESULT_IDS]) {
     for (int id = SWL_RESULT_IDS - 1, next_wanted = SWL_RESULT_IDS; id >= 0; id--) {
         const swl_result *result = swl_result_find(results, id);
         slots[id] = (swl_slot){.plane_offset = -1};
@@ -85,7 +88,7 @@ static void describe_scene(swl_plan *plan) {
         scene->mean_width_nm[band] = instrument->width_nm[band];
         scene->ozone_per_atm_cm[band] = instrument->ozone_per_atm_cm[band];
     }
-    swl_plan_slots(backend_results(plan), plan->slots);
+    plan_slots(backend_results(plan), plan->slots);
     scene->slots = plan->slots;
     scene->roles = instrument->roles;
     scene->detectors = source->detectors;
@@ -96,6 +99,8 @@ static void describe_scene(swl_plan *plan) {
     scene->aot_765 = (float)plan->options->aot_765;
     scene->reduced_resolution = swl_is_reduced(plan->source, plan->options);
     const float noise_share = scene->reduced_resolution ? REDUCED_NOISE_SHARE : 1;
+    scene->coarse_altitude = source->coarse_altitude;
+    scene->noise.hpa_per_nm = instrument->noise.hpa_per_nm;
     scene->noise.continuum = noise_share * instrument->noise.continuum;
     for (int k = 0; k < SWL_MAX_O2_BANDS; k++)
         scene->noise.bands[k] = noise_share * instrument->noise.bands[k];
@@ -108,7 +113,6 @@ static void describe_scene(swl_plan *plan) {
 }
 
 static swl_status plan_clouds(swl_plan *plan, swl_error *error) {
-    const swl_source *source = plan->source;
     swl_scene *scene = &plan->job.scene;
     swl_path types;
     SWL_TRY(swl_chosen_or_shipped(&plan->options->cloud_types, "luts", "cloud_types.csv", &types, error));
@@ -118,8 +122,7 @@ static swl_status plan_clouds(swl_plan *plan, swl_error *error) {
     scene->cloud_types = plan->cloud_types.types;
     scene->cloud_type_count = plan->cloud_types.count;
     scene->shape.has_albedo = true;
-    plan->surroundings =
-        swl_region_within(swl_region_widened(plan->window, SWL_SURVEY_BORDER), source->columns, source->rows);
+
     const char *map = plan->options->albedo_map.text;
     return *map ? swl_albedo_map_open(map, &plan->albedo_map, error) : SWL_OK;
 }
@@ -135,9 +138,17 @@ swl_path swl_plan_tables(const swl_plan *plan) {
 void swl_plan_strips(swl_plan *plan, int rows) {
     swl_scene *scene = &plan->job.scene;
     plan->strip = (swl_tile_shape){.columns = plan->window.columns, .rows = rows};
-    scene->shape.rows = rows * SWL_MAX(plan->source->views, 1);
+    swl_tile_set_rows(&scene->shape, rows * SWL_MAX(plan->source->views, 1));
     scene->tile_capacity = swl_tile_capacity(&scene->shape);
     plan->job.result_bytes = scene->tile_capacity * backend_results(plan)->bytes_per_pixel;
+    swl_scene *survey = &plan->job.survey;
+    if (!survey->shape.columns)
+        return;
+    /* No larger than a tile, if a row allows it, and dividing a block evenly. */
+    for (survey->shape.rows = SWL_SURVEY_CELL;
+         survey->shape.rows > 1 && swl_tile_capacity(&survey->shape) > scene->tile_capacity;)
+        survey->shape.rows /= 2;
+    survey->tile_capacity = swl_tile_capacity(&survey->shape);
 }
 
 static swl_status choose_tiles(swl_plan *plan, swl_error *error) {
@@ -146,7 +157,14 @@ static swl_status choose_tiles(swl_plan *plan, swl_error *error) {
     const int rows = plan->options->tile_rows
                          ? plan->options->tile_rows
                          : (int)SWL_MIN(share, (size_t)(TILE_PIXELS / views)) / plan->window.columns;
-    SWL_TRY(swl_plan_tiles(plan, plan->window, rows, &plan->job.scene, error));
+    SWL_TRY(plan_tiles(plan, plan->window, rows, &plan->job.scene, error));
+    if (plan->source->has_neighbours) {
+        swl_scene *survey = &plan->job.survey;
+        *survey = plan->job.scene;
+        survey->makes_diagnostics = false;
+        survey->shape = (swl_tile_shape){.bands = survey->shape.bands & swl_survey_bands(&survey->roles)};
+        SWL_TRY(plan_tiles(plan, plan->surroundings, 1, survey, error));
+    }
     swl_plan_strips(plan, plan->job.scene.shape.rows);
     return SWL_OK;
 }
@@ -156,7 +174,9 @@ static swl_status fill_plan(swl_plan *plan, swl_error *error) {
     const swl_scene *scene = &plan->job.scene;
     SWL_TRY(choose_window(plan, error));
     SWL_TRY(swl_choose_products(plan, error));
-    plan->surroundings = plan->window;
+    plan->surroundings =
+        swl_region_within(swl_region_widened(plan->window, source->has_neighbours ? SWL_SURVEY_BORDER : 0),
+                          source->columns, source->rows);
     if (plan->products & SWL_PRODUCT_CLOUD)
         SWL_TRY(swl_blame_settings(plan_clouds(plan, error)));
     SWL_TRY(swl_choose_results(plan, error));
@@ -167,8 +187,8 @@ static swl_status fill_plan(swl_plan *plan, swl_error *error) {
     SWL_TRY(swl_blame_settings(swl_calibrate(source, scene->shape.bands, plan->options->smile ? 0 : scene->water_bands,
                                              plan->options, &plan->calibration, error)));
     SWL_TRY(swl_blame_settings(swl_apply_gains(plan, error)));
-    SWL_TRY(choose_tiles(plan, error));
     describe_scene(plan);
+    SWL_TRY(choose_tiles(plan, error));
     return swl_blame_settings(swl_load_tables(plan->options->tables, &plan->arena, plan->provisions.tables,
                                               plan->provisions.table_count, swl_options_workers(plan->options).threads,
                                               error));

@@ -31,10 +31,6 @@ typedef struct swl_plan {
 
 /* Takes over the source, also on failure. A table gets all diagnostics, and unpacked. */
 swl_status swl_plan_create(swl_source *source, const swl_options *options, swl_plan **plan, swl_error *error);
-/* Where each of `results` is stored. */
-void swl_plan_slots(const swl_result_list *results, swl_slot slots[SWL_RESULT_IDS]);
-/* Gives a scene tiles of whole rows of a region. */
-swl_status swl_plan_tiles(swl_plan *plan, swl_region region, int rows, swl_scene *scene, swl_error *error);
 /* Sets the rows of a strip, and sizes the tiles for them. */
 void swl_plan_strips(swl_plan *plan, int rows);
 /* "name checksum" of each table, with semicolons between. */

@@ -82,7 +82,7 @@ static bool has_value_for(const swl_source *source, swl_result_bands which, int 
 static bool is_possible(const swl_plan *plan, const swl_quantity *quantity, int band) {
     const swl_source *source = plan->source;
     const swl_band_roles *roles = &source->sensor->instrument->roles;
-    if (quantity->product == SWL_PRODUCT_WATER)
+    if (quantity->product == SWL_PRODUCT_WATER && quantity->id != SWL_WATER_QUALITY)
         return plan->nets.graph && plan->nets.graph->gives[(int)quantity->id + band];
     const unsigned at_hand = (source->has_neighbours ? SWL_NEEDS_NEIGHBOURS : 0U) |
                              (has_bands(source, swl_cloud_bands(roles)) ? SWL_NEEDS_O2_BANDS : 0U) |
@@ -237,7 +237,7 @@ static swl_status choose_classification(swl_plan *plan, swl_error *error) {
     if (scene->forced_class != SWL_CLASSIFY)
         return SWL_OK;
     scene->has_o2_bands = has_bands(source, o2_depth);
-    scene->shape.bands |= colour | (source->bands & 1U << roles->ice_absorption) | (scene->has_o2_bands ? o2_depth : 0);
+    scene->shape.bands |= source->bands & swl_survey_bands(roles);
     return check_bands(source, colour, source->is_table ? "without --as, classification" : "classification", error);
 }
 
@@ -259,8 +259,7 @@ static void gather_provisions(swl_plan *plan) {
     memcpy(scene->list_classes, provisions->list_classes, sizeof scene->list_classes);
     scene->shape.bands |= provisions->bands & input.bands;
     scene->follows_haze = provisions->haze;
-    scene->shape.has_neighbours = provisions->neighbours && plan->source->has_neighbours &&
-                                  swl_has_band(scene->shape.bands, input.instrument->roles.window_below);
+    scene->shape.has_neighbours = plan->source->has_neighbours;
     if (!provisions->o2_absorption && !scene->has_o2_bands)
         return;
     memmove(provisions->tables + 1, provisions->tables, provisions->table_count++ * sizeof *provisions->tables);

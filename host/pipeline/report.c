@@ -38,11 +38,11 @@ const char *swl_report_device(const swl_report *report) {
 }
 
 const char *swl_report_stage(const swl_report *report, size_t index, double *seconds, int64_t *pixels) {
-    static const char *const names[SWL_STAGES] = {"read",   "classify",
+    static const char *const names[SWL_STAGES] = {"read",   "survey",   "classify",
 #define RETRIEVAL(ID, name) #name,
 #define NETS() "water", "nets",
 #include "catalogue.def"
-                                                  "upload", "download", "write", "locked", "setup"};
+                                                  "upload", "download", "write",    "locked", "setup"};
     for (size_t stage = 0; stage < SWL_STAGES; stage++)
         if (report->stages.pixels[stage] > 0 && index-- == 0) {
             *seconds = report->stages.seconds[stage];

@@ -1,7 +1,7 @@
 #include "run.h"
 
-#include "albedo_survey.h"
 #include "netcdf_access.h"
+#include "survey.h"
 #include "views.h"
 
 #include <pthread.h>
@@ -21,7 +21,7 @@ typedef struct runner {
     const swl_sink *sink;
     swl_backend *backend;
     host_state *states;
-    swl_albedo_survey *survey;
+    swl_survey *survey;
     pthread_mutex_t lock;
     bool *is_read; /* [tile], with one more that never is */
     size_t first_unread;
@@ -65,9 +65,9 @@ static void release_input(runner *r, size_t tile) {
     const int row = r->plan->window.row + (int)r->first_unread * r->plan->strip.rows;
     pthread_mutex_unlock(&r->lock);
     if (advances && source->release)
-        source->release(source, row - SWL_TEXTURE_REACH);
+        source->release(source, row);
     if (advances && r->survey)
-        swl_albedo_survey_release(r->survey, row);
+        swl_survey_release(r->survey, row);
 }
 
 /* Gives the rows of the tile that it has filled. */
@@ -82,12 +82,19 @@ static swl_status read_tile(runner *r, size_t worker, swl_region strip, int *row
         return source->read_positions(source, strip, &own->positions, error);
     }
     *rows = strip.rows;
+    if (r->survey)
+        SWL_TRY(swl_survey_reach(r->survey, worker, strip, error));
     SWL_TRY(source->read(source, strip, shape, tile, source->is_table ? NULL : &own->positions, error));
     if (r->survey)
-        SWL_TRY(swl_albedo_survey_fill(r->survey, worker, strip, tile, error));
+        SWL_TRY(swl_survey_fill(r->survey, strip, tile, error));
     return r->plan->albedo_map ? swl_blame_settings(swl_albedo_map_fill(r->plan->albedo_map, &own->positions,
                                                                         swl_region_pixels(strip), tile, error))
                                : SWL_OK;
+}
+
+/* What a back end may book while a tile is read. */
+static double surveying_seconds(const swl_stage_totals *totals) {
+    return totals->seconds[SWL_STAGE_SURVEY] + totals->seconds[SWL_STAGE_UPLOAD] + totals->seconds[SWL_STAGE_DOWNLOAD];
 }
 
 static swl_status run_tile(void *context, size_t index, size_t worker_index, swl_error *error) {
@@ -100,12 +107,14 @@ static swl_status run_tile(void *context, size_t index, size_t worker_index, swl
     strip.rows = SWL_MIN(plan->strip.rows, plan->window.row + plan->window.rows - strip.row);
     const size_t pixels = swl_region_pixels(strip);
 
-    const double held_before = swl_netcdf_held_seconds();
+    const double held_before = swl_netcdf_held_seconds(), surveying_before = surveying_seconds(&worker->totals);
     double start = swl_clock_seconds();
     int tile_rows;
     SWL_TRY(read_tile(r, worker_index, strip, &tile_rows, error));
     release_input(r, index);
-    swl_stage_add(&worker->totals, SWL_STAGE_READ, swl_clock_seconds() - start, (int64_t)pixels);
+    swl_stage_add(&worker->totals, SWL_STAGE_READ,
+                  swl_clock_seconds() - start - (surveying_seconds(&worker->totals) - surveying_before),
+                  (int64_t)pixels);
     if (tile_rows)
         SWL_TRY(r->backend->run(r->backend, worker_index, tile_rows, error));
     start = swl_clock_seconds();
@@ -201,8 +210,8 @@ static swl_status run_tiles(runner *r, swl_workers workers, size_t tiles, swl_re
         prepare_state(r->plan, &r->states[i]);
     if (arena->failed)
         return SWL_NO_MEMORY(error);
-    if (r->plan->job.scene.shape.has_albedo && !r->plan->source->is_table)
-        SWL_TRY(swl_albedo_survey_open(r->plan, workers.threads, &r->survey, error));
+    if (r->plan->job.scene.shape.has_neighbours)
+        SWL_TRY(swl_survey_open(r->plan, r->backend, &r->survey, error));
     SWL_TRY(r->sink->begin(r->sink->context, r->backend->name, workers.threads, error));
     const double start = swl_clock_seconds();
     SWL_TRY(swl_parallel_for(&workers, tiles, run_tile, r, error));
@@ -217,7 +226,7 @@ swl_status swl_run(swl_plan *plan, swl_device device, const swl_sink *sink, swl_
     runner r = {.plan = plan, .sink = sink, .lock = PTHREAD_MUTEX_INITIALIZER};
     SWL_TRY(open_backend(plan, device, workers.threads, &r.backend, error));
     const swl_status status = run_tiles(&r, workers, count_tiles(plan), report, error);
-    swl_albedo_survey_close(r.survey);
+    swl_survey_close(r.survey);
     r.backend->close(r.backend);
     return status;
 }

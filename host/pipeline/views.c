@@ -7,10 +7,11 @@ typedef struct view {
     double pixel, height_m, sigma_m, aot_865, aot_550, angstrom;
     int flags;
     size_t row;
+    double quality;
 } view;
 
 typedef struct combined_views {
-    double height_m, spread_m, uncertainty_m, aot_865, aot_550, angstrom, count;
+    double height_m, spread_m, uncertainty_m, aot_865, aot_550, angstrom, count, quality;
     int flags;
 } combined_views;
 
@@ -33,6 +34,7 @@ static combined_views combine_without(const view *first, const view *end, int av
         const double weight = 1 / (v->sigma_m * v->sigma_m);
         weights += weight;
         c.count++;
+        c.quality += v->quality;
         c.height_m += weight * v->height_m;
         squares += weight * v->height_m * v->height_m;
         /* The views share most of their errors, so their number does not make the mean surer. */
@@ -48,6 +50,7 @@ static combined_views combine_without(const view *first, const view *end, int av
     }
     for (int bit = 0; bit < 16; bit++)
         c.flags |= c.count > 0 ? (2 * votes[bit] >= c.count) << bit : first->flags & 1 << bit;
+    c.quality = c.count > 0 ? round(c.quality / c.count) : SWL_QUALITY_NONE;
     c.height_m /= weights;
     c.uncertainty_m /= weights;
     c.spread_m = c.count > 1 ? sqrt(fmax(squares / weights - c.height_m * c.height_m, 0)) : NAN;
@@ -92,7 +95,8 @@ swl_status swl_combine_table_views(swl_arena *arena, const double *pixel, swl_ta
                             NAN,
                             NAN,
                             (int)columns[2][row],
-                            row};
+                            row,
+                            SWL_QUALITY_NONE};
     qsort(views, results->rows, sizeof *views, compare_views);
     for (const view *first = views, *last = views + results->rows, *end; first < last; first = end) {
         for (end = first + 1; end < last && end->pixel == first->pixel && isfinite(first->pixel);)
@@ -127,6 +131,7 @@ static void store_pixel(const swl_plan *plan, const swl_tile_views *views, const
                   {SWL_AEROSOL_HEIGHT_UNCERTAINTY, c->uncertainty_m},
                   {SWL_AEROSOL_HEIGHT_SPREAD, c->spread_m},
                   {SWL_AEROSOL_VIEWS, c->count},
+                  {SWL_AEROSOL_QUALITY, c->quality},
                   {SWL_AEROSOL_FLAGS, c->flags}};
     for (size_t i = 0; i < SWL_COUNT(values); i++) {
         const swl_result *result = swl_result_find(&plan->results, (int)values[i].id);
@@ -145,9 +150,11 @@ void swl_combine_tile_views(const swl_plan *plan, const swl_tile_views *views, c
                             .aot_865 = value_of_view(plan, view_results, SWL_AOT_865, next),
                             .aot_550 = value_of_view(plan, view_results, SWL_AOT_550, next),
                             .angstrom = value_of_view(plan, view_results, SWL_ANGSTROM, next),
+                            .quality = value_of_view(plan, view_results, SWL_AEROSOL_QUALITY, next),
                             .flags = (int)value_of_view(plan, view_results, SWL_AEROSOL_FLAGS, next)};
         const combined_views c =
-            end > own ? combine(own, end) : (combined_views){NAN, NAN, NAN, NAN, NAN, NAN, NAN, SWL_FLAG_OTHER_CLASS};
+            end > own ? combine(own, end)
+                      : (combined_views){NAN, NAN, NAN, NAN, NAN, NAN, NAN, SWL_QUALITY_NONE, SWL_FLAG_OTHER_CLASS};
         store_pixel(plan, views, &c, pixel, results);
     }
 }

@@ -50,7 +50,7 @@ typedef struct swl_source {
     swl_band_set unstated_wavelengths;        /* where its format should have them */
     const double *detector_orbits;            /* if they differ, as in a table */
     bool flux_is_band_mean, expects_forecast; /* of temperatures */
-    bool float_radiance;
+    bool float_radiance, coarse_altitude;
     float radiance_step[SWL_MAX_BANDS], radiance_offset[SWL_MAX_BANDS];
     int tie_columns;
     swl_sampling tie_across;

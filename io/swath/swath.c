@@ -55,6 +55,7 @@ static swl_status open_layers(swl_swath *swath, swl_error *error) {
     /* MERIS's coarse altitude grid holds sea-floor depths, which leak onto the coast. */
     swath->lowest_altitude_m =
         layers[SWL_LAYER_ALTITUDE] && strcmp(layers[SWL_LAYER_ALTITUDE]->name, "dem_alt") == 0 ? 0 : -INFINITY;
+    swath->base.coarse_altitude = layers[SWL_LAYER_ALTITUDE] && layers[SWL_LAYER_ALTITUDE]->is_tie_grid;
     return swl_swath_convert(swath, layers[SWL_LAYER_ALTITUDE], "m", "m", error);
 }
 

@@ -174,32 +174,6 @@ static swl_status fill_ties(strip_reader *r, const swl_tile_shape *shape, swl_er
     return SWL_OK;
 }
 
-/* The border reaches beyond the window, so that texture does not depend on it. */
-static swl_status fill_neighbours(strip_reader *r, swl_error *error) {
-    const swl_source *source = &r->swath->base;
-    const swl_region whole = swl_region_widened(r->strip, SWL_TEXTURE_REACH),
-                     inside = swl_region_within(whole, source->columns, source->rows);
-    swl_raster *raster = r->swath->radiances[source->sensor->instrument->roles.window_below];
-    const size_t bytes = swl_sample_bytes(raster->type);
-    char *samples = swl_arena_alloc(&r->arena, swl_region_pixels(inside), bytes);
-    double *radiance = SWL_NEW(&r->arena, double, (size_t)inside.columns);
-    if (r->arena.failed)
-        return SWL_NO_MEMORY(error);
-    SWL_TRY(raster->read(raster, inside, samples, NULL, error));
-    memset(r->tile->neighbours, 0, swl_region_pixels(whole) * sizeof(uint16_t));
-    for (int row = 0; row < inside.rows; row++) {
-        swl_raster_decode(raster, samples + (size_t)row * (size_t)inside.columns * bytes, (size_t)inside.columns,
-                          radiance);
-        uint16_t *out =
-            r->tile->neighbours + (inside.row + row - whole.row) * whole.columns + inside.column - whole.column;
-        for (int column = 0; column < inside.columns; column++) {
-            const float steps = (float)radiance[column] * (1 / SWL_NEIGHBOUR_RADIANCE_STEP) + 0.5f;
-            out[column] = (uint16_t)(int)(steps > 0 ? SWL_MIN(steps, 65535.0f) : 0);
-        }
-    }
-    return SWL_OK;
-}
-
 static int32_t to_microdegrees(double degrees) {
     return fabs(degrees) <= 360 ? (int32_t)lround(degrees * 1e6) : SWL_NO_POSITION;
 }
@@ -261,8 +235,7 @@ static swl_status read_strip(strip_reader *r, const swl_tile_shape *shape, const
             convert_radiance(r, band);
     SWL_TRY(fill_altitude(r, error));
     SWL_TRY(fill_ties(r, shape, error));
-    if (shape->has_neighbours)
-        SWL_TRY(fill_neighbours(r, error));
+
     return positions ? fill_positions(r, positions, error) : SWL_OK;
 }
 

@@ -11,6 +11,23 @@
 #define SWL_GUST_M_PER_S 2.0f
 /* Ten times the standard deviation of clear open sea, and about 0.03 of optical thickness. */
 #define SWL_PATCHY_REFLECTANCE 0.0025f
+/* Of cloud. */
+#define SWL_GOOD_AEROSOL_PROBABILITY 0.1f
+
+/* Of the thickness; where the input gives that, of the height. The flags of the height itself do not count. */
+SWL_PIXEL void swl_grade_aerosol(const swl_pixels *px, swl_int flags) {
+    const int poor = SWL_AEROSOL_HIGH_GLINT | SWL_AEROSOL_HIGH_WIND | SWL_AEROSOL_OUTSIDE_MODELS |
+                     SWL_AEROSOL_DOUBTFUL_INPUT | SWL_AEROSOL_PATCHY,
+              usable = SWL_AEROSOL_BRIGHT_WATER | SWL_AEROSOL_WATER_NOT_REMOVED | SWL_AEROSOL_CIRRUS_SUSPECTED;
+    swl_store_quality(
+        px, SWL_AEROSOL_QUALITY,
+        swl_not(swl_is_finite(swl_stored(px, SWL_AOT_865)) | swl_is_finite(swl_stored(px, SWL_AEROSOL_HEIGHT))),
+        ((flags & poor) != 0) | swl_has_any(px, SWL_PIXEL_FLAGS,
+                                            SWL_PIXEL_THIN_CLOUD | SWL_PIXEL_CLOUD_EDGE | SWL_PIXEL_CLOUD_SHADOW |
+                                                SWL_PIXEL_FLOATING_ALGAE),
+        ((flags & usable) != 0) | swl_has_any(px, SWL_PIXEL_FLAGS, SWL_PIXEL_NEAR_LAND | SWL_PIXEL_COSMETIC) |
+            (swl_stored(px, SWL_CLOUD_PROBABILITY) > SWL_GOOD_AEROSOL_PROBABILITY));
+}
 
 SWL_PIXEL void swl_process_aerosol(const swl_pixels *px) {
     const swl_mask in_table = swl_angles_within(px, SWL_AEROSOL_LEAST_COS_VIEW),
@@ -37,4 +54,5 @@ SWL_PIXEL void swl_process_aerosol(const swl_pixels *px) {
         swl_flag_if(swl_is_dubious(px), SWL_AEROSOL_DOUBTFUL_INPUT);
     swl_store_int(px, SWL_AEROSOL_FLAGS, swl_when(true),
                   swl_select_int(in_table, flags, SWL_AEROSOL_ANGLES_OUTSIDE | SWL_AEROSOL_NO_HEIGHT));
+    swl_grade_aerosol(px, flags);
 }

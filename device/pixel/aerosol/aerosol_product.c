@@ -14,7 +14,7 @@ static swl_band_set water_bands(const swl_band_roles *roles) {
 static void ask(const swl_product_input *input, const swl_result_list *results, swl_provisions *provisions) {
     const swl_band_roles *roles = &input->instrument->roles;
     provisions->bands |= swl_aerosol_bands(roles);
-    provisions->neighbours = true;
+
     provisions->tables[provisions->table_count++] = swl_aerosol_file(input->aerosol_family, provisions->grids);
     provisions->list_classes[SWL_AEROSOL_LIST] = 1 << SWL_CLASS_WATER;
     for (int band = 0; band < SWL_MAX_BANDS; band++)

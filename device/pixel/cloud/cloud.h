@@ -14,6 +14,11 @@
 #define SWL_BRIGHT_ALBEDO 0.15f
 /* The phase is in doubt if the less likely one has this weight. */
 #define SWL_DOUBTFUL_PHASE_WEIGHT 0.2f
+/* For the quality. The top of an opaque cloud is sound even where its thickness is beyond the table. */
+#define SWL_POOR_CTP_SIGMA_HPA 100.0f
+#define SWL_GOOD_CTP_SIGMA_HPA 50.0f
+#define SWL_SURE_CLOUD_PROBABILITY 0.9f
+#define SWL_OPAQUE_COT 200.0f
 #define SWL_SEA_PRESSURE_SIGMA_HPA 3.0f
 /* Section 3.4.2. */
 #define SWL_LAND_PRESSURE_SIGMA_HPA 20.0f
@@ -221,6 +226,17 @@ SWL_PIXEL swl_int swl_retrieve_cloud(const swl_pixels *px, swl_mask solved, cons
     return swl_store_cloud(px, solved, &texture, &cloud) | swl_flag_if(doubtful, SWL_CLOUD_DOUBTFUL_INPUT);
 }
 
+SWL_PIXEL void swl_grade_cloud(const swl_pixels *px, swl_int flags) {
+    const int poor = SWL_CLOUD_NOT_CONVERGED | SWL_CLOUD_POOR_FIT | SWL_CLOUD_THIN_ON_BRIGHT | SWL_CLOUD_MULTILAYER;
+    const swl_real sigma_hpa = swl_stored(px, SWL_CTP_UNCERTAINTY);
+    const swl_mask at_edge = ((flags & (int)SWL_CLOUD_TABLE_EDGE) != 0) & (swl_stored(px, SWL_COT) < SWL_OPAQUE_COT);
+    swl_store_quality(px, SWL_CLOUD_QUALITY, swl_not(swl_is_finite(swl_stored(px, SWL_CTP))),
+                      ((flags & poor) != 0) | at_edge | swl_not(sigma_hpa <= SWL_POOR_CTP_SIGMA_HPA) |
+                          swl_is_dubious(px),
+                      ((flags & ~(int)SWL_CLOUD_ICE_MODEL) != 0) | (sigma_hpa > SWL_GOOD_CTP_SIGMA_HPA) |
+                          (swl_stored(px, SWL_CLOUD_PROBABILITY) < SWL_SURE_CLOUD_PROBABILITY));
+}
+
 SWL_PIXEL void swl_process_cloud(const swl_pixels *px) {
     swl_o2_signal signal;
     const swl_mask in_table = swl_angles_within(px, SWL_CLOUD_LEAST_COS_VIEW);
@@ -231,4 +247,5 @@ SWL_PIXEL void swl_process_cloud(const swl_pixels *px) {
         flags = swl_select_int(solved, of_solved, flags);
     }
     swl_store_int(px, SWL_CLOUD_FLAGS, swl_when(true), flags);
+    swl_grade_cloud(px, flags);
 }

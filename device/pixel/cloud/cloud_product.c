@@ -12,7 +12,7 @@ static swl_band_set needed_bands(const swl_product_input *input) {
 static void ask(const swl_product_input *input, const swl_result_list *results, swl_provisions *provisions) {
     /* The colours tell of vegetation. */
     provisions->bands |= needed_bands(input) | swl_classification_bands(&input->instrument->roles);
-    provisions->neighbours = provisions->o2_absorption = true;
+    provisions->o2_absorption = true;
     provisions->tables[provisions->table_count++] = swl_cloud_file(input->instrument, provisions->grids);
     if ((provisions->haze = input->knows_haze))
         provisions->tables[provisions->table_count++] = swl_haze_file(input->instrument, provisions->grids);

@@ -16,6 +16,7 @@
 #define SWL_MOST_ALTITUDE_M 8900.0f
 /* That of the cloud tables' sea (Fischer and Preusker 2015, section 3.3.2). */
 #define SWL_USUAL_WIND_M_PER_S 7.0f
+#define SWL_USUAL_OZONE_DU 330.0f
 #define SWL_ATM_CM_PER_DU 1e-3f
 
 typedef struct swl_pixels {
@@ -166,6 +167,20 @@ SWL_PIXEL swl_real swl_stored(const swl_pixels *px, int result) {
         return swl_load((const float *)plane, &px->at);
     const swl_int steps = (swl_load_count((const uint16_t *)plane, &px->at) ^ 32768) - 32768;
     return swl_select(steps == (int)SWL_FILL16, SWL_NAN, swl_to_real(steps) / slot.inverse_step + slot.offset);
+}
+
+/* Of a word of flags. */
+SWL_PIXEL swl_mask swl_has_any(const swl_pixels *px, int result, int flags) {
+    return (swl_to_int(swl_max(swl_stored(px, result), 0.0f)) & flags) != 0;
+}
+
+/* A product's quality: the first of these that holds, and otherwise good. */
+SWL_PIXEL void swl_store_quality(const swl_pixels *px, int result, swl_mask none, swl_mask poor, swl_mask usable) {
+    swl_store_int(
+        px, result, swl_when(true),
+        swl_select_int(none, (int)SWL_QUALITY_NONE,
+                       swl_select_int(poor, (int)SWL_QUALITY_POOR,
+                                      swl_select_int(usable, (int)SWL_QUALITY_USABLE, (int)SWL_QUALITY_GOOD))));
 }
 
 /* What a result holds until a retrieval stores something else. */

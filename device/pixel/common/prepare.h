@@ -100,22 +100,21 @@ SWL_PIXEL swl_mask swl_lacks_meteorology(const swl_pixels *px) {
     return swl_not(given);
 }
 
-SWL_PIXEL void swl_store_pixel_flags(const swl_pixels *px) {
+/* Those of pixel_flags that follow from the input alone. */
+SWL_PIXEL swl_int swl_input_flags(const swl_pixels *px) {
     const swl_scene *scene = px->scene;
     const swl_mask lacks_altitude =
                        swl_is_flagged(px, SWL_L1_ASSUMED_ALTITUDE) |
                        (swl_is_flagged(px, SWL_L1_LAND) & swl_not(swl_is_altitude(swl_given_altitude_m(px)))),
                    lacks_detector = swl_load_int(scene->detectors.index, &px->detector) < 0;
-    swl_store_int(
-        px, SWL_PIXEL_FLAGS, swl_when(true),
-        swl_flag_if(swl_lacks_meteorology(px), SWL_PIXEL_ASSUMED_METEOROLOGY) |
-            swl_flag_if(lacks_altitude, SWL_PIXEL_ASSUMED_ALTITUDE) |
-            swl_flag_if(lacks_detector | swl_when(scene->assumed_calibration), SWL_PIXEL_ASSUMED_CALIBRATION) |
-            swl_flag_if(swl_is_flagged(px, SWL_L1_COASTLINE), SWL_PIXEL_COASTLINE) |
-            swl_flag_if(swl_is_flagged(px, SWL_L1_TIDAL), SWL_PIXEL_TIDAL) |
-            swl_flag_if(swl_is_flagged(px, SWL_L1_COSMETIC), SWL_PIXEL_COSMETIC) |
-            swl_flag_if(swl_is_flagged(px, SWL_L1_GLINT_RISK), SWL_PIXEL_GLINT_RISK) |
-            swl_flag_if(swl_is_flagged(px, SWL_L1_STRAYLIGHT_RISK), SWL_PIXEL_STRAYLIGHT_RISK));
+    return swl_flag_if(swl_lacks_meteorology(px), SWL_PIXEL_ASSUMED_METEOROLOGY) |
+           swl_flag_if(lacks_altitude, SWL_PIXEL_ASSUMED_ALTITUDE) |
+           swl_flag_if(lacks_detector | swl_when(scene->assumed_calibration), SWL_PIXEL_ASSUMED_CALIBRATION) |
+           swl_flag_if(swl_is_flagged(px, SWL_L1_COASTLINE), SWL_PIXEL_COASTLINE) |
+           swl_flag_if(swl_is_flagged(px, SWL_L1_TIDAL), SWL_PIXEL_TIDAL) |
+           swl_flag_if(swl_is_flagged(px, SWL_L1_COSMETIC), SWL_PIXEL_COSMETIC) |
+           swl_flag_if(swl_is_flagged(px, SWL_L1_GLINT_RISK), SWL_PIXEL_GLINT_RISK) |
+           swl_flag_if(swl_is_flagged(px, SWL_L1_STRAYLIGHT_RISK), SWL_PIXEL_STRAYLIGHT_RISK);
 }
 
 SWL_PIXEL void swl_prepare(const swl_pixels *px) {
@@ -124,8 +123,7 @@ SWL_PIXEL void swl_prepare(const swl_pixels *px) {
     for (int band = 0; band < SWL_MAX_BANDS; band++)
         if (swl_is_read(px, band))
             swl_prepare_reflectance(px, band);
-    if (swl_is_wanted(px, SWL_PIXEL_FLAGS))
-        swl_store_pixel_flags(px);
+
     if (px->scene->makes_diagnostics)
         swl_store_prepared(px);
 }

@@ -16,7 +16,7 @@ typedef struct swl_product_input {
 typedef struct swl_provisions {
     swl_band_set bands; /* read if the input has them */
     int list_classes[SWL_LISTS];
-    bool neighbours, o2_absorption, haze;
+    bool o2_absorption, haze;
     swl_grid *grids;
     swl_grid_file tables[SWL_MOST_TABLES];
     size_t table_count;

@@ -55,7 +55,7 @@ typedef struct swl_scene {
     float water_celsius, salinity; /* where the input has none */
     float aot_765;                 /* around clouds, likewise; NaN for that of the tables */
     bool follows_haze;             /* the haze tables are loaded */
-    bool reduced_resolution;
+    bool reduced_resolution, coarse_altitude;
     swl_o2_noise noise;  /* at this resolution */
     float o2_gain_sigma; /* of each absorption band against the continuum */
 } swl_scene;
@@ -78,6 +78,10 @@ typedef enum swl_work_plane {
     SWL_WORK_PLANES = SWL_REFLECTANCE + SWL_MAX_BANDS
 } swl_work_plane;
 
+enum { SWL_GATHERED_DARKEST, SWL_GATHERED_CIRRUS, SWL_GATHERED_BACKGROUND, SWL_GATHERED_LAND, SWL_GATHERED_PLANES };
+/* Above the probability, as in a verdict. */
+enum { SWL_SETTLED_THIN = 1 << 10, SWL_SETTLED_NEAR_LAND = 1 << 11 };
+
 /* A run of a tile's pixels, with room for what one stage hands to the next. Pixels are numbered from its start. */
 typedef struct swl_span {
     swl_tile tile;
@@ -86,4 +90,7 @@ typedef struct swl_span {
     float *work;     /* [plane][pixel] */
     int32_t *tie_index;
     int work_stride;
+    /* For the whole tile and its border: the neighbourhood along rows, and the verdict once it is complete. */
+    float *gathered;
+    uint16_t *settled;
 } swl_span;

@@ -3,42 +3,40 @@
 #include "access.h"
 
 #define SWL_GREY_STEP_REFLECTANCE 0.02f
-/* More than this means that the flux is absurd. */
-#define SWL_MOST_GREYS_PER_COUNT 1000.0f
-enum { SWL_DIFFERENCE_BINS = 8, SWL_TEXTURE_SIDE = 2 * SWL_TEXTURE_REACH + 1 };
+enum { SWL_TEXTURE_REACH = 2, SWL_DIFFERENCE_BINS = 8, SWL_TEXTURE_SIDE = 2 * SWL_TEXTURE_REACH + 1 };
 
 typedef struct swl_texture {
     swl_real mean, homogeneity, entropy;
 } swl_texture;
 
-/* The 5 x 5 pixels around each of a pack, in the window below the O2 band. */
-typedef struct swl_neighbourhood {
-    swl_places corner;
-    int stride;
-    swl_real reflectance_per_count;
-} swl_neighbourhood;
-
-SWL_PIXEL void swl_neighbourhood_of(const swl_pixels *px, swl_neighbourhood *around) {
-    const int border = 2 * SWL_TEXTURE_REACH;
-    around->stride = px->scene->shape.columns + border;
-    around->corner = swl_places_at(px->at.index + px->span->first_pixel + border * swl_to_int(swl_work(px, SWL_ROW)));
-    around->reflectance_per_count =
-        SWL_PI_F * SWL_NEIGHBOUR_RADIANCE_STEP /
-        (swl_detector_value(px, SWL_DETECTOR_FLUX, px->scene->roles.window_below) * swl_work(px, SWL_COS_SUN));
+SWL_PIXEL int swl_bordered_columns(const swl_tile_shape *shape) {
+    return shape->columns + 2 * SWL_BORDER;
 }
 
-/* 0 where there is no data. */
-SWL_PIXEL swl_real swl_neighbour_count(const swl_pixels *px, const swl_neighbourhood *around, int row, int column) {
+/* Where a pack's pixels lie in the planes that have a border. */
+SWL_PIXEL swl_places swl_bordered_places(const swl_pixels *px) {
+    return swl_places_at(px->at.index + px->span->first_pixel +
+                         2 * (int)SWL_BORDER * swl_to_int(swl_work(px, SWL_ROW)) +
+                         SWL_BORDER * (swl_bordered_columns(&px->scene->shape) + 1));
+}
+
+SWL_PIXEL swl_int swl_surveyed(const swl_span *span, const swl_scene *scene, int plane, const swl_places *at,
+                               int offset) {
+    return swl_load_count(span->tile.surveyed + (size_t)plane * scene->shape.bordered_capacity + offset, at);
+}
+
+/* Of the 5 x 5 pixels around, in the window below the O2 band; 0 where there is no data. */
+SWL_PIXEL swl_real swl_neighbour_count(const swl_pixels *px, const swl_places *around, int row, int column) {
     return swl_to_real(
-        swl_load_count(px->span->tile.neighbours + (ptrdiff_t)row * around->stride + column, &around->corner));
+        swl_surveyed(px->span, px->scene, SWL_SURVEYED_WINDOW, around,
+                     (row - SWL_TEXTURE_REACH) * swl_bordered_columns(&px->scene->shape) + column - SWL_TEXTURE_REACH));
 }
 
 /* Of the reflectance of the 3 x 3 pixels in the middle. 0 in a pixel table. */
 SWL_PIXEL swl_real swl_local_variance(const swl_pixels *px) {
     if (!px->scene->shape.has_neighbours)
         return swl_all(0.0f);
-    swl_neighbourhood around;
-    swl_neighbourhood_of(px, &around);
+    const swl_places around = swl_bordered_places(px);
     /* Departures from the centre keep their digits when squared. */
     const swl_real centre = swl_neighbour_count(px, &around, SWL_TEXTURE_REACH, SWL_TEXTURE_REACH);
     swl_real sum = swl_all(0.0f), squares = sum, present = sum;
@@ -50,7 +48,7 @@ SWL_PIXEL swl_real swl_local_variance(const swl_pixels *px) {
             sum += departure;
             squares = swl_fma(departure, departure, squares);
         }
-    const swl_real scale = around.reflectance_per_count / swl_max(present, 1.0f);
+    const swl_real scale = SWL_SURVEYED_STEP / swl_max(present, 1.0f);
     return (squares * present - sum * sum) * scale * scale;
 }
 
@@ -69,11 +67,8 @@ SWL_LARGE void swl_texture_of(const swl_pixels *px, swl_texture *texture) {
     texture->mean = texture->homogeneity = texture->entropy = swl_all(SWL_NAN);
     if (!px->scene->shape.has_neighbours)
         return;
-    swl_neighbourhood around;
-    swl_neighbourhood_of(px, &around);
-    const swl_real per_count = around.reflectance_per_count;
-    const swl_real greys_per_count =
-        swl_within_or(per_count * (1.0f / SWL_GREY_STEP_REFLECTANCE), 0.0f, SWL_MOST_GREYS_PER_COUNT, 0.0f);
+    const swl_places around = swl_bordered_places(px);
+    const float greys_per_count = SWL_SURVEYED_STEP / SWL_GREY_STEP_REFLECTANCE;
     swl_int histogram[2] = {swl_all_int(0), swl_all_int(0)};
     swl_real above[SWL_TEXTURE_SIDE], sum = swl_all(0.0f), present = sum, pairs = sum, homogeneity = sum, entropy = sum;
     SWL_EACH (column, SWL_TEXTURE_SIDE)
@@ -81,7 +76,8 @@ SWL_LARGE void swl_texture_of(const swl_pixels *px, swl_texture *texture) {
     for (int row = 0; row < SWL_TEXTURE_SIDE; row++)
         SWL_EACH (column, SWL_TEXTURE_SIDE) {
             const swl_real count = swl_neighbour_count(px, &around, row, column);
-            const swl_real grey = swl_select(count > 0.0f, swl_to_real(swl_to_int(count * greys_per_count)), SWL_NAN);
+            const swl_real grey =
+                swl_select(count > 0.0f, swl_to_real(swl_to_int((count + 0.5f) * greys_per_count)), SWL_NAN);
             sum += count;
             present += swl_min(count, 1.0f);
             swl_count_difference(grey, above[column], histogram);
@@ -95,7 +91,7 @@ SWL_LARGE void swl_texture_of(const swl_pixels *px, swl_texture *texture) {
         homogeneity = swl_fma(count, 1.0f / (float)(1 + bin * bin), homogeneity);
         entropy = swl_fma(count, swl_ln(swl_max(count, 1.0f)), entropy);
     }
-    texture->mean = swl_select(pairs > 0.0f, per_count * sum / present, SWL_NAN);
+    texture->mean = swl_select(pairs > 0.0f, SWL_SURVEYED_STEP * sum / present, SWL_NAN);
     texture->homogeneity = homogeneity / pairs;
     texture->entropy = swl_max(0.0f, swl_ln(pairs) - entropy / pairs);
 }

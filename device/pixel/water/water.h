@@ -1,10 +1,8 @@
 /* What each instruction of a net set's program means for one pixel. The chain of Doerffer (2011) itself is data, in
  * nets/data. */
 #pragma once
-#include "access.h"
+#include "water_quality.h"
 
-/* Where the input has none. */
-#define SWL_USUAL_OZONE_DU 330.0f
 /* Values beyond these are taken for missing. */
 #define SWL_LEAST_WATER_CELSIUS (-5.0f)
 #define SWL_MOST_WATER_CELSIUS 60.0f

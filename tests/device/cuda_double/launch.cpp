@@ -14,10 +14,10 @@ using namespace cuda_double;
 using Pointers = std::vector<const void *>;
 
 static Pointers pointers_in(const swl_scene &scene, const swl_span &span, Pointers more) {
-    more.insert(more.end(),
-                {scene.detectors.properties, scene.detectors.index, scene.tie_cell, scene.tie_weight, scene.slots,
-                 scene.cloud_types, span.tile.neighbours, span.tile.albedo, span.tile.albedo_sigma, span.results,
-                 span.work, span.tie_index, span.tile.flags, span.tile.detector, span.tile.altitude_m, span.tile.ties});
+    more.insert(more.end(), {scene.detectors.properties, scene.detectors.index, scene.tie_cell, scene.tie_weight,
+                             scene.slots, scene.cloud_types, span.tile.surveyed, span.gathered, span.settled,
+                             span.tile.albedo, span.tile.albedo_sigma, span.results, span.work, span.tie_index,
+                             span.tile.flags, span.tile.detector, span.tile.altitude_m, span.tile.ties});
     more.insert(more.end(), std::begin(span.tile.radiance), std::end(span.tile.radiance));
     for (const swl_grid_view &grid : scene.grids)
         more.push_back(grid.texels);
@@ -28,6 +28,10 @@ static Pointers pointers_in(const swl_tile_arguments &a) {
     Pointers more(std::begin(a.lists), std::end(a.lists));
     more.push_back(a.list_counts);
     return pointers_in(a.scene, a.span, more);
+}
+
+static Pointers pointers_in(const swl_pass_arguments &a) {
+    return pointers_in(a.scene, a.span, {});
 }
 
 static Pointers pointers_in(const swl_water_arguments &a) {
@@ -102,7 +106,7 @@ cudaError_t cudaLaunchKernel(const void *kernel, dim3 blocks, dim3 threads, void
 #define TRY_KERNEL(name)                                                                                               \
     if (kernel == reinterpret_cast<const void *>(name))                                                                \
     return launch_as(name, #name, launch) ? cudaSuccess : cudaErrorInvalidValue
-    TRY_KERNEL(swl_classify_kernel);
+    TRY_KERNEL(swl_survey_kernel);TRY_KERNEL(swl_gather_kernel);TRY_KERNEL(swl_settle_kernel);TRY_KERNEL(swl_classify_kernel);
     TRY_KERNEL(swl_water_kernel);
     TRY_KERNEL(swl_activation_kernel);
 #define RETRIEVAL(ID, name) TRY_KERNEL(swl_##name##_kernel);
