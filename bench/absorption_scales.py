@@ -12,13 +12,13 @@ import xarray
 CAMERA_WIDTH = {"olci-a": 740, "meris": 185}
 SEAM_REACH = 100 / 740
 LEAST_WINDOW_REFLECTANCE = 0.22
-MOST_VEGETATION_INDEX = 0.2
+MOST_VEGETATION_INDEX = 0.4
 LAND, SNOW = 3, 4
 SHIPPED = Path(__file__).parents[1] / "luts/data/absorption_scales.csv"
 
 
 def wanted_scales(program: Path, scene: Path, model: str, band: int, kind: int) -> pandas.DataFrame:
-    """Medians by detector, with its camera and its place across that from 0 to 1."""
+    """Medians by detector, with its camera, its place across that from 0 to 1, and its count of pixels."""
     with tempfile.TemporaryDirectory() as folder:
         output = Path(folder, "out.nc")
         command = [program, "process", scene, "-o", output, "--products", "cloud", "--diagnostics", "--device", "cpu"]
@@ -31,18 +31,20 @@ def wanted_scales(program: Path, scene: Path, model: str, band: int, kind: int) 
     else:
         usable = product.surface_albedo.values > LEAST_WINDOW_REFLECTANCE
     usable &= np.isfinite(ratio)
-    medians = pandas.Series(ratio[usable]).groupby(product.detector.values[usable]).median()
+    by_detector = pandas.Series(ratio[usable]).groupby(product.detector.values[usable])
+    medians = by_detector.median()
     camera, place = np.divmod(medians.index.to_numpy() + 0.5, CAMERA_WIDTH[model])
     shipped = pandas.read_csv(SHIPPED, comment="#")
     rows = shipped[(shipped.model == model) & (shipped.band == band)].set_index("camera")
     first, last = (rows[end].reindex(camera + 1).fillna(rows[end][0]).to_numpy() for end in ("first", "last"))
     place /= CAMERA_WIDTH[model]
-    return pandas.DataFrame({"camera": camera + 1, "place": place, "scale": medians * (first + (last - first) * place)})
+    scale = medians * (first + (last - first) * place)
+    return pandas.DataFrame({"camera": camera + 1, "place": place, "scale": scale, "pixels": by_detector.size()})
 
 
 def line_ends(scales: pandas.DataFrame) -> dict[int, list[float]]:
     return {
-        int(rows.camera.iloc[0]): list(np.polyval(np.polyfit(rows.place, rows.scale, 1), [0, 1]))
+        int(rows.camera.iloc[0]): list(np.polyval(np.polyfit(rows.place, rows.scale, 1, w=np.sqrt(rows.pixels)), [0, 1]))
         for _, rows in scales.groupby("camera")
     }
 

@@ -10,14 +10,19 @@
 enum { MOST_WIDTH = 900, MOST_HEIGHT = 640, LEAST_CELL_WIDTH = 560, MARGIN = 16, BAR_HEIGHT = 14, TICKS = 5 };
 enum { TITLE_HEIGHT = SWL_GLYPH_HEIGHT + 6, KEY_HEIGHT = BAR_HEIGHT + SWL_GLYPH_HEIGHT + 10 };
 
-static const swl_rgb INK = {20, 20, 20}, PAPER = {255, 255, 255}, NO_VALUE = {200, 200, 200};
+static const swl_rgb INK = {20, 20, 20}, PAPER = {255, 255, 255}, NO_VALUE = {200, 200, 200}, POOR = {125, 125, 125};
+/* Stands among the samples for a value that is not to be trusted. */
+#define WITHHELD (-INFINITY)
+/* Beyond the classes. */
+enum { THIN_CLOUD = SWL_CLASS_SNOW + 1, SHADOW };
 
 typedef enum panel_kind { TRUE_COLOUR, CLASSES, LINEAR, LINEAR_REVERSED, LOGARITHMIC } panel_kind;
 
 typedef struct panel {
     panel_kind kind;
     char title[64];
-    const swl_result *results[3];
+    const swl_result *results[3], *quality, *flags; /* the last two may be NULL */
+    int meaningless_with;
     float *samples[3];
 } panel;
 
@@ -29,6 +34,11 @@ struct swl_quicklook {
     int panel_count;
 };
 
+static const swl_result *companion(const swl_quicklook *q, const swl_quantity *quantity, const char *suffix) {
+    const swl_quantity *found = swl_companion_of(quantity, suffix);
+    return found ? swl_result_find(&q->plan->results, (int)found->id) : NULL;
+}
+
 /* Does nothing if the run lacks the result. */
 static void add_panel(swl_quicklook *q, panel_kind kind, const char *title, const int *ids, int count) {
     panel *p = &q->panels[q->panel_count];
@@ -39,6 +49,10 @@ static void add_panel(swl_quicklook *q, panel_kind kind, const char *title, cons
             return;
         p->samples[i] = SWL_NEW(&q->plan->arena, float, (size_t)q->width *(size_t)q->height);
     }
+    const swl_quantity *quantity = p->results[0]->quantity;
+    p->quality = companion(q, quantity, "quality");
+    p->flags = kind == CLASSES ? swl_result_find(&q->plan->results, SWL_PIXEL_FLAGS) : companion(q, quantity, "flags");
+    p->meaningless_with = quantity->panel.meaningless_with;
     q->panel_count++;
 }
 
@@ -83,6 +97,16 @@ static int source_index(const swl_quicklook *q, int picture_index, int limit) {
     return SWL_MIN((int)((picture_index + 0.5) * q->step), limit - 1);
 }
 
+static float sample_of(const panel *p, int channel, const void *results, size_t capacity, size_t pixel) {
+    const float value = swl_result_value(p->results[channel], results, capacity, pixel);
+    const int flags = p->flags ? (int)swl_result_value(p->flags, results, capacity, pixel) : 0;
+    if (p->kind == CLASSES)
+        return flags & SWL_PIXEL_THIN_CLOUD ? THIN_CLOUD : flags & SWL_PIXEL_CLOUD_SHADOW ? SHADOW : value;
+    const bool poor = (flags & p->meaningless_with) ||
+                      (p->quality && swl_result_value(p->quality, results, capacity, pixel) < SWL_QUALITY_USABLE);
+    return poor && !isnan(value) ? WITHHELD : value;
+}
+
 void swl_quicklook_take(swl_quicklook *q, swl_region strip, const void *results) {
     const swl_region window = q->plan->window;
     for (int y = 0; y < q->height; y++) {
@@ -93,7 +117,7 @@ void swl_quicklook_take(swl_quicklook *q, swl_region strip, const void *results)
                     const size_t pixel =
                         (size_t)row * (size_t)strip.columns + (size_t)source_index(q, x, window.columns);
                     p->samples[i][y * q->width + x] =
-                        swl_result_value(p->results[i], results, swl_tile_capacity(&q->plan->strip), pixel);
+                        sample_of(p, i, results, swl_tile_capacity(&q->plan->strip), pixel);
                 }
     }
 }
@@ -117,11 +141,9 @@ static swl_rgb colour_at(double share) {
 static const struct {
     const char *name;
     swl_rgb colour;
-} CLASS_KEY[] = {{"invalid", {0, 0, 0}},
-                 {"cloud", {235, 235, 235}},
-                 {"water", {40, 90, 180}},
-                 {"land", {90, 140, 60}},
-                 {"snow", {90, 225, 240}}};
+} CLASS_KEY[] = {{"none", {0, 0, 0}},     {"cloud", {235, 235, 235}}, {"water", {40, 90, 180}},
+                 {"land", {90, 140, 60}}, {"snow", {90, 225, 240}},   {"thin", {235, 160, 60}},
+                 {"shadow", {70, 40, 40}}};
 
 typedef struct scale {
     panel_kind kind;
@@ -153,6 +175,8 @@ static swl_rgb colour_of_sample(const panel *p, const scale *s, int i) {
     const double value = p->samples[0][i];
     if (isnan(value))
         return p->kind == TRUE_COLOUR ? CLASS_KEY[SWL_CLASS_INVALID].colour : NO_VALUE;
+    if (value == WITHHELD)
+        return POOR;
     if (p->kind == CLASSES)
         return CLASS_KEY[(int)value].colour;
     /* The offsets take out most of the air's blue haze. */
@@ -168,14 +192,14 @@ static void draw_class_key(swl_picture *picture, int left, int top) {
     for (size_t i = 0; i < SWL_COUNT(CLASS_KEY); i++) {
         swl_picture_fill(picture, left, top, BAR_HEIGHT + 2, BAR_HEIGHT + 2, INK);
         swl_picture_fill(picture, left + 1, top + 1, BAR_HEIGHT, BAR_HEIGHT, CLASS_KEY[i].colour);
-        swl_picture_text(picture, left + BAR_HEIGHT + 8, top, CLASS_KEY[i].name, INK);
-        left += BAR_HEIGHT + 24 + SWL_GLYPH_WIDTH * (int)strlen(CLASS_KEY[i].name);
+        swl_picture_text(picture, left + BAR_HEIGHT + 5, top, CLASS_KEY[i].name, INK);
+        left += BAR_HEIGHT + 14 + SWL_GLYPH_WIDTH * (int)strlen(CLASS_KEY[i].name);
     }
 }
 
 static void draw_colour_bar(swl_picture *picture, const scale *s, int left, int top, int width) {
     if (isnan(s->low)) {
-        swl_picture_text(picture, left, top, "no such pixels", INK);
+        swl_picture_text(picture, left, top, "no usable pixels", INK);
         return;
     }
     for (int x = 0; x < width; x++)
@@ -212,6 +236,7 @@ swl_status swl_quicklook_write(swl_quicklook *q, const swl_pending_file *file, s
     const int across = q->panel_count > 6 ? 3 : 2;
     swl_picture picture = {MARGIN + across * (cell_width + MARGIN),
                            MARGIN + (q->panel_count + across - 1) / across * (cell_height + MARGIN), NULL};
+    picture.height += TITLE_HEIGHT;
     picture.pixels = SWL_NEW(&q->plan->arena, swl_rgb, (size_t)picture.width * (size_t)picture.height);
     float *scratch = SWL_NEW(&q->plan->arena, float, (size_t)q->width *(size_t)q->height);
     if (q->plan->arena.failed)
@@ -220,5 +245,7 @@ swl_status swl_quicklook_write(swl_quicklook *q, const swl_pending_file *file, s
     for (int i = 0; i < q->panel_count; i++)
         draw_panel(q, &q->panels[i], &picture, MARGIN + i % across * (cell_width + MARGIN),
                    MARGIN + i / across * (cell_height + MARGIN), cell_width, scratch);
+    swl_picture_text(&picture, MARGIN, picture.height - TITLE_HEIGHT - MARGIN / 2,
+                     "light grey - no result.  dark grey - poor quality, or too little aerosol to tell", INK);
     return swl_picture_write(&picture, file, error);
 }

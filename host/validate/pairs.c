@@ -153,6 +153,7 @@ static swl_path variable_for(const matcher *m, const char *measurement, double *
     return (swl_path){""};
 }
 
+/* For a product that has no quality. */
 static swl_status read_screen(matcher *m, const char *variable, swl_region window, double **flags, int *mask,
                               swl_error *error) {
     static const struct {
@@ -177,14 +178,19 @@ static swl_status read_screen(matcher *m, const char *variable, swl_region windo
 static swl_status average_window(matcher *m, swl_pair *pair, swl_error *error) {
     swl_region window =
         swl_region_within(swl_region_widened((swl_region){pair->column, pair->row, 1, 1}, REACH), m->columns, m->rows);
-    double *values, *flags = NULL, sum = 0, squares = 0;
+    double *values, *quality = NULL, *flags = NULL, sum = 0, squares = 0;
     int mask = 0;
     SWL_TRY(read_values(&m->scratch, m, pair->quantity, &window, &values, error));
     if ((pair->valid_pixels = values ? 0 : -1) < 0)
         return SWL_OK;
-    SWL_TRY(read_screen(m, pair->quantity, window, &flags, &mask, error));
+    const swl_quantity *grade = swl_companion_of(swl_quantity_of_result(pair->quantity), "quality");
+    if (grade)
+        SWL_TRY(read_values(&m->scratch, m, grade->name, &window, &quality, error));
+    if (!quality)
+        SWL_TRY(read_screen(m, pair->quantity, window, &flags, &mask, error));
     for (size_t i = 0; i < swl_region_pixels(window); i++)
-        if (isfinite(values[i]) && (!flags || (fabs(flags[i]) <= UINT16_MAX && !((int)flags[i] & mask)))) {
+        if (isfinite(values[i]) && (!quality || quality[i] >= SWL_QUALITY_USABLE) &&
+            (!flags || (fabs(flags[i]) <= UINT16_MAX && !((int)flags[i] & mask)))) {
             pair->valid_pixels++;
             sum += values[i];
             squares += values[i] * values[i];

@@ -22,6 +22,12 @@
 #define SWL_CLOUD_BLUE_PER_RED 1.1f
 /* Each hPa of sure lift stands for this much white. */
 #define SWL_WHITE_PER_HPA 5e-4f
+/* Water has a colour of its own if it is redder than fine haze can make it, no bluer than white, or has the red edge of
+ * skerries. */
+#define SWL_SKERRY_RED_EDGE 0.002f
+#define SWL_TURBID_RED_PER_INFRARED 1.5f
+#define SWL_TURBID_RED 0.008f
+#define SWL_CLEAR_SEA_BLUE_PER_RED 1.05f
 /* On top of the most glint, for the error of Cox and Munk's slopes. */
 #define SWL_GLINT_FACTOR 1.2f
 
@@ -77,6 +83,7 @@
 /* Algae at the surface are green and have a red edge, as land has, but the water around them absorbs. */
 #define SWL_ALGAE_RED_EDGE 0.01f
 #define SWL_ALGAE_ABSORPTION 0.1f
+#define SWL_ALGAE_IMPLIED_ABSORPTION 0.3f
 #define SWL_ALGAE_GREEN_PER_RED 1.1f
 
 /* The spreads of ratios between bands, of reflectances of ground, and of vapour. */
@@ -89,8 +96,9 @@
 typedef struct swl_verdict {
     swl_real probability;
     swl_int clear_class;
-    swl_mask floating_algae;
+    swl_mask floating_algae, coloured;
     swl_real white;  /* the reflectance that cloud could account for, with any glint */
+    swl_real veil;   /* the same over water, as a measure of contrast; NaN elsewhere */
     swl_real cirrus; /* as in swl_height_signs, less what a plume accounts for */
 } swl_verdict;
 
@@ -185,9 +193,10 @@ SWL_LARGE void swl_judge_land(const swl_pixels *px, const swl_appearance *seen, 
 SWL_LARGE void swl_judge_water(const swl_pixels *px, const swl_appearance *seen, const swl_height_signs *signs,
                                swl_real snow, swl_real plume, swl_verdict *verdict) {
     /* Turbid water is brighter in the red than at 865 nm, and algae than at 1020 nm. */
-    const swl_real infrared = swl_min(seen->far_infrared * SWL_CLOUD_BLUE_PER_RED,
-                                      swl_min(seen->near_infrared, 2.0f * seen->near_infrared - seen->red));
-    const swl_real white = swl_min(swl_min(seen->blue, seen->red) * SWL_CLOUD_BLUE_PER_RED, infrared),
+    const swl_real infrared = swl_min(seen->far_infrared * SWL_CLOUD_BLUE_PER_RED, seen->near_infrared),
+                   visible = swl_min(seen->blue, seen->red) * SWL_CLOUD_BLUE_PER_RED -
+                             SWL_SOIL_BLUE_PER_REDNESS * swl_max(seen->red - seen->blue, 0.0f);
+    const swl_real white = swl_min(visible, swl_min(infrared, 2.0f * seen->near_infrared - seen->red)),
                    haze = swl_haze_factor(px);
     const swl_real spread = SWL_SEA_WHITE_SPREAD * haze + 0.1f * seen->glint;
     const swl_real bright = swl_chance_above(white, SWL_SEA_WHITE * haze + SWL_GLINT_FACTOR * seen->glint, spread),
@@ -198,6 +207,10 @@ SWL_LARGE void swl_judge_water(const swl_pixels *px, const swl_appearance *seen,
     verdict->probability = swl_either(bright, high) * (1.0f - ice) * (1.0f - plume);
     verdict->clear_class = swl_select_int(ice > 0.5f, (int)SWL_CLASS_SNOW, (int)SWL_CLASS_WATER);
     verdict->white = white;
+    verdict->veil = swl_min(infrared, SWL_CLOUD_BLUE_PER_RED * seen->red);
+    verdict->coloured = (seen->red > SWL_TURBID_RED_PER_INFRARED * seen->near_infrared + SWL_TURBID_RED) |
+                        (seen->blue < SWL_CLEAR_SEA_BLUE_PER_RED * seen->red) |
+                        (seen->near_infrared > seen->red + SWL_SKERRY_RED_EDGE);
 }
 
 /* The mask says which test applies, but for lakes and shores that it misses. */
@@ -205,9 +218,11 @@ SWL_PIXEL void swl_judge(const swl_pixels *px, swl_mask masked_water, const swl_
                          const swl_height_signs *signs, swl_verdict *verdict) {
     const swl_mask lake =
         (seen->near_infrared < SWL_LAKE_MOST_INFRARED) & (seen->near_infrared < seen->red + SWL_LAKE_RED_EDGE);
-    const swl_mask algae =
-        masked_water & (seen->red_edge > seen->red + SWL_ALGAE_RED_EDGE) & (seen->absorption > SWL_ALGAE_ABSORPTION) &
-        (seen->green > SWL_ALGAE_GREEN_PER_RED * seen->red) & swl_not(swl_is_flagged(px, SWL_L1_TIDAL));
+    const swl_mask algae = masked_water & (seen->red_edge > seen->red + SWL_ALGAE_RED_EDGE) &
+                           (seen->absorption > swl_select(seen->absorption_is_direct, SWL_ALGAE_ABSORPTION,
+                                                          SWL_ALGAE_IMPLIED_ABSORPTION)) &
+                           (seen->green > SWL_ALGAE_GREEN_PER_RED * seen->red) &
+                           swl_not(swl_is_flagged(px, SWL_L1_TIDAL | SWL_L1_COASTLINE));
     const swl_mask bright = swl_min(seen->blue, seen->red) > 0.5f * SWL_LAND_WHITE;
     const swl_real plume = swl_any(masked_water & (seen->near_infrared > SWL_CIRRUS_MOST_BACKGROUND))
                                ? swl_select(masked_water & (seen->near_infrared > SWL_CIRRUS_MOST_BACKGROUND),
@@ -216,7 +231,7 @@ SWL_PIXEL void swl_judge(const swl_pixels *px, swl_mask masked_water, const swl_
     const swl_mask shore = (seen->near_infrared > SWL_SHORE_LEAST_INFRARED + SWL_GLINT_FACTOR * seen->glint) &
                            (seen->near_infrared > 0.75f * seen->red) &
                            (seen->blue < SWL_SHORE_BLUE_PER_INFRARED * seen->near_infrared) & (plume < 0.5f);
-    const swl_mask as_land = swl_select_int(masked_water, swl_flag_if(shore, 1), swl_flag_if(swl_not(lake), 1)) != 0;
+    const swl_mask as_land = (masked_water & shore) | swl_not(masked_water | lake);
     swl_real snow = swl_all(0.0f);
     if (swl_any(bright))
         snow = swl_select(bright,
@@ -232,6 +247,8 @@ SWL_PIXEL void swl_judge(const swl_pixels *px, swl_mask masked_water, const swl_
         swl_judge_water(px, seen, signs, snow, plume, &water);
     verdict->probability = swl_select(as_land, land.probability, water.probability);
     verdict->white = swl_select(as_land, land.white, water.white);
+    verdict->coloured = water.coloured;
+    verdict->veil = swl_select(as_land, SWL_NAN, water.veil);
     verdict->clear_class =
         swl_select_int(as_land, swl_select_int(algae, (int)SWL_CLASS_WATER, land.clear_class), water.clear_class);
     verdict->floating_algae = algae & (verdict->clear_class == (int)SWL_CLASS_WATER);

@@ -22,6 +22,8 @@ static_assert((int)SWL_NEAR_LAND_REACH <= (int)SWL_GATHER_REACH && (int)SWL_BACK
 #define SWL_SMALL_CLOUD_SPREAD 0.003f
 #define SWL_TRACE_CONTRAST 0.006f
 #define SWL_CONTRAST_SHARE_OF_WHITE 0.25f
+/* And by this where the water has a colour, as fronts of sediment and the edges of flats have. */
+#define SWL_COLOURED_CONTRAST 0.05f
 /* Cirrus reflectance that is thin cloud; clear sea has up to 0.002. A contrail needs only the next above its
  * background, which counts within these bounds, since bright shores pull it down. */
 #define SWL_THIN_CIRRUS 0.003f
@@ -90,7 +92,7 @@ SWL_PIXEL void swl_settle_along_column(const swl_scene *scene, const swl_span *s
     const swl_places at = swl_places_at(index);
     const swl_int word = swl_surveyed(span, scene, SWL_SURVEYED_VERDICT, &at, 0),
                   own_white = swl_surveyed(span, scene, SWL_SURVEYED_WHITE, &at, 0);
-    const swl_mask water = own_white > 0;
+    const swl_mask water = (swl_clear_class_in(word) == (int)SWL_CLASS_WATER) & swl_not(swl_says_cloud(word));
     swl_real darkest = swl_all(SWL_NEARLY_INFINITE), cirrus = swl_all(0.0f), background = cirrus, near = cirrus,
              beside = cirrus;
     for (int i = -swl_near_land_reach(scene); i <= swl_near_land_reach(scene); i++)
@@ -106,14 +108,14 @@ SWL_PIXEL void swl_settle_along_column(const swl_scene *scene, const swl_span *s
         for (int i = -SWL_BACKGROUND_REACH; i <= SWL_BACKGROUND_REACH; i += SWL_BACKGROUND_STEP)
             background += swl_gathered(span, scene, SWL_GATHERED_BACKGROUND, &at, i);
         /* A beach or a harbour stands out as a cloud does. */
-        const swl_mask open_water = water & (beside < 2.0f);
+        const swl_mask open_water = (own_white > 0) & (beside < 2.0f);
         const swl_real lowest = (darkest - (float)SWL_SURVEYED_ZERO) * SWL_SURVEYED_STEP,
                        allowance = SWL_CONTRAST_SHARE_OF_WHITE * swl_max(lowest, 0.0f);
-        const swl_real contrast =
-            (swl_to_real(own_white) - darkest) * SWL_SURVEYED_STEP + swl_min(lowest, 0.0f) - allowance;
+        const swl_real contrast = (swl_to_real(own_white) - darkest) * SWL_SURVEYED_STEP - allowance -
+                                  swl_select((own_white & 1) != 0, SWL_COLOURED_CONTRAST, 0.0f);
         const swl_real probability =
             swl_either(swl_to_real(settled) * (1.0f / (float)SWL_VERDICT_CERTAIN),
-                       swl_chance_above(contrast, SWL_SMALL_CLOUD_CONTRAST + allowance, SWL_SMALL_CLOUD_SPREAD));
+                       swl_chance_above(contrast, SWL_SMALL_CLOUD_CONTRAST, SWL_SMALL_CLOUD_SPREAD));
         const swl_real high = swl_mean_of_terms(cirrus);
         const swl_mask thin =
             (open_water & (contrast > SWL_TRACE_CONTRAST)) |

@@ -31,8 +31,8 @@ SWL_PIXEL void swl_verdict_of(const swl_pixels *px, swl_height_signs *signs, swl
     } else {
         verdict->probability = swl_all(forced == SWL_CLASS_CLOUD ? 1.0f : 0.0f);
         verdict->clear_class = swl_all_int(forced == SWL_CLASS_CLOUD ? (int)SWL_CLASS_WATER : forced);
-        verdict->floating_algae = swl_when(false);
-        verdict->white = verdict->cirrus = swl_all(SWL_NAN);
+        verdict->floating_algae = verdict->coloured = swl_when(false);
+        verdict->white = verdict->veil = verdict->cirrus = swl_all(SWL_NAN);
     }
     verdict->probability = swl_select(valid, verdict->probability, 0.0f);
     verdict->clear_class = swl_select_int(valid, verdict->clear_class, (int)SWL_CLASS_INVALID);
@@ -92,7 +92,11 @@ SWL_PIXEL void swl_survey(const swl_pixels *px) {
     swl_put_surveyed(px, SWL_SURVEYED_VERDICT, valid, swl_to_real(word), 1.0f, 0);
     swl_put_surveyed(px, SWL_SURVEYED_WINDOW, valid, swl_reflectance(px, px->scene->roles.window_below),
                      SWL_SURVEYED_STEP, 0);
-    swl_put_surveyed(px, SWL_SURVEYED_WHITE, water, verdict.white, SWL_SURVEYED_STEP, SWL_SURVEYED_ZERO);
+    /* An odd count tells that the water has a colour of its own. */
+    const swl_int veil =
+        swl_to_int(swl_clamp(verdict.veil, -1.0f, 1.0f) * (0.5f / SWL_SURVEYED_STEP) + 0.5f * (float)SWL_SURVEYED_ZERO);
+    swl_put_surveyed(px, SWL_SURVEYED_WHITE, water & swl_is_finite(verdict.veil),
+                     swl_to_real(2 * veil + swl_flag_if(verdict.coloured, 1)), 1.0f, 0);
     /* Beyond its noise, which neighbours average out, an unknown band position leaves too little to go by. */
     const swl_mask placed =
         swl_detector_value(px, SWL_DETECTOR_POSITION_SIGMA_NM, px->scene->roles.first_o2) <= SWL_LINEAR_SHIFT_NM;

@@ -9,7 +9,7 @@
 #define SWL_BULGE_SHARE_OF_RISE 0.27f
 /* Of the step from red to near infrared: the most that is still to come at the lower window, and the fluorescence. */
 #define SWL_MOST_RISE_SHARE_OF_STEP 0.06f
-#define SWL_FLUORESCENCE_SHARE_OF_STEP 0.04f
+#define SWL_FLUORESCENCE_SHARE_OF_STEP 0.05f
 /* Soil goes on rising to the lower window, by this share of its rise from blue to red. */
 #define SWL_SOIL_RISE_SHARE 0.3f
 /* From 779 to 865 nm. */
