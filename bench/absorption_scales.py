@@ -12,7 +12,7 @@ import xarray
 CAMERA_WIDTH = {"olci-a": 740, "meris": 185}
 SEAM_REACH = 100 / 740
 LEAST_WINDOW_REFLECTANCE = 0.22
-MOST_VEGETATION_INDEX = 0.4
+MOST_VEGETATION_INDEX = 0.3
 LAND, SNOW = 3, 4
 SHIPPED = Path(__file__).parents[1] / "luts/data/absorption_scales.csv"
 
@@ -44,7 +44,9 @@ def wanted_scales(program: Path, scene: Path, model: str, band: int, kind: int) 
 
 def line_ends(scales: pandas.DataFrame) -> dict[int, list[float]]:
     return {
-        int(rows.camera.iloc[0]): list(np.polyval(np.polyfit(rows.place, rows.scale, 1, w=np.sqrt(rows.pixels)), [0, 1]))
+        int(rows.camera.iloc[0]): list(
+            np.polyval(np.polyfit(rows.place, rows.scale, 1, w=np.sqrt(rows.pixels)), [0, 1])
+        )
         for _, rows in scales.groupby("camera")
     }
 

@@ -106,7 +106,7 @@ enum {
 
 /* How a quick-look shows a quantity. */
 typedef struct swl_panel {
-    enum { SWL_NOT_DRAWN, SWL_LINEAR, SWL_REVERSED, SWL_LOGARITHMIC } scale;
+    enum { SWL_NOT_DRAWN, SWL_LINEAR, SWL_SHARE, SWL_REVERSED, SWL_LOGARITHMIC } scale;
     const char *title;
     int meaningless_with; /* flags of its product */
 } swl_panel;

@@ -11,6 +11,10 @@ swl_status swl_shipped_folder(const char *name, swl_path *folder, swl_error *err
                    ? SWL_OK
                    : SWL_BAD_INPUT(error, "%s: no such folder; check SWATHLIGHT_DATA", folder->text);
     }
+    return swl_installed_folder(name, folder, error);
+}
+
+swl_status swl_installed_folder(const char *name, swl_path *folder, swl_error *error) {
     /* The first place is the build tree's, the second an installation's. */
     static const char *const places[] = {"share/swathlight", "../share/swathlight"};
     Dl_info library;

@@ -31,6 +31,8 @@ swl_grid_file swl_cloud_file(const swl_instrument *instrument, swl_grid *grids) 
 
 swl_grid_file swl_haze_file(const swl_instrument *instrument, swl_grid *grids) {
     shape_contributions(grids + SWL_GRID_HAZE_MULTIPLE, SWL_HAZE_STATES);
-    return swl_grid_file_of("haze", instrument->name, SWL_CLOUD_TABLE_FORMAT, grids + SWL_GRID_HAZE_MULTIPLE,
-                            SWL_CLOUD_GRIDS - SWL_GRID_HAZE_MULTIPLE);
+    swl_grid_file file = swl_grid_file_of("haze", instrument->name, SWL_CLOUD_TABLE_FORMAT,
+                                          grids + SWL_GRID_HAZE_MULTIPLE, SWL_CLOUD_GRIDS - SWL_GRID_HAZE_MULTIPLE);
+    file.is_newer = true;
+    return file;
 }

@@ -23,6 +23,7 @@ typedef struct swl_grid_file {
     int format_version;
     swl_grid *grids;
     size_t grid_count;
+    bool is_newer;     /* than the first release, whose folders of data lack it */
     uint32_t identity; /* the checksum of the whole table, once it is read */
 } swl_grid_file;
 

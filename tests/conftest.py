@@ -27,6 +27,7 @@ SCENES = {
     "cadiz": "meris-fr-cadiz/*.dim",
     "bight": "meris-rr-german-bight/*.dim",
     "pacific": "meris-rr-south-pacific/*.dim",
+    "jiangsu": "meris-rr-jiangsu/*.dim",
     "antarctica": "meris-rr-antarctica/*radiance.dim",
     "antarctica_smile": "meris-rr-antarctica/*smile.dim",
 }

@@ -16,7 +16,7 @@ static const swl_rgb INK = {20, 20, 20}, PAPER = {255, 255, 255}, NO_VALUE = {20
 /* Beyond the classes. */
 enum { THIN_CLOUD = SWL_CLASS_SNOW + 1, SHADOW };
 
-typedef enum panel_kind { TRUE_COLOUR, CLASSES, LINEAR, LINEAR_REVERSED, LOGARITHMIC } panel_kind;
+typedef enum panel_kind { TRUE_COLOUR, CLASSES, SHARE, LINEAR, LINEAR_REVERSED, LOGARITHMIC } panel_kind;
 
 typedef struct panel {
     panel_kind kind;
@@ -81,6 +81,7 @@ swl_quicklook *swl_quicklook_create(swl_plan *plan) {
         const swl_panel *wanted = &result->quantity->panel;
         const panel_kind kind = wanted->scale == SWL_LOGARITHMIC ? LOGARITHMIC
                                 : wanted->scale == SWL_REVERSED  ? LINEAR_REVERSED
+                                : wanted->scale == SWL_SHARE     ? SHARE
                                                                  : LINEAR;
         if (wanted->title && result->band < 0)
             add_panel(q, kind, wanted->title, &result->id, 1);
@@ -156,6 +157,8 @@ static int compare_floats(const void *a, const void *b) {
 
 /* From the 2nd to the 98th percentile; NaN if there is nothing to show. */
 static scale scale_of(const panel *p, size_t count, float *sorted) {
+    if (p->kind == SHARE)
+        return (scale){SHARE, 0, 1};
     size_t kept = 0;
     for (size_t i = 0; i < count; i++)
         if (p->samples[0][i] > (p->kind == LOGARITHMIC ? 0 : -INFINITY))
@@ -193,7 +196,7 @@ static void draw_class_key(swl_picture *picture, int left, int top) {
         swl_picture_fill(picture, left, top, BAR_HEIGHT + 2, BAR_HEIGHT + 2, INK);
         swl_picture_fill(picture, left + 1, top + 1, BAR_HEIGHT, BAR_HEIGHT, CLASS_KEY[i].colour);
         swl_picture_text(picture, left + BAR_HEIGHT + 5, top, CLASS_KEY[i].name, INK);
-        left += BAR_HEIGHT + 14 + SWL_GLYPH_WIDTH * (int)strlen(CLASS_KEY[i].name);
+        left += BAR_HEIGHT + 11 + SWL_GLYPH_WIDTH * (int)strlen(CLASS_KEY[i].name);
     }
 }
 

@@ -272,9 +272,18 @@ void swl_settle_collection(swl_source *source, const swl_options *options) {
                  FIRST_COLLECTION_WITH_DRIFT);
 }
 
+/* Where no name tells, the spacing of the tie points does, if it is still the agency's. */
+static swl_resolution olci_resolution(const swl_source *source) {
+    enum { FULL_TIE_STEP = 64, REDUCED_TIE_STEP = 16 };
+    return source->resolution                            ? source->resolution
+           : source->tie_across.step == FULL_TIE_STEP    ? SWL_FULL_RESOLUTION
+           : source->tie_across.step == REDUCED_TIE_STEP ? SWL_REDUCED_RESOLUTION
+                                                         : SWL_RESOLUTION_UNSTATED;
+}
+
 bool swl_is_reduced(swl_source *source, const swl_options *options) {
     const bool is_olci = source->sensor->instrument == swl_sensor_with("olci")->instrument;
-    const swl_resolution stated = is_olci                              ? source->resolution
+    const swl_resolution stated = is_olci                              ? olci_resolution(source)
                                   : source->sensor->reduced_resolution ? SWL_REDUCED_RESOLUTION
                                                                        : SWL_FULL_RESOLUTION;
     if (stated == SWL_FULL_RESOLUTION && options->reduced_resolution)

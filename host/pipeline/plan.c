@@ -191,7 +191,7 @@ static swl_status fill_plan(swl_plan *plan, swl_error *error) {
     SWL_TRY(choose_tiles(plan, error));
     return swl_blame_settings(swl_load_tables(plan->options->tables, &plan->arena, plan->provisions.tables,
                                               plan->provisions.table_count, swl_options_workers(plan->options).threads,
-                                              error));
+                                              &source->notes, error));
 }
 
 swl_status swl_plan_create(swl_source *source, const swl_options *options, swl_plan **created, swl_error *error) {

@@ -238,6 +238,10 @@ static swl_status choose_classification(swl_plan *plan, swl_error *error) {
         return SWL_OK;
     scene->has_o2_bands = has_bands(source, o2_depth);
     scene->shape.bands |= source->bands & swl_survey_bands(roles);
+    const swl_band_set lacking = swl_survey_bands(roles) & ~source->bands;
+    if (lacking && has_bands(source, colour))
+        swl_note(&plan->source->notes, "classes are less sure without bands %s",
+                 swl_list_bands(source->sensor->instrument, lacking).text);
     return check_bands(source, colour, source->is_table ? "without --as, classification" : "classification", error);
 }
 

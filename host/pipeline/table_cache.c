@@ -60,15 +60,28 @@ static swl_status load_once(swl_table_cache *cache, swl_grid_file *file, const c
     return SWL_OK;
 }
 
+static swl_status folder_of(const swl_grid_file *file, swl_notes *notes, swl_path *folder, swl_error *error) {
+    SWL_TRY(swl_shipped_folder("luts", folder, error));
+    swl_path installed;
+    if (!file->is_newer || swl_exists(swl_path_format("%s/%s.nc", folder->text, file->name).text) ||
+        swl_installed_folder("luts", &installed, NULL) != SWL_OK || strcmp(installed.text, folder->text) == 0)
+        return SWL_OK;
+    swl_note(notes, "SWATHLIGHT_DATA has no %s.nc, so the shipped one was used", file->name);
+    *folder = installed;
+    return SWL_OK;
+}
+
 swl_status swl_load_tables(swl_table_cache *cache, swl_arena *arena, swl_grid_file *files, size_t count, size_t threads,
-                           swl_error *error) {
-    swl_path folder;
-    swl_status status = swl_shipped_folder("luts", &folder, error);
+                           swl_notes *notes, swl_error *error) {
+    swl_status status = SWL_OK;
     if (cache)
         pthread_mutex_lock(&cache->lock);
-    for (size_t i = 0; i < count && status == SWL_OK; i++)
-        status = cache ? load_once(cache, &files[i], folder.text, threads, error)
-                       : swl_grid_file_read(arena, &files[i], folder.text, threads, error);
+    for (size_t i = 0; i < count && status == SWL_OK; i++) {
+        swl_path folder;
+        if ((status = folder_of(&files[i], notes, &folder, error)) == SWL_OK)
+            status = cache ? load_once(cache, &files[i], folder.text, threads, error)
+                           : swl_grid_file_read(arena, &files[i], folder.text, threads, error);
+    }
     if (cache)
         pthread_mutex_unlock(&cache->lock);
     return status;

@@ -54,7 +54,7 @@ swl_status swl_sky_create(swl_arena *arena, const swl_instrument *instrument, sw
     SWL_TRY(swl_blas_prepare(1, error));
     sky->instrument = instrument;
     swl_grid_file files[] = {swl_absorption_file(instrument, sky->grids), swl_cloud_file(instrument, sky->grids)};
-    SWL_TRY(swl_load_tables(NULL, arena, files, SWL_COUNT(files), 1, error));
+    SWL_TRY(swl_load_tables(NULL, arena, files, SWL_COUNT(files), 1, NULL, error));
     return solve_clear_air(arena, sky, error);
 }
 

@@ -25,9 +25,10 @@ TEST(Cloud, MeetsTheTruthSets) {
                   name == "olci" ? 20 : 22);
         EXPECT_LE(figure(name + " median pressure error of ice cloud, hPa", median(pressure_errors["ice"])),
                   name == "olci" ? 26 : 32);
-        if (name == "olci")
-            EXPECT_GT(figure("share of 36 two-layer rows flagged", mean(multilayer[2])),
-                      3 * figure("share of 720 others flagged", mean(multilayer[1])));
+        if (name == "olci") {
+            EXPECT_GE(figure("share of 36 two-layer rows flagged", mean(multilayer[2])), 0.5);
+            EXPECT_LE(figure("share of 720 others flagged", mean(multilayer[1])), 0.03);
+        }
         EXPECT_LT(figure(name + " median pressure error, hPa", median(pressure_errors["all"])), 40);
         EXPECT_LT(figure(name + " median optical thickness error", median(thickness_errors)), 0.15);
         EXPECT_NEAR(figure(name + " share within the uncertainty", covered / 636), 0.7, 0.15);

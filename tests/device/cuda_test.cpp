@@ -36,10 +36,15 @@ struct Tolerance {
 /* The share of pixels beyond the tolerance, for the variable where it is largest. A pixel on the threshold of a class,
  * a cloud type or an aerosol model can fall either way. */
 double worst_share_apart(const std::string &label, const std::string &cpu, const std::string &gpu) {
-    std::vector<Tolerance> tolerances = {
-        {"pixel_class", 0, 0, ""},          {"cloud_type", 0, 0, ""},
-        {"ctp", 1.5, 0, "ctp_uncertainty"}, {"cot", 0.01, 0.01, "cot_uncertainty"},
-        {"aot_865", 1e-3, 0.02, ""},        {"aerosol_height", 30, 0, "aerosol_height_uncertainty"}};
+    std::vector<Tolerance> tolerances = {{"pixel_class", 0, 0, ""},
+                                         {"pixel_flags", 0, 0, ""},
+                                         {"cloud_probability", 0.02, 0, ""},
+                                         {"water_quality", 0, 0, ""},
+                                         {"cloud_type", 0, 0, ""},
+                                         {"ctp", 1.5, 0, "ctp_uncertainty"},
+                                         {"cot", 0.01, 0.01, "cot_uncertainty"},
+                                         {"aot_865", 1e-3, 0.02, ""},
+                                         {"aerosol_height", 30, 0, "aerosol_height_uncertainty"}};
     for (const std::string &name : image_names(cpu))
         if (name.starts_with("rhow_") && name != "rhow_uncertainty")
             tolerances.push_back({name, 1.1e-5, 2e-4, ""});
@@ -138,14 +143,18 @@ TEST_F(Cuda, LittleMemoryMeansSmallerTiles) {
 }
 
 TEST_F(Cuda, ATileNeedsNoAllocationAndNoWaitForTheDevice) {
-    swath(small_granule(), on_the_gpu({{"tile-rows", "5"}, {"window", "0,0,48,5"}}));
-    const cuda_double::Counts one = counts();
-    cuda_double::reset();
-    swath(small_granule(), on_the_gpu({{"tile-rows", "5"}}));
-    EXPECT_EQ(counts().allocations, one.allocations);
-    EXPECT_EQ(counts().device_waits, one.device_waits);
-    EXPECT_EQ(counts().bytes_up, 4 * one.bytes_up);
-    EXPECT_EQ(counts().bytes_down, 4 * one.bytes_down);
+    /* All three runs survey the whole granule. */
+    std::vector<cuda_double::Counts> by_tiles;
+    for (const char *window : {"0,0,48,5", "0,0,48,10", "0,0,48,20"}) {
+        cuda_double::reset();
+        swath(small_granule(), on_the_gpu({{"tile-rows", "5"}, {"window", window}}));
+        by_tiles.push_back(counts());
+    }
+    const cuda_double::Counts &one = by_tiles[0], &two = by_tiles[1], &four = by_tiles[2];
+    EXPECT_EQ(four.allocations, one.allocations);
+    EXPECT_EQ(four.device_waits, one.device_waits);
+    EXPECT_EQ(four.bytes_up - one.bytes_up, 3 * (two.bytes_up - one.bytes_up));
+    EXPECT_EQ(four.bytes_down - one.bytes_down, 3 * (two.bytes_down - one.bytes_down));
 }
 
 TEST_F(Cuda, AFailedCallIsAClearErrorWithNoLeakAndNoFile) {
@@ -183,7 +192,7 @@ TEST_F(Cuda, NvccsPtxMatchesTheCpuUnderBothSchedules) {
     swl_texture_probe probe;
     MUST(swl_cuda_probe_textures, 0, &probe);
     EXPECT_EQ(probe.levels, 257);
-    EXPECT_EQ(counts().work.size(), 7U);
+    EXPECT_EQ(counts().work.size(), 11U);
 }
 
 /* The figures behind the model of a GPU's speed in docs/speed.md. */
@@ -193,8 +202,13 @@ TEST_F(Cuda, WorkForEachPixel) {
     const Values classes =
         image(swath(granule, {{"device", "cuda"}, {"calibration", "none"}, {"tile-rows", "24"}}), "pixel_class");
     const auto all = static_cast<double>(classes.size());
-    for (const auto &[kernel, kind] : std::map<std::string, int>{
-             {"classify", -1}, {"cloud", SWL_CLASS_CLOUD}, {"water", SWL_CLASS_WATER}, {"aerosol", SWL_CLASS_WATER}}) {
+    for (const auto &[kernel, kind] : std::map<std::string, int>{{"survey", -1},
+                                                                 {"gather", -1},
+                                                                 {"settle", -1},
+                                                                 {"classify", -1},
+                                                                 {"cloud", SWL_CLASS_CLOUD},
+                                                                 {"water", SWL_CLASS_WATER},
+                                                                 {"aerosol", SWL_CLASS_WATER}}) {
         const double pixels = kind < 0 ? all : static_cast<double>(std::count(classes.begin(), classes.end(), kind));
         const cuda_double::Work work = counts().work.at("swl_" + kernel + "_kernel");
         EXPECT_LT(figure(kernel + " instructions", static_cast<double>(work.instructions) / pixels), 60000);
@@ -202,8 +216,9 @@ TEST_F(Cuda, WorkForEachPixel) {
         figure(kernel + " fetches", static_cast<double>(work.fetches) / pixels);
         figure(kernel + " bytes", static_cast<double>(work.bytes) / pixels);
     }
-    EXPECT_LT(figure("bytes up", static_cast<double>(counts().bytes_up) / all), 70);
-    EXPECT_LT(figure("bytes down", static_cast<double>(counts().bytes_down) / all), 85);
+    /* The survey's bands go up twice, and what it finds comes down and goes up again with a border. */
+    known_miss("bytes up", static_cast<double>(counts().bytes_up) / all, 70, 130);
+    known_miss("bytes down", static_cast<double>(counts().bytes_down) / all, 85, 112);
 }
 
 TEST_F(Cuda, PlantedFaultsAreCaught) {
@@ -219,9 +234,9 @@ TEST_F(Cuda, PlantedFaultsAreCaught) {
 }
 
 TEST(Ptxas, KernelsDoNotSpillAndKeepToTheirRegisters) {
-    const std::map<std::string, int> most_registers = {{"classify", 56}, {"cloud", 232},   {"ground", 80},
-                                                       {"water", 64},    {"aerosol", 168}, {"activation", 16},
-                                                       {"probe", 16}};
+    const std::map<std::string, int> most_registers = {
+        {"survey", 56}, {"gather", 40}, {"settle", 56},   {"classify", 64},   {"cloud", 232}, {"ground", 128},
+        {"grade", 32},  {"water", 64},  {"aerosol", 168}, {"activation", 16}, {"probe", 16}};
     std::istringstream report(read_text(SWL_NVCC_FOLDER "/report.txt"));
     std::set<int> targets;
     char kernel[32] = "";

@@ -2,26 +2,23 @@
 
 import netCDF4
 import numpy as np
+import pandas
 import pytest
 import xarray
-from checks import assert_close, known_miss, median, numbers, present, share
-from conftest import edit, process
+from checks import assert_close, median, numbers, present, share
+from conftest import ROOT, SCENES, edit, process, reference
 
 CLOUD, LAND = 1, 3
+ICE_MODEL, PHASE_IN_DOUBT = 128, 1024
 
 
 def test_texture_is_that_of_the_5_by_5_pixels_across_tile_edges(granule, tmp_path):
     product = process(granule, tmp_path / "out.nc", "--diagnostics", "--tile-rows", 2)
-    radiance = xarray.load_dataset(granule / "Oa12_radiance.nc").Oa12_radiance.values
     inner = np.argwhere(product.pixel_class.values[2:-2, 20:-20] == CLOUD)[::40] + np.array([2, 20])
     misses = []
     for row, column in inner:
-        window = (
-            radiance[row - 2 : row + 3, column - 2 : column + 3]
-            / radiance[row, column]
-            * product.rhotoa_12.values[row, column]
-        )
-        grey = np.floor(window / 0.02)
+        window = product.rhotoa_12.values[row - 2 : row + 3, column - 2 : column + 3]
+        grey = np.round(window / 5e-5) // 400
         steps = np.minimum(abs(np.concatenate([np.diff(grey, axis=axis).ravel() for axis in (0, 1)])), 7)
         shares = np.unique(steps, return_counts=True)[1] / 40
         expected = {
@@ -88,19 +85,18 @@ def pressure_miss(product):
     [
         ("africa", 15),
         ("antarctica", 15),
-        ("uruguay_shore", 25),
-        ("bight", 25),
-        ("france", 30),
-        ("baltic", 30),
-        ("cadiz", 30),
+        ("uruguay_shore", 12),
+        ("bight", 15),
+        ("france", 12),
+        ("baltic", 12),
+        ("cadiz", 15),
     ],
 )
 def test_the_o2_band_finds_the_surface_pressure(scene, name, most_hpa):
-    """Vegetation reads low: docs/calibration.md."""
+
     miss = pressure_miss(scene(name))
     print(f"FIGURE {name}: O2 less true pressure {median(present(miss)):.1f} hPa, {np.isfinite(miss).sum()} pixels")
-    if name in ("uruguay_shore", "bight"):
-        known_miss(f"O2 surface pressure at {name}, hPa", abs(median(present(miss))), most_hpa, at_worst=30)
+
     assert abs(median(present(miss))) < most_hpa
 
 
@@ -127,3 +123,65 @@ def test_real_clouds_converge(scene):
     converged = share(flags[flags & 7 == 0] & 8 == 0)
     print(f"FIGURE real cloud pixels that converge: {converged:.4f}")
     assert converged >= 0.98
+
+
+@pytest.mark.parametrize("name", ["baltic", "baltic_rr", "uruguay_shore", "france", "bight", "cadiz", "jiangsu"])
+def test_it_does_so_over_vegetation(scene, name):
+    product = scene(name)
+    red, edge = (product[f"rhotoa_{band}"].values for band in ((8, 12) if "rhotoa_21" in product else (7, 10)))
+    green = (product.pixel_class.values == LAND) & ((edge - red) / (edge + red) > 0.4) & (edge > 0.15)
+    miss = median(pressure_miss(product)[green])
+    print(f"FIGURE {name}: O2 less true pressure over vegetation {miss:.1f} hPa, {green.sum()} pixels")
+    assert abs(miss) < 12
+
+
+def neighbours(image):
+    return np.r_[image[1:].ravel(), image[:, 1:].ravel()], np.r_[image[:-1].ravel(), image[:, :-1].ravel()]
+
+
+def test_a_change_of_type_makes_no_step_and_texture_matters(scene, tmp_path):
+    france, source = scene("france"), reference(f"l1b/data/{SCENES['france']}")
+    plain = process(
+        source, tmp_path / "one.nc", "--products", "cloud", "--cloud-types", reference("field/one_type.csv")
+    )
+    is_ice = france.cloud_flags.values & ICE_MODEL > 0
+    (kind, next_kind), (ice, next_ice) = neighbours(france.cloud_type.values), neighbours(is_ice)
+    steps = abs(np.subtract(*neighbours((france.ctp - plain.ctp).values)))
+    step = median(steps[(kind != next_kind) & (kind * next_kind > 0) & (ice == next_ice)])
+    low_ice = (is_ice & (france.ctp.values > 550)).sum()
+    types = pandas.read_csv(ROOT / "luts/data/cloud_types.csv", comment="#")
+    types[types.filter(regex="homogeneity|entropy").isna().all(axis=1)].to_csv(tmp_path / "blind.csv", index=False)
+    blind = process(source, tmp_path / "blind.nc", "--products", "cloud", "--cloud-types", tmp_path / "blind.csv")
+    by_texture = np.percentile(present(abs(france.ctp - blind.ctp)), [50, 90])
+    print(f"FIGURE France: step of {step:.1f} hPa, {low_ice} of {is_ice.sum()} ice pixels low, texture {by_texture}")
+    assert step < 3
+    assert low_ice < 100
+    assert by_texture[1] > 5
+
+
+def test_type_and_phase_are_those_of_the_solution(granule_product):
+    product = granule_product
+    names = np.array(product.cloud_type.flag_meanings.split())[product.cloud_type.values]
+    is_ice = product.cloud_flags.values & ICE_MODEL > 0
+    assert np.array_equal(is_ice, np.isin(names, ["cirrus", "deep_convection", "cirrostratus"]))
+    assert numbers(product.ctp.values[np.isin(names, ["cumulus", "stratus", "stratocumulus"])]).min() >= 680
+    assert numbers(product.cot.values[names == "deep_convection"]).min() >= 23
+    assert numbers(product.ctp.values[is_ice]).max() < 550
+    in_doubt = product.cloud_flags.values & PHASE_IN_DOUBT > 0
+    spread = (product.cot_uncertainty / product.cot).values
+    assert median(spread[in_doubt]) > 1.3 * median(present(spread[~in_doubt]))
+
+
+@pytest.mark.large
+def test_tops_agree_with_thermal_heights_and_shadows(scene):
+    thermal = pandas.read_csv(reference("field/west_africa_thermal_heights.csv"))
+    above = median(scene("africa").cloud_top_height.values[thermal.row, thermal.column] - thermal.thermal_height_m)
+    print(f"FIGURE tops above the thermal height: {above:.0f} m")
+    assert abs(above) < 300
+    for field in pandas.read_csv(reference("field/baltic_shadow_heights.csv")).itertuples():
+        part = scene("baltic").isel(
+            rows=slice(field.y, field.y + field.height), columns=slice(field.x, field.x + field.width)
+        )
+        above = median(part.cloud_top_height.values[part.cot.values > 4]) - field.shadow_height_m
+        print(f"FIGURE {field.field}: tops above the shadow height: {above:.0f} m")
+        assert 0 < above < 700

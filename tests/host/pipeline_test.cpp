@@ -32,6 +32,22 @@ TEST(Pipeline, ThreadsTilesAndWindowsChangeNoBit) {
     }
 }
 
+TEST(Pipeline, AWindowFeelsAllThatIsNearIt) {
+    const std::string tall = simulated({{"size", "420,420"}, {"seed", "3"}, {"cloud-cover", "0.3"}});
+    const std::string whole = swath(tall, {{"products", "cloud"}}),
+                      window = swath(tall, {{"products", "cloud"}, {"window", "181,187,53,41"}, {"tile-rows", "1"}});
+    for (const std::string &name : image_names(whole)) {
+        const Values expected = image(whole, name);
+        Values cut;
+        for (size_t row = 187; row < 228; row++)
+            cut.insert(cut.end(), &expected[row * 420 + 181], &expected[row * 420 + 234]);
+        EXPECT_TRUE(identical(image(window, name), cut)) << name;
+    }
+    const Values flags = image(window, "pixel_flags");
+    for (const int flag : {SWL_PIXEL_CLOUD_SHADOW, SWL_PIXEL_CLOUD_EDGE})
+        EXPECT_GT(std::count_if(flags.begin(), flags.end(), [&](double word) { return has_flag(word, flag); }), 20);
+}
+
 TEST(Pipeline, OtherProductsAndDiagnosticsChangeNoBit) {
     const std::string all = swath(granule(), everything());
     for (const char *product : {"cloud", "water", "aerosol"}) {

@@ -8,13 +8,13 @@ import netCDF4
 import numpy as np
 import pytest
 import snap_files
-from checks import assert_close, assert_same, assert_same_images
+from checks import assert_close, assert_same, assert_same_images, median, present
 from conftest import edit, flagged, process, process_noting, run
 from parasol_files import VIEWS, write_parasol
 
 
 def test_a_sound_granule_needs_no_assumption(granule, tmp_path):
-    assert not process_noting(granule, tmp_path / "out.nc").pixel_flags.values.any()
+    assert not (process_noting(granule, tmp_path / "out.nc").pixel_flags & 255).any()
 
 
 @pytest.mark.parametrize(
@@ -33,7 +33,7 @@ def test_a_stated_unit_is_converted_or_refused(
     copy, granule_product, tmp_path, refused, file, name, unit, factor, offset
 ):
     with edit(copy, file) as dataset:
-        dataset[name][:] = dataset[name][:] * factor + offset
+        dataset[name][:] = dataset[name][:].astype(float) * factor + offset
         dataset[name].units = unit
     product = process_noting(copy, tmp_path / "out.nc", f"converted from {unit}")
     assert_close(product.rhow_6, granule_product.rhow_6, absolute=2e-5)
@@ -125,7 +125,11 @@ def test_a_new_satellite_keeps_its_name_and_gets_no_others_calibration(copy, tmp
     product = process_noting(copy, tmp_path / "out.nc", "no shipped gains")
     assert (product.platform, product.sensor) == (f"Sentinel-3{letter}", f"olci-{letter.lower()}")
     assert flagged(product, "assumed_calibration").all()
-    assert_same_images(product, process(copy, tmp_path / "none.nc", "--calibration", "none").drop_vars("pixel_flags"))
+    plain = process(copy, tmp_path / "none.nc", "--calibration", "none")
+    assert_same_images(product, plain[["rhow_3", "rhow_6", "chl", "aot_865", "angstrom"]])
+    # The O2 bands are not scaled either, and are trusted less for it.
+    assert abs(median(present(product.ctp - plain.ctp))) < 1
+    assert median(present(product.ctp_uncertainty - plain.ctp_uncertainty)) > 0
 
 
 def test_no_result_depends_on_a_name_without_saying_so(copy, tmp_path, refused):
@@ -151,7 +155,7 @@ def test_level_1_flags_are_passed_on(copy, tmp_path):
             file["quality_flags"][row] |= np.uint32(1 << bit)
     product = process(copy, tmp_path / "olci.nc")
     assert [np.flatnonzero(flagged(product, name).all(axis=1)).tolist() for name in bits] == [[0], [1], [2], [3], [4]]
-    assert not product.pixel_flags[5:].any()
+    assert not (product.pixel_flags[5:] & 255).any()
     scene, ties = meris_files.make_scene()
     scene["l1_flags"][5:8] = [[1], [4], [64]]
     product = process(meris_files.write_n1(tmp_path / "a.N1", scene, ties), tmp_path / "meris.nc")

@@ -17,9 +17,7 @@ SCREENED = [8, 16, 8192, 16384]
 def sea(granule, tmp_path):
     """A product, and the middles of its windows of clear sea."""
     product = process(granule, tmp_path / "product.nc")
-    usable = (product.aot_865.notnull() & (product.aerosol_flags & sum(SCREENED) == 0)).rolling(
-        rows=5, columns=5, center=True
-    ).sum() == 25
+    usable = (product.aerosol_quality >= 2).rolling(rows=5, columns=5, center=True).sum() == 25
     return product, np.argwhere(usable.values)
 
 
@@ -55,13 +53,17 @@ def test_statistics_against_a_station_table_however_it_is_saved(sea, tmp_path):
     assert match(tmp_path / "stations.csv", tmp_path, "--minutes", 5)[0].empty
 
 
-@pytest.mark.parametrize("flag", SCREENED)
-def test_flagged_pixels_are_screened(sea, tmp_path, flag):
+@pytest.mark.parametrize("flag", [None, *SCREENED])
+def test_poor_pixels_are_screened_and_in_older_products_flagged_ones(sea, tmp_path, flag):
     product, ((row, column), *_) = sea
     place = f"{product.latitude.values[row, column]},{product.longitude.values[row, column]}"
     (tmp_path / "stations.csv").write_text(f"lat,lon,time,aot_865\n{place},2021-06-01 10:00:00,0.1\n")
     with netCDF4.Dataset(tmp_path / "product.nc", "a") as file:
-        file["aerosol_flags"][row - 2 : row + 1] |= flag
+        if flag:
+            file.renameVariable("aerosol_quality", "something_else")
+            file["aerosol_flags"][row - 2 : row + 1] |= flag
+        else:
+            file["aerosol_quality"][row - 2 : row + 1] = 1
     pairs, summary = match(tmp_path / "stations.csv", tmp_path)
     assert (pairs.valid_pixels[0], pairs.used[0], len(summary)) == (10, 0, 0)
 

@@ -49,7 +49,7 @@ def test_renamed_folder_trailing_slash_and_uncertainty_files(copy, granule_produ
 
 
 def test_only_the_bands_needed_are_read(copy, granule_product, tmp_path):
-    (copy / "Oa20_radiance.nc").write_bytes(b"damaged")
+    (copy / "Oa09_radiance.nc").write_bytes(b"damaged")
     product = process(copy, tmp_path / "out.nc", "--products", "cloud")
     assert_same(product.ctp.values, granule_product.ctp.values)
 

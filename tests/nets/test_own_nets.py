@@ -75,6 +75,7 @@ def test_the_cadiz_glint_does_not_show(tmp_path):
     assert median(offshore.rhow_13) < 0.001
     assert share(abs(offshore.rhow_5 / median(offshore.rhow_5) - 1) < 0.6) > 0.95
     assert abs(leak) < 0.1
+    assert share(offshore.water_quality >= 2) == 1
 
 
 def test_the_gyre_looks_the_same_from_every_angle(tmp_path):

@@ -21,6 +21,9 @@ def assert_fill_is_flagged(results):
                 assert np.array_equal(np.isfinite(np.asarray(results[name], float)), ~excused), (
                     f"{name} and {flags} disagree"
                 )
+    for name, quality in ("ctp", "cloud_quality"), ("chl", "water_quality"):
+        if name in results and quality in results:
+            assert np.array_equal(np.isfinite(np.asarray(results[name], float)), np.asarray(results[quality]) > 0)
 
 
 def numbers(values):

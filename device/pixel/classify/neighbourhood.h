@@ -24,9 +24,9 @@ static_assert((int)SWL_NEAR_LAND_REACH <= (int)SWL_GATHER_REACH && (int)SWL_BACK
 #define SWL_CONTRAST_SHARE_OF_WHITE 0.25f
 /* And by this where the water has a colour, as fronts of sediment and the edges of flats have. */
 #define SWL_COLOURED_CONTRAST 0.05f
-/* Cirrus reflectance that is thin cloud; clear sea has up to 0.002. A contrail needs only the next above its
- * background, which counts within these bounds, since bright shores pull it down. */
-#define SWL_THIN_CIRRUS 0.003f
+/* Cirrus reflectance that is thin cloud: 0.003 more than clear sea seems to have. A contrail needs only the next above
+ * its background, which counts within these bounds, since bright shores pull it down. */
+#define SWL_THIN_CIRRUS 0.004f
 #define SWL_CONTRAIL_CONTRAST 0.0012f
 #define SWL_LEAST_CIRRUS_BACKGROUND (-3e-4f)
 

@@ -98,9 +98,8 @@ SWL_PIXEL void swl_survey(const swl_pixels *px) {
     swl_put_surveyed(px, SWL_SURVEYED_WHITE, water & swl_is_finite(verdict.veil),
                      swl_to_real(2 * veil + swl_flag_if(verdict.coloured, 1)), 1.0f, 0);
     /* Beyond its noise, which neighbours average out, an unknown band position leaves too little to go by. */
-    const swl_mask placed =
-        swl_detector_value(px, SWL_DETECTOR_POSITION_SIGMA_NM, px->scene->roles.first_o2) <= SWL_LINEAR_SHIFT_NM;
-    swl_put_surveyed(px, SWL_SURVEYED_CIRRUS, water & placed, verdict.cirrus, SWL_SURVEYED_STEP, SWL_SURVEYED_ZERO);
+    swl_put_surveyed(px, SWL_SURVEYED_CIRRUS, water & swl_not(swl_is_position_unknown(px)), verdict.cirrus,
+                     SWL_SURVEYED_STEP, SWL_SURVEYED_ZERO);
     const swl_mask ground = swl_not(cloud) & (verdict.clear_class >= (int)SWL_CLASS_LAND),
                    casts = cloud & swl_is_finite(signs.lift_hpa);
     swl_put_surveyed(px, SWL_SURVEYED_ALBEDO, ground, swl_any(ground) ? swl_clear_albedo(px) : swl_all(0.0f),

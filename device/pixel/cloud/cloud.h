@@ -178,7 +178,7 @@ SWL_PIXEL swl_int swl_retrieve_cloud(const swl_pixels *px, swl_mask solved, cons
     int rough_phase = 0;
     memset(&cloud, 0, sizeof cloud);
     swl_cloud_first_guess(&setting, signal->continuum, apparent_hpa, guess);
-    const swl_mask doubtful = swl_is_o2_doubtful(px, signal) | swl_is_dubious(px);
+    const swl_mask doubtful = swl_is_o2_doubtful(px, signal) | swl_is_dubious(px) | swl_is_position_unknown(px);
     for (int pass = ROUGH; pass < SWL_CLOUD_PHASES; pass++) {
         swl_cloud_fit fit;
         swl_type_blend type;

@@ -10,6 +10,8 @@
 #define SWL_ONE_WINDOW_SIGMA 0.01f
 /* What the model leaves unexplained in each band on its own, as apparent pressure. */
 #define SWL_BAND_RESIDUAL_HPA 3.0f
+/* Between bands, where the detector and so its absorption scale is not known: the spread of those scales. */
+#define SWL_UNKNOWN_DETECTOR_GAIN_SIGMA 0.012f
 /* Absorption is near enough linear in the band's position over this much. */
 #define SWL_LINEAR_SHIFT_NM 0.2f
 
@@ -37,6 +39,10 @@ SWL_LARGE void swl_add_error(swl_measurement *measured, const swl_real slope[SWL
                 swl_fma(share * pull[row], pull[c], measured->weight[row][c]);
 }
 
+SWL_PIXEL swl_mask swl_is_position_unknown(const swl_pixels *px) {
+    return swl_detector_value(px, SWL_DETECTOR_POSITION_SIGMA_NM, px->scene->roles.first_o2) > SWL_LINEAR_SHIFT_NM;
+}
+
 /* All bands of a detector shift together. A small shift is one error; a large one is two, since the strongest band
  * absorbs less on either side. `absorption` is that at the assumed position. */
 SWL_PIXEL void swl_add_position_error(const swl_pixels *px, swl_real pressure,
@@ -44,7 +50,7 @@ SWL_PIXEL void swl_add_position_error(const swl_pixels *px, swl_real pressure,
     const swl_band_roles *roles = &px->scene->roles;
     const swl_real sigma_nm = swl_detector_value(px, SWL_DETECTOR_POSITION_SIGMA_NM, roles->first_o2),
                    step_nm = swl_max(sigma_nm, SWL_POSITION_STEP_NM);
-    const swl_mask large = sigma_nm > SWL_LINEAR_SHIFT_NM;
+    const swl_mask large = swl_is_position_unknown(px);
     /* Toward the mean first, where the table is sure to go on. */
     swl_real offset_nm = swl_select(
         swl_wavelength_nm(px, roles->first_o2) > px->scene->mean_wavelength_nm[roles->first_o2], -step_nm, step_nm);
@@ -66,7 +72,8 @@ SWL_LARGE void swl_measure(const swl_pixels *px, const swl_o2_curves *curves, co
     const swl_scene *scene = px->scene;
     const swl_real pressure = apparent_hpa * (1.0f / SWL_STANDARD_HPA_F),
                    per_light = 1.0f / (signal->continuum * swl_work(px, SWL_COS_SUN));
-    const float gain2 = scene->o2_gain_sigma * scene->o2_gain_sigma;
+    const swl_real gain2 =
+        swl_square(swl_select(swl_is_position_unknown(px), SWL_UNKNOWN_DETECTOR_GAIN_SIGMA, scene->o2_gain_sigma));
     swl_real by_kelvin[SWL_CHANNELS] = {swl_all(0.0f)}, by_continuum[SWL_CHANNELS] = {swl_all(0.0f)},
              absorption[SWL_MAX_O2_BANDS], slope;
     SWL_EACH (row, SWL_CHANNELS)

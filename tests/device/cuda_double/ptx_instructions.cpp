@@ -155,6 +155,10 @@ Table make_table() {
         add_whole<uint32_t>(table, kind + "32");
         add_whole<uint64_t>(table, kind + "64");
     }
+    DEFINE("bfi.b32", 0, const uint32_t first = get<uint32_t>(t, i, 3) & 31;
+           const auto field =
+               static_cast<uint32_t>(((uint64_t{1} << std::min(get<uint32_t>(t, i, 4), 32U)) - 1) << first);
+           set(t, i, 0, (get<uint32_t>(t, i, 1) << first & field) | (get<uint32_t>(t, i, 2) & ~field)));
     COMPUTE("mov.pred", 0, uint8_t, bool, a & 1);
     COMPUTE("not.pred", 0, uint8_t, bool, ~a & 1);
     COMPUTE("and.pred", 0, uint8_t, bool, a &b & 1);
