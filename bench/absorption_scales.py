@@ -51,12 +51,20 @@ def line_ends(scales: pandas.DataFrame) -> dict[int, list[float]]:
     }
 
 
+def step_across(scales: pandas.DataFrame, camera: int) -> float:
+    """The scale at the start of a camera over that at the end of the one before."""
+    before = scales[(scales.camera == camera - 1) & (scales.place > 1 - SEAM_REACH)].scale.median()
+    after = scales[(scales.camera == camera) & (scales.place < SEAM_REACH)].scale.median()
+    return float(after / before)
+
+
 def camera_ends(desert: pandas.DataFrame, baltic: pandas.DataFrame) -> dict[int, list[float]]:
     ends = line_ends(desert[desert.camera > 1])
+    # The desert has few pixels at the ends of cameras 2 and 3, so the Baltic's seam sets the step between them.
+    middle, step = (ends[2][1] + ends[3][0]) / 2, step_across(baltic, 3)
+    ends[2][1], ends[3][0] = 2 * middle / (1 + step), 2 * middle * step / (1 + step)
     # The desert lies outside camera 1, which gets the others' mean slope and the level that closes the Baltic's seam.
-    before = baltic[(baltic.camera == 1) & (baltic.place > 1 - SEAM_REACH)].scale.median()
-    after = baltic[(baltic.camera == 2) & (baltic.place < SEAM_REACH)].scale.median()
-    last = ends[2][0] * before / after
+    last = ends[2][0] / step_across(baltic, 2)
     ends[1] = [last - np.mean([end[1] - end[0] for end in ends.values()]), last]
     return ends
 

@@ -85,7 +85,7 @@ def pressure_miss(product):
     [
         ("africa", 15),
         ("antarctica", 15),
-        ("uruguay_shore", 12),
+        ("uruguay_shore", 15),
         ("bight", 15),
         ("france", 12),
         ("baltic", 12),

@@ -7,6 +7,7 @@ from conftest import flagged, process
 
 CLOUD, WATER = 1, 2
 ROW, COLUMN = 24, 40
+SEA_IN_THE_O2_BAND = 0.0105
 WHITE = np.array([1.0] * 10 + [0.33, 1, 1, 1, 0.75])
 
 
@@ -17,6 +18,7 @@ def sea(tmp_path):
 
     def with_added(*patches, **tie_fields):
         reflectance = np.tile(meris_files.SEA, (49, 65, 1))
+        reflectance[..., 10] = SEA_IN_THE_O2_BAND
         reflectance[:3] = meris_files.LAND
         for place, spectrum in patches:
             reflectance[place] += spectrum

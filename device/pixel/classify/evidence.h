@@ -41,7 +41,9 @@
 #define SWL_DUST_BLUE_PER_RED 0.8f
 #define SWL_SMOKE_INFRARED_PER_RED 0.84f
 
-/* Of haze that is brighter than this at 765 nm, this share may pass for cirrus. */
+/* Of haze that is brighter than this at 765 nm, this share may pass for cirrus. Of a plume it is that of a layer at 5
+ * km. */
+#define SWL_HIGH_PLUME_SHARE 0.5f
 #define SWL_CIRRUS_MOST_BACKGROUND 0.02f
 #define SWL_HIGH_HAZE_SHARE 0.3f
 
@@ -253,7 +255,7 @@ SWL_PIXEL void swl_judge(const swl_pixels *px, swl_mask masked_water, const swl_
         swl_select_int(as_land, swl_select_int(algae, (int)SWL_CLASS_WATER, land.clear_class), water.clear_class);
     verdict->floating_algae = algae & (verdict->clear_class == (int)SWL_CLASS_WATER);
     /* The brighter the haze, the less it may be assumed to lie low. */
-    verdict->cirrus =
-        signs->cirrus - swl_max(swl_max(signs->reflectance - SWL_CIRRUS_MOST_BACKGROUND, 0.0f) * SWL_HIGH_HAZE_SHARE,
-                                plume * signs->cirrus);
+    verdict->cirrus = signs->cirrus -
+                      swl_max(swl_max(signs->reflectance - SWL_CIRRUS_MOST_BACKGROUND, 0.0f) * SWL_HIGH_HAZE_SHARE,
+                              plume * SWL_HIGH_PLUME_SHARE * (signs->reflectance - 0.5f * SWL_CIRRUS_MOST_BACKGROUND));
 }
