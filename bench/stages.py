@@ -34,7 +34,7 @@ C2RCC_OLCI_SHAPES = {
 # What SNAP computes by default, which takes all nets but rtosa_rpath.
 C2RCC_OUTPUTS = "rhow,rhown,chl,tsm,kd_489,chl_uncertainty,a_tot_uncertainty,oos_rhow,water_flags"
 # Floating-point operations for a pixel. The nets' are their products; the test Cuda.WorkForEachPixel counts the rest.
-OPERATIONS = {"classify": 680, "cloud": 9400, "water": 2500, "nets": 46000, "aerosol": 6200}
+OPERATIONS = {"survey": 1400, "classify": 640, "cloud": 11500, "water": 2500, "nets": 46000, "aerosol": 6200}
 ROUNDS = 3
 
 
