@@ -51,6 +51,12 @@ PLANTS = {
         SOME,
         "Water.MatchesSnapAndBeam OwnNets.Beat* Pipeline.ThreadsTiles* test_the_cadiz_glint_does_not_show",
     ),
+    "cloud probability": (
+        "device/pixel/classify/evidence.h",
+        r"verdict->probability = (swl_select\(as_land, land.probability, water.probability\));",
+        "SWL_NAN",
+        "Cloud.Recovers* test_cloud_over_greenland test_a_shadow_falls_away",
+    ),
     "cloud top": (
         "device/pixel/cloud/cloud.h",
         r"SWL_CTP, solved, (top_hpa)",
