@@ -42,13 +42,30 @@ const swl_quantity *swl_quantity_named(const char *name) {
     return NULL;
 }
 
+/* A band's number stands after this much of a quantity's name, and before what is returned. */
+static const char *around_band(const swl_quantity *quantity, int *before) {
+    const char *mark = strstr(quantity->name, "_n_");
+    *before = (int)(mark ? (size_t)(mark - quantity->name) : strlen(quantity->name));
+    return mark ? mark + 2 : "";
+}
+
+swl_result_name swl_name_of_band(const swl_quantity *quantity, int number) {
+    swl_result_name name;
+    int before;
+    const char *after = around_band(quantity, &before);
+    snprintf(name.text, sizeof name.text, "%.*s_%d%s", before, quantity->name, number, after);
+    return name;
+}
+
 const swl_quantity *swl_quantity_of_result(const char *name) {
     for (const swl_quantity *quantity = QUANTITIES; quantity < QUANTITIES + SWL_COUNT(QUANTITIES); quantity++) {
-        const size_t length = strlen(quantity->name);
-        if (strncmp(quantity->name, name, length) != 0)
+        int before;
+        const char *after = around_band(quantity, &before);
+        if (strncmp(quantity->name, name, (size_t)before) != 0)
             continue;
-        const char *rest = name + length;
-        if (swl_is_banded(quantity) ? rest[0] == '_' && rest[1] && !rest[1 + strspn(rest + 1, "0123456789")] : !*rest)
+        const char *rest = name + before;
+        const size_t digits = rest[0] == '_' ? strspn(rest + 1, "0123456789") : 0;
+        if (swl_is_banded(quantity) ? digits && strcmp(rest + 1 + digits, after) == 0 : !*rest)
             return quantity;
     }
     return NULL;
@@ -77,7 +94,8 @@ void swl_result_add(swl_result_list *list, const swl_instrument *instrument, con
     if (band < 0)
         snprintf(result->name, sizeof result->name, "%s", quantity->name);
     else
-        snprintf(result->name, sizeof result->name, "%s_%d", quantity->name, swl_band_number(instrument, band));
+        snprintf(result->name, sizeof result->name, "%s",
+                 swl_name_of_band(quantity, swl_band_number(instrument, band)).text);
     list->bytes_per_pixel += swl_result_bytes(result);
 }
 

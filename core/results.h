@@ -40,7 +40,8 @@ enum {
     SWL_PIXEL_CLOUD_EDGE = 1 << 9,
     SWL_PIXEL_CLOUD_SHADOW = 1 << 10,
     SWL_PIXEL_NEAR_LAND = 1 << 11,
-    SWL_PIXEL_FLOATING_ALGAE = 1 << 12
+    SWL_PIXEL_FLOATING_ALGAE = 1 << 12,
+    SWL_PIXEL_HIGH_PLUME = 1 << 13
 };
 enum { SWL_QUALITY_NONE, SWL_QUALITY_POOR, SWL_QUALITY_USABLE, SWL_QUALITY_GOOD };
 /* Bit 0 of a product's flag word says that the pixel is of another class. The order is that of the flag meanings. */
@@ -59,7 +60,12 @@ enum {
     SWL_CLOUD_NO_SOLUTION = SWL_FLAG_OTHER_CLASS | SWL_CLOUD_BAD_RADIANCE | SWL_CLOUD_ANGLES_OUTSIDE
 };
 /* Net sets raise the others by name. Poor are out_of_range, out_of_scope, cloud_risk and doubtful_input. */
-enum { SWL_WATER_BAD_RADIANCE = 1 << 1, SWL_WATER_POOR = 1 << 2 | 1 << 3 | 1 << 4 | 1 << 6 };
+enum {
+    SWL_WATER_BAD_RADIANCE = 1 << 1,
+    SWL_WATER_OUT_OF_RANGE = 1 << 2,
+    SWL_WATER_HIGH_AEROSOL = 1 << 5,
+    SWL_WATER_POOR = SWL_WATER_OUT_OF_RANGE | 1 << 3 | 1 << 4 | 1 << 6
+};
 enum {
     SWL_AEROSOL_BAD_RADIANCE = 1 << 1,
     SWL_AEROSOL_ANGLES_OUTSIDE = 1 << 2,
@@ -129,6 +135,11 @@ typedef struct swl_quantity {
 /* In the order of a product's variables; NULL past the last. */
 const swl_quantity *swl_quantity_at(size_t index);
 const swl_quantity *swl_quantity_named(const char *name);
+typedef struct swl_result_name {
+    char text[32];
+} swl_result_name;
+
+swl_result_name swl_name_of_band(const swl_quantity *quantity, int number);
 /* That of a result's name, such as "rhow_6"; NULL if there is none. */
 const swl_quantity *swl_quantity_of_result(const char *name);
 /* NAME_quality or NAME_flags, by `suffix`, for the product of a quantity; NULL if there is none. */

@@ -52,13 +52,14 @@ typedef enum swl_tie_field {
     SWL_TIE_FIELDS = SWL_TIE_WARMING_KELVIN + SWL_LEVELS
 } swl_tie_field;
 
-/* What the survey finds of each pixel, as counts in which 0 is "none". The first four come back with the tile, which
+/* What the survey finds of each pixel, as counts in which 0 is "none". The first five come back with the tile, which
  * has them for a border of pixels too. */
 typedef enum swl_surveyed_plane {
     SWL_SURVEYED_VERDICT,
     SWL_SURVEYED_WINDOW, /* the lower window's reflectance */
     SWL_SURVEYED_WHITE,  /* over clear water, like the next, and from SWL_SURVEYED_ZERO */
     SWL_SURVEYED_CIRRUS,
+    SWL_SURVEYED_HIGH_SHARE, /* that with no allowance for haze, over the continuum */
     SWL_BORDERED_PLANES,
     SWL_SURVEYED_ALBEDO = SWL_BORDERED_PLANES, /* of clear ground */
     SWL_SURVEYED_SHADOW_EAST,                  /* the way from a cloud to its shadow, likewise from SWL_SURVEYED_ZERO */
@@ -68,11 +69,13 @@ typedef enum swl_surveyed_plane {
 enum { SWL_SURVEYED_ZERO = 32768 };
 #define SWL_SURVEYED_STEP 5e-5f
 #define SWL_SHADOW_STEP_M 8.0f
-/* A verdict has the probability of cloud, the class if it is clear, and bits. The host sets that of the shadow. */
+/* A verdict has the probability of cloud, the class if it is clear (as 1 less, or 0 if it is invalid), and bits. The
+ * host sets that of the shadow. */
 enum {
     SWL_VERDICT_CERTAIN = 1000,
     SWL_VERDICT_PROBABILITY = 1023,
     SWL_VERDICT_CLASS_SHIFT = 10,
+    SWL_VERDICT_PLUME = 1 << 12,
     SWL_VERDICT_LAND = 1 << 13,
     SWL_VERDICT_ALGAE = 1 << 14,
     SWL_VERDICT_SHADOW = 1 << 15

@@ -2,6 +2,7 @@
 
 import os
 import re
+import runpy
 import shutil
 import subprocess
 import sys
@@ -31,6 +32,7 @@ SCENES = {
     "antarctica": "meris-rr-antarctica/*radiance.dim",
     "antarctica_smile": "meris-rr-antarctica/*smile.dim",
 }
+SENSORS = {"olci": "olci-a", "meris": "meris-rr"}
 SAVED_FORMS = [
     str.encode,
     lambda text: text.encode("utf-8-sig"),
@@ -118,6 +120,16 @@ def reference(pattern):
     return path
 
 
+def perturbed(kind, instrument, scenario, draws=5):
+    perturb = runpy.run_path(reference("truth/perturb.py"))["perturb"]
+    return perturb(pandas.read_csv(reference(f"truth/{kind}_{instrument}.csv")), instrument, scenario, draws)
+
+
+def run_rows(table, folder, sensor, *options):
+    table.to_csv(folder / "in.csv", index=False)
+    return run_pixels(folder / "in.csv", folder, sensor, *options)
+
+
 def writable_copy(source, destination):
     shutil.copytree(source, destination, copy_function=shutil.copyfile)
     for folder in [destination, *(path for path in destination.rglob("*") if path.is_dir())]:
@@ -135,6 +147,11 @@ def granule(tmp_path_factory):
 @pytest.fixture(scope="session")
 def granule_product(granule, tmp_path_factory):
     return process(granule, tmp_path_factory.mktemp("product") / "out.nc", "--diagnostics")
+
+
+@pytest.fixture(scope="session")
+def baltic_by_default(tmp_path_factory):
+    return process(reference(f"l1b/data/{SCENES['baltic']}"), tmp_path_factory.mktemp("baltic") / "out.nc")
 
 
 @pytest.fixture(scope="session")

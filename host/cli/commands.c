@@ -88,7 +88,7 @@ static swl_status run_paper_tables(const arguments *a, swl_error *error) {
 
 #define RETRIEVAL_OPTIONS                                                                                              \
     " settings sensor products variables nets parameters calibration aerosol-models smile temperature salinity "       \
-    "aot-765 reduced-resolution "                                                                                      \
+    "aot-765 height-threshold reduced-resolution "                                                                     \
     "collection device gpus threads instruction-set tile-rows cloud-types diagnostics "
 #define SWATH_OPTIONS RETRIEVAL_OPTIONS "albedo-map window bbox compression whole-only attribute "
 

@@ -45,7 +45,7 @@ static int surface_of(uint32_t flags) {
 void swl_albedo_add_row(swl_albedo_cells cells, swl_region row, const uint32_t *level1_flags, const uint16_t *verdicts,
                         const uint16_t *albedos, swl_albedo_sums *sums) {
     for (int i = 0; i < row.columns; i++) {
-        const int surface = surface_of(level1_flags[i]), clear_class = verdicts[i] >> SWL_VERDICT_CLASS_SHIFT & 7;
+        const int surface = surface_of(level1_flags[i]), clear_class = (verdicts[i] >> SWL_VERDICT_CLASS_SHIFT & 3) + 1;
         const bool is_water =
             clear_class == SWL_CLASS_WATER && (verdicts[i] & SWL_VERDICT_PROBABILITY) <= SWL_VERDICT_CERTAIN / 2;
         /* Shores that the land mask misses say nothing of the sea. */

@@ -241,6 +241,7 @@ static const option OPTIONS[] = {
     {"smile", parse_switch, FIELD(smile), .takes = "on or off"},
     {"temperature", parse_real, FIELD(water_celsius), "degrees Celsius from -2 to 40", .least = -2, .most = 40},
     {"aot-765", parse_real, FIELD(aot_765), "an optical thickness from 0 to 1", .most = 1},
+    {"height-threshold", parse_real, FIELD(height_threshold), "an optical thickness from 0 to 10", .most = 10},
     {"reduced-resolution", parse_switch, FIELD(reduced_resolution), .takes = "on or off"},
     {"salinity", parse_real, FIELD(salinity), "a number from 0 to 50", .most = 50},
     {"size", parse_size, 0, "COLUMNS,ROWS, with up to 65536 columns", .least = 1, .most = SWL_MAX_ROWS},

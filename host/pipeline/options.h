@@ -18,6 +18,7 @@ struct swl_options {
     bool diagnostics, overwrite, smile, whole_only, exact_status, reduced_resolution;
     char attributes[16384]; /* name, NUL, value, NUL, and so on; an empty name ends them */
     double water_celsius, salinity;
+    double height_threshold;
     double aot_765; /* around clouds; NaN for that of the tables */
     /* Of a simulated granule. */
     int columns, rows, seed;

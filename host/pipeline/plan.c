@@ -96,6 +96,7 @@ static void describe_scene(swl_plan *plan) {
     scene->corrects_smile = plan->options->smile;
     scene->water_celsius = (float)plan->options->water_celsius;
     scene->salinity = (float)plan->options->salinity;
+    scene->height_threshold = (float)plan->options->height_threshold;
     scene->aot_765 = (float)plan->options->aot_765;
     scene->reduced_resolution = swl_is_reduced(plan->source, plan->options);
     const float noise_share = scene->reduced_resolution ? REDUCED_NOISE_SHARE : 1;

@@ -103,8 +103,14 @@ static bool is_shown(const swl_plan *plan, const swl_quantity *quantity, int ban
     return is_listed(chosen, quantity->name) ||
            (swl_is_banded(quantity) &&
             is_listed(chosen,
-                      swl_path_format("%s_%d", quantity->name, swl_band_number(plan->source->sensor->instrument, band))
-                          .text));
+                      swl_name_of_band(quantity, swl_band_number(plan->source->sensor->instrument, band)).text));
+}
+
+/* The aerosol product takes these from a set that also says how sure it is of them. */
+static bool is_read_from_nets(const swl_plan *plan, swl_result_id id, unsigned products) {
+    return (products & SWL_PRODUCT_AEROSOL) && plan->nets.graph &&
+           plan->nets.graph->gives[SWL_NET_AOT_865_UNCERTAINTY] &&
+           (id == SWL_NET_AOT_865 || id == SWL_NET_AOT_865_UNCERTAINTY || id == SWL_LAND_SHARE);
 }
 
 /* What is not shown is still made if the summary, the quick-look or another product reads it. */
@@ -121,7 +127,8 @@ static void list_results(swl_plan *plan, unsigned products) {
                        shown = made && is_shown(plan, quantity, band);
             const bool read = (made && !quantity->diagnostic) ||
                               (quantity->id == SWL_RHOTOA && swl_has_band(true_colour, band)) ||
-                              (quantity->id == SWL_RHOW && swl_has_band(water_bands_read(plan, products), band));
+                              (quantity->id == SWL_RHOW && swl_has_band(water_bands_read(plan, products), band)) ||
+                              is_read_from_nets(plan, quantity->id, products);
             if ((shown || read) && is_possible(plan, quantity, band))
                 swl_result_add(&plan->results, instrument,
                                quantity->id == SWL_CLOUD_TYPE && plan->cloud_type.name ? &plan->cloud_type : quantity,

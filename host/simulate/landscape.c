@@ -15,7 +15,7 @@ static const float SOIL[SWL_MAX_BANDS] = {0.05f,  0.055f, 0.07f, 0.09f,  0.10f, 
                                           0.195f, 0.197f, 0.20f, 0.21f,  0.225f, 0.227f, 0.228f,
                                           0.229f, 0.232f, 0.25f, 0.255f, 0.26f,  0.26f,  0.28f};
 
-typedef enum field { TERRAIN, COVER, CLOUDINESS, CLOUD_HEIGHT, SENSOR_NOISE } field;
+typedef enum field { TERRAIN, COVER, CLOUDINESS, CLOUD_HEIGHT, SENSOR_NOISE, HAZE = SENSOR_NOISE + 2, DUST } field;
 
 static uint32_t hash(uint32_t seed, int x, int y, int stream) {
     uint32_t h =
@@ -57,6 +57,13 @@ swl_place swl_landscape_at(const swl_landscape *landscape, int column, int row) 
     for (int band = 0; band < SWL_MAX_BANDS; band++)
         place.reflectance[band] = place.is_land ? blend(FOREST[band], SOIL[band], cover)
                                                 : blend(CLEAR_SEA[band], TURBID_SEA[band], turbidity);
+    /* Both thin out toward the shore, so that the air over land is the usual one. */
+    const float offshore = fminf(fmaxf(-height * 3.5f, 0), 1),
+                plume = fminf(fmaxf(noise_at(landscape, DUST, 2, column, row) * 2.5f - 1, 0), 1);
+    place.haze = offshore * noise_at(landscape, HAZE, 3, column, row);
+    /* The west is seen near backscatter, where dust of spheres is as bright as cloud. */
+    const float east = fminf(fmaxf((float)column / landscape->feature_pixels - 2, 0), 1);
+    place.dust = east * offshore * plume * plume * (3 - 2 * plume);
     const float excess = noise_at(landscape, CLOUDINESS, 7, column, row) - (1 - landscape->cloud_cover);
     place.is_cloud = excess > 0;
     if (place.is_cloud) {

@@ -15,6 +15,7 @@ typedef struct swl_place {
     bool is_land, is_cloud;
     float altitude_m;
     float reflectance[SWL_MAX_BANDS]; /* of the surface, in OLCI's bands */
+    float haze, dust;                 /* over the sea, from 0 to 1: how far toward the thickest of each */
     float top_hpa, optical_thickness, depth;
 } swl_place;
 

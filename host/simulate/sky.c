@@ -10,6 +10,11 @@
 #include "table_cache.h"
 
 #define AEROSOL_THICKNESS_550 0.08
+#define THICKEST_HAZE_550 0.2
+#define THICKEST_DUST 0.4
+#define DUST_ABSORPTION_443 0.04
+/* Where the light of each turns round. */
+static const float ADDED_HPA[SWL_AIRS] = {0, 880, 740};
 #define NADIR_ACROSS 0.74
 
 /* Typical water-vapour transmittances at 709, 900 and 940 nm. */
@@ -29,20 +34,26 @@ static swl_status solve_clear_air(swl_arena *arena, swl_sky *sky, swl_error *err
         cosines[i][1] = cos(angles.view_zenith * SWL_RAD_PER_DEG);
         azimuths[i] = SWL_PI - (angles.view_azimuth - angles.sun_azimuth) * SWL_RAD_PER_DEG;
     }
-    swl_scatterer scatterers[2] = {swl_rayleigh_scatterer(swl_rayleigh_depolarisation(550), &air_moments)};
+    swl_scatterer scatterers[3] = {swl_rayleigh_scatterer(swl_rayleigh_depolarisation(550), &air_moments)};
     const swl_size_distribution haze = swl_lognormal_sizes(0.12, 0.6, 1.2);
     SWL_TRY(swl_mie_population(arena, (swl_refractive_index){1.4, 0.002}, 0.55, &haze, &scatterers[1], NULL, error));
+    const swl_size_distribution dust = swl_lognormal_sizes(0.4, 0.5, 2);
+    SWL_TRY(swl_mie_population(arena, (swl_refractive_index){1.53, 0.002}, 0.865, &dust, &scatterers[2], NULL, error));
     swl_rt_solver *solver = swl_rt_create(
-        arena, &(swl_rt_setup){8, &cosines[0][0], 2 * (size_t)SWL_SKY_SAMPLES, scatterers, 2, true, NULL});
+        arena, &(swl_rt_setup){8, &cosines[0][0], 2 * (size_t)SWL_SKY_SAMPLES, scatterers, 3, true, NULL});
     if (!solver)
         return SWL_NO_MEMORY(error);
-    for (int band = 0; band < SWL_MAX_BANDS; band++) {
+    for (int index = 0; index < SWL_AIRS * SWL_MAX_BANDS; index++) {
+        const int air = index / SWL_MAX_BANDS, band = index % SWL_MAX_BANDS;
         const double nm = sky->instrument->wavelength_nm[band];
         const swl_rt_layer layer = {
-            .extinction = {swl_rayleigh_optical_thickness(nm), AEROSOL_THICKNESS_550 * 550 / nm}};
+            .extinction = {swl_rayleigh_optical_thickness(nm),
+                           (AEROSOL_THICKNESS_550 + (air == SWL_HAZY_AIR ? THICKEST_HAZE_550 : 0)) * 550 / nm,
+                           air == SWL_DUSTY_AIR ? THICKEST_DUST : 0},
+            .gas_absorption = air == SWL_DUSTY_AIR ? DUST_ABSORPTION_443 * pow(443 / nm, 4) : 0};
         swl_rt_solve(solver, &(swl_rt_scene){.layers = &layer, .layer_count = 1});
         for (size_t i = 0; i < SWL_SKY_SAMPLES; i++)
-            sky->air[i][band] =
+            sky->air[air][i][band] =
                 (swl_clear_air){(float)swl_rt_radiance(solver, SWL_RT_UP, 2 * i + 1, 2 * i, azimuths[i]),
                                 (float)(swl_rt_transmittance(solver, 2 * i) * swl_rt_transmittance(solver, 2 * i + 1)),
                                 (float)swl_rt_spherical_albedo(solver)};
@@ -56,28 +67,6 @@ swl_status swl_sky_create(swl_arena *arena, const swl_instrument *instrument, sw
     swl_grid_file files[] = {swl_absorption_file(instrument, sky->grids), swl_cloud_file(instrument, sky->grids)};
     SWL_TRY(swl_load_tables(NULL, arena, files, SWL_COUNT(files), 1, NULL, error));
     return solve_clear_air(arena, sky, error);
-}
-
-swl_view swl_sky_view(const swl_sky *sky, double across, const swl_detectors *detectors, int detector) {
-    swl_view view = {.angles = swl_sky_angles(across)};
-    const int cell = SWL_MIN((int)(across * (SWL_SKY_SAMPLES - 1)), SWL_SKY_SAMPLES - 2);
-    const float share = (float)(across * (SWL_SKY_SAMPLES - 1) - cell);
-    const double mu_sun = cos(view.angles.sun_zenith * SWL_RAD_PER_DEG),
-                 mu_view = cos(view.angles.view_zenith * SWL_RAD_PER_DEG), air_mass = 1 / mu_sun + 1 / mu_view;
-    view.glint = (float)swl_sea_glint(&(swl_sea){SWL_SKY_WIND_M_PER_S, SWL_SEA_INDEX_F, false}, mu_view, mu_sun,
-                                      SWL_PI - (view.angles.view_azimuth - view.angles.sun_azimuth) * SWL_RAD_PER_DEG);
-    for (int band = 0; band < SWL_MAX_BANDS; band++) {
-        const swl_clear_air a = sky->air[cell][band], b = sky->air[cell + 1][band];
-        view.wavelength_nm[band] = swl_detector_row(detectors, SWL_DETECTOR_WAVELENGTH_NM, band)[detector];
-        view.width_nm[band] = swl_detector_row(detectors, SWL_DETECTOR_WIDTH_NM, band)[detector];
-        const float smile = powf(sky->instrument->wavelength_nm[band] / view.wavelength_nm[band], 3.5f);
-        view.air[band] =
-            (swl_clear_air){(a.path + share * (b.path - a.path)) * smile,
-                            a.transmittance + share * (b.transmittance - a.transmittance), a.spherical_albedo};
-        view.gas_transmittance[band] = (1 - VAPOUR_LOSS[band]) * expf(-sky->instrument->ozone_per_atm_cm[band] *
-                                                                      SWL_SKY_OZONE_DU * 1e-3f * (float)air_mass);
-    }
-    return view;
 }
 
 static swl_cloud_probe probe_of(const swl_band_roles *roles, const swl_view *view, const swl_place *place) {
@@ -98,6 +87,42 @@ static swl_cloud_probe probe_of(const swl_band_roles *roles, const swl_view *vie
     return probe;
 }
 
+static void find_o2_above(const swl_sky *sky, swl_view *view) {
+    swl_cloud_probe probe = probe_of(&sky->instrument->roles, view, &(swl_place){0});
+    probe.albedo = 0.3f;
+    for (int air = SWL_HAZY_AIR; air < SWL_AIRS; air++) {
+        probe.surface_hpa = ADDED_HPA[air];
+        const swl_probe_signal signal = swl_probe_cloud(sky->grids, sky->instrument, &probe);
+        for (int k = 0; k < SWL_MAX_O2_BANDS; k++)
+            view->o2_above[air][k] = expf(signal.value[1 + k]);
+    }
+}
+
+swl_view swl_sky_view(const swl_sky *sky, double across, const swl_detectors *detectors, int detector) {
+    swl_view view = {.angles = swl_sky_angles(across)};
+    const int cell = SWL_MIN((int)(across * (SWL_SKY_SAMPLES - 1)), SWL_SKY_SAMPLES - 2);
+    const float share = (float)(across * (SWL_SKY_SAMPLES - 1) - cell);
+    const double mu_sun = cos(view.angles.sun_zenith * SWL_RAD_PER_DEG),
+                 mu_view = cos(view.angles.view_zenith * SWL_RAD_PER_DEG), air_mass = 1 / mu_sun + 1 / mu_view;
+    view.glint = (float)swl_sea_glint(&(swl_sea){SWL_SKY_WIND_M_PER_S, SWL_SEA_INDEX_F, false}, mu_view, mu_sun,
+                                      SWL_PI - (view.angles.view_azimuth - view.angles.sun_azimuth) * SWL_RAD_PER_DEG);
+    for (int band = 0; band < SWL_MAX_BANDS; band++) {
+        view.wavelength_nm[band] = swl_detector_row(detectors, SWL_DETECTOR_WAVELENGTH_NM, band)[detector];
+        view.width_nm[band] = swl_detector_row(detectors, SWL_DETECTOR_WIDTH_NM, band)[detector];
+        const float smile = powf(sky->instrument->wavelength_nm[band] / view.wavelength_nm[band], 3.5f);
+        for (int air = 0; air < SWL_AIRS; air++) {
+            const swl_clear_air a = sky->air[air][cell][band], b = sky->air[air][cell + 1][band];
+            view.air[air][band] =
+                (swl_clear_air){(a.path + share * (b.path - a.path)) * smile,
+                                a.transmittance + share * (b.transmittance - a.transmittance), a.spherical_albedo};
+        }
+        view.gas_transmittance[band] = (1 - VAPOUR_LOSS[band]) * expf(-sky->instrument->ozone_per_atm_cm[band] *
+                                                                      SWL_SKY_OZONE_DU * 1e-3f * (float)air_mass);
+    }
+    find_o2_above(sky, &view);
+    return view;
+}
+
 static float over_surface(const swl_clear_air *air, float albedo) {
     return air->path + air->transmittance * albedo / (1 - air->spherical_albedo * albedo);
 }
@@ -107,13 +132,13 @@ static void cloudy(const swl_sky *sky, const swl_view *view, const swl_place *pl
     const swl_band_roles *roles = &sky->instrument->roles;
     const swl_cloud_probe probe = probe_of(roles, view, place);
     const swl_probe_signal signal = swl_probe_cloud(sky->grids, sky->instrument, &probe);
-    const swl_clear_air *air = &view->air[roles->first_o2];
+    const swl_clear_air *air = &view->air[SWL_USUAL_AIR][roles->first_o2];
     const float continuum = expf(signal.value[0]), seen = (continuum - air->path) / air->transmittance;
     const float grey = seen / (1 + air->spherical_albedo * seen),
                 through = 1 / swl_square(1 + 0.12f * place->optical_thickness);
     for (int band = 0; band < SWL_MAX_BANDS; band++)
         reflectance[band] =
-            over_surface(&view->air[band],
+            over_surface(&view->air[SWL_USUAL_AIR][band],
                          swl_min(grey + through * (place->reflectance[band] - place->reflectance[roles->first_o2]), 1));
     reflectance[roles->window_below] = reflectance[roles->window_above] = continuum;
     for (int k = 0; k < roles->o2_count; k++)
@@ -124,13 +149,21 @@ static void clear(const swl_sky *sky, const swl_view *view, const swl_place *pla
     const swl_band_roles *roles = &sky->instrument->roles;
     const float glint = place->is_land ? 0 : view->glint;
     for (int band = 0; band < SWL_MAX_BANDS; band++)
-        reflectance[band] = over_surface(&view->air[band], place->reflectance[band] + glint);
+        reflectance[band] = over_surface(&view->air[SWL_USUAL_AIR][band], place->reflectance[band] + glint);
     swl_cloud_probe probe = probe_of(roles, view, place);
     probe.optical_thickness = 0;
     probe.albedo = place->reflectance[roles->first_o2] + glint;
     const swl_probe_signal signal = swl_probe_cloud(sky->grids, sky->instrument, &probe);
     for (int k = 0; k < roles->o2_count; k++)
         reflectance[roles->first_o2 + k] *= expf(signal.value[1 + k]);
+    for (int index = SWL_HAZY_AIR * SWL_MAX_BANDS; index < SWL_AIRS * SWL_MAX_BANDS; index++) {
+        const int air = index / SWL_MAX_BANDS, band = index % SWL_MAX_BANDS, k = band - roles->first_o2;
+        const float surface = place->reflectance[band] + glint,
+                    added = over_surface(&view->air[air][band], surface) -
+                            over_surface(&view->air[SWL_USUAL_AIR][band], surface);
+        reflectance[band] += (air == SWL_HAZY_AIR ? place->haze : place->dust) * added *
+                             (k >= 0 && k < roles->o2_count ? view->o2_above[air][k] : 1);
+    }
 }
 
 void swl_sky_reflectance(const swl_sky *sky, const swl_view *view, const swl_place *place,

@@ -9,6 +9,8 @@
 #define SWL_SKY_SEA_LEVEL_KELVIN 288.2f
 
 enum { SWL_SKY_SAMPLES = 12 };
+/* The usual air, and that with the thickest haze or dust added. */
+enum { SWL_USUAL_AIR, SWL_HAZY_AIR, SWL_DUSTY_AIR, SWL_AIRS };
 
 /* A clear atmosphere over a Lambertian surface. */
 typedef struct swl_clear_air {
@@ -18,14 +20,15 @@ typedef struct swl_clear_air {
 typedef struct swl_sky {
     const swl_instrument *instrument;
     swl_grid grids[SWL_CLOUD_GRIDS];
-    swl_clear_air air[SWL_SKY_SAMPLES][SWL_MAX_BANDS]; /* across the swath */
+    swl_clear_air air[SWL_AIRS][SWL_SKY_SAMPLES][SWL_MAX_BANDS]; /* across the swath */
 } swl_sky;
 
 /* The same for a whole column. */
 typedef struct swl_view {
     swl_sen3_angles angles;
     float glint;
-    swl_clear_air air[SWL_MAX_BANDS];
+    swl_clear_air air[SWL_AIRS][SWL_MAX_BANDS];
+    float o2_above[SWL_AIRS][SWL_MAX_O2_BANDS]; /* the transmittance down to what is added, and back */
     float gas_transmittance[SWL_MAX_BANDS], wavelength_nm[SWL_MAX_BANDS], width_nm[SWL_MAX_BANDS];
 } swl_view;
 

@@ -47,6 +47,11 @@ swl_path swl_describe_request(const swl_options *o) {
     add(&text, "albedo-map", identity_of(&o->albedo_map).text);
     add(&text, "aerosol-models", SWL_FAMILY[o->aerosol_family].name);
     add(&text, "aot-765", isnan(o->aot_765) ? "" : swl_format_number(o->aot_765, 6).text);
+    /* Left out at its default, so that what an earlier release finished still counts as finished. */
+    add(&text, "height-threshold",
+        o->height_threshold == swl_options_or_defaults(NULL)->height_threshold
+            ? ""
+            : swl_format_number(o->height_threshold, 6).text);
     add(&text, "reduced-resolution", o->reduced_resolution ? "on" : "");
     add(&text, "smile", o->smile ? "on" : "off");
     add(&text, "temperature", swl_format_number(o->water_celsius, 6).text);

@@ -39,6 +39,8 @@ static const swl_particle RECIPES[SWL_CIRRUS] = {
     SWL_DRY("h2so4_75"),
 };
 
+const int SWL_PLUME_PARTICLE[SWL_PLUME_PARTICLES] = {8, 10, 13, SWL_FINE_PARTICLES + 7, SWL_FINE_PARTICLES + 8};
+
 typedef struct job {
     swl_particle_tables tables;
     swl_particles *particles;

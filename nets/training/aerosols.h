@@ -19,6 +19,10 @@ enum {
     SWL_PARTICLES
 };
 
+/* Those among the fine and coarse ones that make plumes: three of smoke, and two of dust. */
+enum { SWL_PLUME_PARTICLES = 5 };
+extern const int SWL_PLUME_PARTICLE[SWL_PLUME_PARTICLES];
+
 typedef struct swl_particles {
     swl_scatterer scatterers[SWL_WAVELENGTH_NODES][SWL_PARTICLES];
     double extinction_per_um[SWL_WAVELENGTH_NODES][SWL_PARTICLES];

@@ -5,7 +5,7 @@
 #include <inttypes.h>
 
 /* Raise this with any change to the atmospheres, so that stale caches are not used. */
-enum { ATMOSPHERE_MODEL = 1, BATCH = 10 };
+enum { ATMOSPHERE_MODEL = 2, BATCH = 10 };
 
 typedef struct maker {
     swl_particles particles;

@@ -5,14 +5,18 @@
 #include "solver.h"
 
 enum { STREAMS = 20, LAYERS = 4 };
-enum { AIR, BOUNDARY, ALOFT, SCATTERERS };
+enum { AIR, BOUNDARY, ALOFT, PLUME, SCATTERERS };
 
 /* Layer bases as shares of the surface pressure: the stratosphere with the cirrus, then two of free air, then 2 km. */
 static const double BASES[LAYERS] = {0.3, 0.58, 0.8, 1};
 
+/* At 550 nm, as in Doerffer (2011), section 9.2. */
+#define MOST_THICKNESS 1.17
+
 /* Optical thickness at 550 nm of each kind of particle. */
 typedef struct loading {
-    double boundary[SWL_PARTICLES], aloft[SWL_PARTICLES];
+    double boundary[SWL_PARTICLES], aloft[SWL_PARTICLES], plume[SWL_PARTICLES];
+    size_t plume_layer;
     double scale_height_ratio; /* the air's over the boundary aerosol's */
 } loading;
 
@@ -21,6 +25,13 @@ typedef struct loading {
 static loading draw_loading(const swl_particles *particles, swl_random *random) {
     loading l = {.scale_height_ratio = 8 / swl_log_uniform(random, 1, 3.5)};
     double left = 0.008 + 0.6 * pow(swl_uniform(random, 0, 1), 1.4);
+    /* A plume lies over thinner haze, mostly in the lower free air. */
+    if (swl_chance(random, 0.18)) {
+        left = 0.008 + 0.4 * (left - 0.008);
+        l.plume[SWL_PLUME_PARTICLE[swl_random_index(random, SWL_PLUME_PARTICLES)]] =
+            0.03 + (MOST_THICKNESS - 0.03 - left) * pow(swl_uniform(random, 0, 1), 1.5);
+        l.plume_layer = (size_t[]){0, 1, 1, 2, 2, 2, 3, 3}[swl_random_index(random, 8)];
+    }
     left -= l.aloft[SWL_SULPHURIC_ACID] = swl_uniform(random, 0, 0.006);
     left -= l.aloft[SWL_CIRRUS] = swl_chance(random, 0.2) ? left * swl_uniform(random, 0, 0.5) : 0;
     const double continental = swl_chance(random, 0.3) ? left * swl_uniform(random, 0, 0.3) : 0;
@@ -76,15 +87,20 @@ static swl_status solve_node(swl_arena *arena, const simulation *s, int node, sw
     swl_scatterer scatterers[SCATTERERS] = {
         swl_rayleigh_scatterer(swl_rayleigh_depolarisation(SWL_NODE_NM[node]), &air_moments)};
     const double air = swl_rayleigh_optical_thickness(SWL_NODE_NM[node]) * a->surface_hpa / SWL_STANDARD_PRESSURE_HPA;
-    double boundary, aloft;
+    double boundary, aloft, plume = 0;
     SWL_TRY(mix(arena, s->particles, node, s->loading.boundary, &scatterers[BOUNDARY], &boundary, error));
     SWL_TRY(mix(arena, s->particles, node, s->loading.aloft, &scatterers[ALOFT], &aloft, error));
+    scatterers[PLUME] = scatterers[BOUNDARY];
+    for (int kind = 0; kind < SWL_PARTICLES; kind++)
+        if (s->loading.plume[kind] > 0)
+            SWL_TRY(mix(arena, s->particles, node, s->loading.plume, &scatterers[PLUME], &plume, error));
     swl_rt_layer layers[LAYERS];
     for (int i = 0; i < LAYERS; i++) {
         const double top = i ? BASES[i - 1] : 0, ratio = s->loading.scale_height_ratio;
         layers[i] = (swl_rt_layer){.extinction = {[AIR] = air * (BASES[i] - top),
                                                   [BOUNDARY] = boundary * (pow(BASES[i], ratio) - pow(top, ratio)),
-                                                  [ALOFT] = i ? 0 : aloft}};
+                                                  [ALOFT] = i ? 0 : aloft,
+                                                  [PLUME] = (size_t)i == s->loading.plume_layer ? plume : 0}};
     }
     swl_rt_solver *solver = swl_rt_create(
         arena, &(swl_rt_setup){STREAMS, s->cosines, SWL_COUNT(s->cosines), scatterers, SCATTERERS, true, &s->sea});
@@ -102,7 +118,7 @@ static swl_status solve_node(swl_arena *arena, const simulation *s, int node, sw
         zenith->direct[node] = (float)swl_rt_direct(solver, i);
         zenith->total[node] = (float)swl_rt_transmittance(solver, i);
     }
-    a->aerosol_thickness[node] = (float)(boundary + aloft);
+    a->aerosol_thickness[node] = (float)(boundary + aloft + plume);
     a->spherical_albedo[node] = (float)swl_rt_spherical_albedo(solver);
     return SWL_OK;
 }

@@ -1,9 +1,13 @@
 #include "samples.h"
 
 #include "sea.h"
+#include "surroundings.h"
 
 /* Brighter glint hides the water altogether. */
 #define MOST_GLINT 0.2
+#define LEAST_REFLECTANCE_PER_AOT 0.04
+#define USUAL_CELSIUS 15
+#define USUAL_SALINITY 35
 static const double AOT_NM[SWL_AOT_WAVELENGTHS] = {443, 550, 778, 865};
 
 typedef struct sighting {
@@ -60,22 +64,38 @@ static double own_error(double wavelength_nm) {
     return near_water_vapour ? 0.009 : wavelength_nm > 740 || wavelength_nm < 405 ? 0.005 : 0.0025;
 }
 
+/* 1 in 420 at a reflectance of 0.1. */
+double swl_shot_noise(double ln_reflectance) {
+    return 7.5e-4 * exp(-ln_reflectance / 2);
+}
+
 static void add_errors(const swl_training_bands *bands, const sighting *s, swl_random *random, swl_sample *sample) {
-    const double severity = swl_uniform(random, 0.2, 1.5);
+    const double severity = swl_uniform(random, 0.2, 1.5),
+                 noise = swl_chance(random, 0.25) ? 0.3 : swl_uniform(random, 0.9, 1.6);
     /* Cameras differ by about 1 % in all bands at once, which the nets must not take for water. */
     const double gain = swl_normal(random, 0, 0.015), tilt = swl_normal(random, 0, 0.005);
-    const double ozone_atm_cm = swl_normal(random, 0, 0.007) * (1 / s->mu_sun + 1 / s->mu_view);
+    const double ozone_atm_cm = swl_normal(random, 0, 0.009) * (1 / s->mu_sun + 1 / s->mu_view);
+    /* Gains that were not derived with these nets err by more, both in curves and band by band. */
+    const double unsure = swl_chance(random, 0.4) ? swl_uniform(random, 0, 0.012) : 0,
+                 jagged = unsure * swl_uniform(random, 0.2, 1);
+    double curve[5];
+    for (size_t k = 0; k < SWL_COUNT(curve); k++)
+        curve[k] = swl_normal(random, 0, unsure);
     for (int i = 0; i < bands->count; i++) {
         const swl_training_band *band = &bands->bands[i];
-        /* Shot noise: 1 in 420 at a reflectance of 0.1, as between OLCI's full-resolution pixels over calm sea. */
-        const double noise = 7.5e-4 * exp((double)-sample->measured[i] / 2), own = own_error(band->wavelength_nm);
-        sample->measured[i] += (float)(severity * (gain + tilt * (band->wavelength_nm - 600) / 300 +
-                                                   ozone_atm_cm * band->ozone_per_atm_cm +
-                                                   swl_normal(random, 0, sqrt(noise * noise + own * own))));
+        const double nm = band->wavelength_nm;
+        double error =
+            severity * (gain + tilt * (nm - 600) / 300 + ozone_atm_cm * band->ozone_per_atm_cm) +
+            swl_normal(random, 0,
+                       hypot(hypot(noise * swl_shot_noise(sample->measured[i]), severity * own_error(nm)), jagged));
+        for (size_t k = 0; k < SWL_COUNT(curve); k++)
+            error += curve[k] * exp(-pow((nm - 400 - 130 * (double)k) / 130, 2));
+        sample->measured[i] += (float)error;
     }
 }
 
-static void fill_spectra(const swl_training_bands *bands, const sighting *s, const double *water, swl_sample *sample) {
+static void fill_spectra(const swl_training_bands *bands, const sighting *s, const swl_surroundings *around,
+                         const double *water, swl_sample *sample) {
     enum { PATH, AIR, DOWN, UP, DIRECT_DOWN, DIRECT_UP, ALBEDO, QUANTITIES };
     const float *at_nodes[QUANTITIES] = {s->path->reflectance,
                                          s->path->air_alone,
@@ -93,15 +113,26 @@ static void fill_spectra(const swl_training_bands *bands, const sighting *s, con
             ln[q] = weigh(bands->bands[i].node_weights, logarithms[q]);
         const double glint = s->glint * glint_colour(bands->bands[i].wavelength_nm, s->glint_dispersion) *
                              exp(ln[DIRECT_DOWN] + ln[DIRECT_UP]);
-        const double path = exp(ln[PATH]) + glint;
-        sample->measured[i] = (float)log(path + exp(ln[DOWN] + ln[UP]) * water[i] / (1 - exp(ln[ALBEDO]) * water[i]));
+        const swl_transmittances air = {exp(ln[DOWN]), exp(ln[UP]), exp(ln[DIRECT_UP])};
+        const double nm = bands->bands[i].wavelength_nm, of_air = exp(ln[PATH]) + glint,
+                     of_water = air.down * air.up * water[i] / (1 - exp(ln[ALBEDO]) * water[i]);
+        const double land = swl_light_from_land(around, nm, water[i], &air), clear = of_air + of_water + land,
+                     measured = clear + swl_light_from_cloud(around, nm, clear, &air);
+        /* Dark land around bright water takes light away. */
+        const double path = fmax(measured - of_water, of_air / 2);
+        sample->measured[i] = (float)log(measured);
         sample->air[i] = (float)ln[AIR];
         sample->water[i] = (float)log(water[i]);
         sample->path[i] = (float)log(path);
         sample->down[i] = (float)ln[DOWN];
         sample->up[i] = (float)ln[UP];
-        if (bands->bands[i].band == bands->instrument->roles.near_infrared)
-            sample->glint_ratio = sample->path[i] - (float)ln[PATH];
+        if (bands->bands[i].band != bands->instrument->roles.near_infrared)
+            continue;
+        sample->glint_ratio = (float)(log(of_air) - ln[PATH]);
+        sample->land_share = (float)log(fmax(land / measured, 0) + SWL_LAND_SHARE_FLOOR);
+        const double of_aerosol =
+            fmax(exp(ln[PATH]) - exp(ln[AIR]), LEAST_REFLECTANCE_PER_AOT * exp(sample->aerosol[3]));
+        sample->aerosol_and_cloud = sample->aerosol[3] + (float)log1p(fmax(measured - clear, 0) / of_aerosol);
     }
 }
 
@@ -135,8 +166,13 @@ bool swl_sample_draw(const swl_sampler *sampler, const swl_atmosphere *atmospher
                      .a_pigment = (float)log(water.a_pigment),
                      .a_gd = (float)log(water.a_yellow + water.a_detritus),
                      .b_total = (float)log(water.b_particles + water.b_white)};
-    fill_spectra(&sampler->bands, &s, reflectance, sample);
+    /* Most users leave both at their defaults. */
+    const bool given = swl_chance(random, 0.5);
+    sample->sea_state[0] = (float)(given ? swl_normal(random, water.celsius, 2) : USUAL_CELSIUS);
+    sample->sea_state[1] = (float)(given ? water.salinity : USUAL_SALINITY);
+    const swl_surroundings around = swl_surroundings_draw(random);
     fill_aerosol(s.atmosphere, sample);
+    fill_spectra(&sampler->bands, &s, &around, reflectance, sample);
     add_errors(&sampler->bands, &s, random, sample);
     return true;
 }

@@ -15,6 +15,7 @@ typedef struct trainer {
     swl_water_table water_table;
     swl_training_plan plans[INSTRUMENTS];
     const char *recipe;
+    char *chain;
 } trainer;
 
 /* The caller's callback expects one thread at a time. */
@@ -36,7 +37,7 @@ static swl_status train_instrument(void *context, size_t index, size_t worker, s
     if (status == SWL_OK)
         status =
             swl_trained_set_write(swl_path_format("%s/%s", t->request->output_folder, bands->instrument->name).text,
-                                  bands, &set, t->recipe, error);
+                                  bands, &set, t->recipe, t->chain, error);
     swl_arena_free(&arena);
     return status;
 }
@@ -51,6 +52,7 @@ static swl_status train(swl_arena *arena, trainer *t, swl_error *error) {
                                                             swl_sensor_named("meris-rr")->instrument};
     swl_inputs water_inputs = {.folder = r->input_folder}, air_inputs = water_inputs;
     size_t count = 0;
+    SWL_TRY(swl_trained_chain_read(arena, &t->chain, error));
     for (int i = 0; i < INSTRUMENTS; i++) {
         if (r->instrument && r->instrument != instruments[i])
             continue;

@@ -4,19 +4,21 @@
 #include <string.h>
 
 #define HELD_OUT_SHARE 0.08
+/* The constituents are learnt under several times the real noise, so that they lean on no feature that noise moves
+ * much, and a map is smooth. Dark water needs most of it: the factor is this over the reflectance at 560 nm. */
+#define NOISE_FACTOR_TIMES_RHOW 0.105
+#define MOST_NOISE_FACTOR 15
 
-/* Shapes, and each net's share of the correction net's epochs. A pixel costs 25,000 multiply-adds without diagnostics.
+/* Shapes, and each net's share of the correction net's epochs. A pixel costs 26,000 multiply-adds without diagnostics.
  */
 static const struct {
     int hidden[SWL_NET_MAX_LAYERS];
     double effort;
     float robust_scale;
-} SHAPES[SWL_ROLES] = {[SWL_ROLE_AIR] = {{24, 24}, 0.4, 0.002f},
-                       [SWL_ROLE_CORRECTION] = {{78, 72, 60, 54}, 1, 0.05f},
-                       [SWL_ROLE_SCOPE] = {{30, 8, 30}, 0.3, 0.05f},
-                       [SWL_ROLE_UNCERTAINTY] = {{30, 24}, 0.15, 1},
-                       [SWL_ROLE_CONSTITUENTS] = {{42, 36, 24}, 0.3, 0.2f},
-                       [SWL_ROLE_ATMOSPHERE] = {{54, 54}, 0.2, 0.02f}};
+} SHAPES[SWL_ROLES] = {
+    [SWL_ROLE_AIR] = {{24, 24}, 0.25, 0.002f},           [SWL_ROLE_CORRECTION] = {{84, 72, 60, 54}, 1, 0.05f},
+    [SWL_ROLE_SCOPE] = {{30, 10, 30}, 0.25, 0.05f},      [SWL_ROLE_UNCERTAINTY] = {{36, 30}, 0.15, 1},
+    [SWL_ROLE_CONSTITUENTS] = {{42, 36, 24}, 0.3, 0.2f}, [SWL_ROLE_ATMOSPHERE] = {{54, 54}, 0.12, 0.02f}};
 
 typedef struct course {
     swl_arena scratch, *kept;
@@ -94,10 +96,16 @@ static swl_status draw_samples(course *c, swl_error *error) {
     return SWL_OK;
 }
 
+static float ln_excess(float ln_measured, float ln_air) {
+    const float measured = expf(ln_measured);
+    return logf(fmaxf(measured - (float)SWL_AIR_REMOVED * expf(ln_air), (float)SWL_LEAST_EXCESS * measured));
+}
+
 /* The inputs of the later nets: the conditions, then what is left of the spectrum when most of the air is taken out. */
-static swl_status teach_air(course *c, swl_matrix *features, swl_error *error) {
+static swl_status teach_air(course *c, swl_matrix *features, swl_matrix *noisier, swl_error *error) {
     const swl_matrix conditions = new_matrix(c, SWL_CONDITIONS), air = new_matrix(c, c->bands);
     *features = new_matrix(c, SWL_CONDITIONS + c->bands);
+    *noisier = new_matrix(c, SWL_CONDITIONS + c->bands);
     if (c->scratch.failed)
         return SWL_NO_MEMORY(error);
     for (size_t row = 0; row < c->rows; row++) {
@@ -108,26 +116,36 @@ static swl_status teach_air(course *c, swl_matrix *features, swl_error *error) {
     SWL_TRY(teach(c, SWL_ROLE_AIR, conditions, air, NULL, &answers, error));
     c->set->air_error = median_error(c, answers, air, 0);
     for (size_t row = 0; row < c->rows; row++) {
-        float *excess = put(row_of(*features, row), c->samples[row].conditions, SWL_CONDITIONS);
+        const swl_sample *s = &c->samples[row];
+        swl_random random = swl_random_stream(c->plan->seed + SWL_ROLES, row);
+        float *excess = put(row_of(*features, row), s->conditions, SWL_CONDITIONS),
+              *shaken = put(row_of(*noisier, row), s->conditions, SWL_CONDITIONS);
+        const double factor =
+            fmin(NOISE_FACTOR_TIMES_RHOW / expf(s->water[c->plan->sampler.bands.green]), MOST_NOISE_FACTOR);
         for (size_t band = 0; band < c->bands; band++) {
-            const float measured = expf(c->samples[row].measured[band]);
-            excess[band] = logf(fmaxf(measured - (float)SWL_AIR_REMOVED * expf(row_of(answers, row)[band]),
-                                      (float)SWL_LEAST_EXCESS * measured));
+            const float noise = (float)swl_normal(&random, 0, factor * swl_shot_noise(s->measured[band]));
+            excess[band] = ln_excess(s->measured[band], row_of(answers, row)[band]);
+            shaken[band] = ln_excess(s->measured[band] + noise, row_of(answers, row)[band]);
         }
     }
     return SWL_OK;
 }
 
-/* Gives ln(water reflectance) in each band, then ln(aerosol thickness) at 550 nm. */
+/* Gives ln(water reflectance) in each band, then the logarithms of the extras. */
 static swl_status teach_correction(course *c, swl_matrix features, swl_matrix *answers, swl_error *error) {
-    const swl_matrix targets = new_matrix(c, c->bands + 1);
+    const swl_matrix targets = new_matrix(c, c->bands + SWL_CORRECTED_EXTRAS);
     if (c->scratch.failed)
         return SWL_NO_MEMORY(error);
-    float weights[SWL_MAX_NET_BANDS + 1];
+    float weights[SWL_MAX_NET_BANDS + SWL_CORRECTED_EXTRAS];
     for (size_t i = 0; i < targets.columns; i++)
-        weights[i] = i < c->bands && c->plan->sampler.bands.bands[i].wavelength_nm < 720 ? 1 : 0.25f;
-    for (size_t row = 0; row < c->rows; row++)
-        *put(row_of(targets, row), c->samples[row].water, c->bands) = c->samples[row].aerosol[1];
+        weights[i] = i < c->bands && c->plan->sampler.bands.bands[i].wavelength_nm < 720 ? 1
+                     : i == c->bands + SWL_CORRECTED_AOT_865                             ? 1
+                                                                                         : 0.25f;
+    for (size_t row = 0; row < c->rows; row++) {
+        const swl_sample *s = &c->samples[row];
+        put(put(row_of(targets, row), s->water, c->bands),
+            (float[]){s->aerosol[1], s->aerosol_and_cloud, s->land_share}, SWL_CORRECTED_EXTRAS);
+    }
     SWL_TRY(teach(c, SWL_ROLE_CORRECTION, features, targets, weights, answers, error));
     for (size_t band = 0; band < c->bands; band++)
         c->set->water_error[band] = median_error(c, *answers, targets, band);
@@ -166,39 +184,66 @@ static swl_status teach_scope(course *c, swl_matrix features, swl_error *error) 
     return SWL_OK;
 }
 
-/* Learns the typical size of the error at 560 nm, which is then scaled so that 68 % of held-out errors lie within it.
- */
-static swl_status teach_uncertainty(course *c, swl_matrix features, swl_matrix corrected, swl_error *error) {
-    const swl_matrix inputs = new_matrix(c, features.columns + 2), sizes = new_matrix(c, 1);
-    const size_t green = (size_t)c->plan->sampler.bands.green;
+static void put_water_inputs(const course *c, size_t row, swl_matrix corrected, swl_matrix inputs) {
+    const swl_sample *s = &c->samples[row];
+    put(put(put(row_of(inputs, row), s->conditions, SWL_CONDITIONS), s->sea_state, SWL_COUNT(s->sea_state)),
+        row_of(corrected, row), c->bands);
+}
+
+/* Trained on retrieved reflectances, so that it knows which of their features to distrust. `answers` are for the real
+ * noise. */
+static swl_status teach_constituents(course *c, swl_matrix noisier, swl_matrix corrected, swl_matrix *answers,
+                                     swl_error *error) {
+    const swl_matrix inputs = new_matrix(c, SWL_CONDITIONS + SWL_COUNT(c->samples->sea_state) + c->bands),
+                     targets = new_matrix(c, 4), shaken = new_matrix(c, corrected.columns);
     if (c->scratch.failed)
         return SWL_NO_MEMORY(error);
+    SWL_TRY(swl_net_apply(&c->set->nets[SWL_ROLE_CORRECTION], &noisier, &shaken, error));
     for (size_t row = 0; row < c->rows; row++) {
-        const float retrieved[] = {row_of(corrected, row)[green], row_of(corrected, row)[c->bands]};
-        put(put(row_of(inputs, row), row_of(features, row), features.columns), retrieved, 2);
-        sizes.values[row] = logf(fabsf(expm1f(c->samples[row].water[green] - retrieved[0])) + 1e-3f);
+        const swl_sample *s = &c->samples[row];
+        put_water_inputs(c, row, shaken, inputs);
+        put(row_of(targets, row), (float[]){s->chlorophyll, s->a_pigment, s->a_gd, s->b_total}, 4);
     }
-    swl_matrix typical;
-    SWL_TRY(teach(c, SWL_ROLE_UNCERTAINTY, inputs, sizes, NULL, &typical, error));
-    for (size_t row = c->training_rows; row < c->rows; row++)
-        c->held_out[row - c->training_rows] = expf(sizes.values[row] - typical.values[row]);
-    c->set->uncertainty_factor = held_out_quantile(c, 0.6827);
+    SWL_TRY(teach(c, SWL_ROLE_CONSTITUENTS, inputs, targets, NULL, answers, error));
+    for (size_t row = 0; row < c->rows; row++)
+        put_water_inputs(c, row, corrected, inputs);
+    SWL_TRY(swl_net_apply(&c->set->nets[SWL_ROLE_CONSTITUENTS], &inputs, answers, error));
+    c->set->chlorophyll_error = median_error(c, *answers, targets, 0);
     return SWL_OK;
 }
 
-/* Trained on retrieved reflectances, so that it knows which of their features to distrust. */
-static swl_status teach_constituents(course *c, swl_matrix corrected, swl_error *error) {
-    const swl_matrix inputs = new_matrix(c, SWL_CONDITIONS + c->bands), targets = new_matrix(c, 4);
+static float ln_size_of_error(float ln_true, float ln_retrieved) {
+    return logf(fabsf(expm1f(ln_true - ln_retrieved)) + 1e-3f);
+}
+
+/* Learns the typical size of each relative error, which is then scaled so that 68 % of held-out errors lie within it.
+ */
+static swl_status teach_uncertainty(course *c, swl_matrix features, swl_matrix corrected, swl_matrix constituents,
+                                    swl_error *error) {
+    const swl_matrix inputs = new_matrix(c, features.columns + 1 + SWL_CORRECTED_EXTRAS),
+                     sizes = new_matrix(c, c->bands + SWL_UNSURE_EXTRAS);
     if (c->scratch.failed)
         return SWL_NO_MEMORY(error);
     for (size_t row = 0; row < c->rows; row++) {
         const swl_sample *s = &c->samples[row];
-        put(put(row_of(inputs, row), s->conditions, SWL_CONDITIONS), row_of(corrected, row), c->bands);
-        put(row_of(targets, row), (float[]){s->chlorophyll, s->a_pigment, s->a_gd, s->b_total}, 4);
+        const float *retrieved = row_of(corrected, row), *in_water = row_of(constituents, row);
+        put(put(put(row_of(inputs, row), row_of(features, row), features.columns),
+                retrieved + c->plan->sampler.bands.green, 1),
+            retrieved + c->bands, SWL_CORRECTED_EXTRAS);
+        for (size_t band = 0; band < c->bands; band++)
+            row_of(sizes, row)[band] = ln_size_of_error(s->water[band], retrieved[band]);
+        put(row_of(sizes, row) + c->bands,
+            (float[]){ln_size_of_error(s->chlorophyll, in_water[0]), ln_size_of_error(s->b_total, in_water[3]),
+                      ln_size_of_error(s->aerosol_and_cloud, retrieved[c->bands + SWL_CORRECTED_AOT_865])},
+            SWL_UNSURE_EXTRAS);
     }
-    swl_matrix answers;
-    SWL_TRY(teach(c, SWL_ROLE_CONSTITUENTS, inputs, targets, NULL, &answers, error));
-    c->set->chlorophyll_error = median_error(c, answers, targets, 0);
+    swl_matrix typical;
+    SWL_TRY(teach(c, SWL_ROLE_UNCERTAINTY, inputs, sizes, NULL, &typical, error));
+    for (size_t i = 0; i < sizes.columns; i++) {
+        for (size_t row = c->training_rows; row < c->rows; row++)
+            c->held_out[row - c->training_rows] = expf(row_of(sizes, row)[i] - row_of(typical, row)[i]);
+        c->set->uncertainty_factors[i] = held_out_quantile(c, 0.6827);
+    }
     return SWL_OK;
 }
 
@@ -220,13 +265,13 @@ static swl_status run(course *c, swl_error *error) {
     c->held_out = SWL_NEW(&c->scratch, float, c->rows - c->training_rows);
     if (c->scratch.failed)
         return SWL_NO_MEMORY(error);
-    swl_matrix features, corrected;
+    swl_matrix features, noisier, corrected, constituents;
     SWL_TRY(draw_samples(c, error));
-    SWL_TRY(teach_air(c, &features, error));
+    SWL_TRY(teach_air(c, &features, &noisier, error));
     SWL_TRY(teach_correction(c, features, &corrected, error));
     SWL_TRY(teach_scope(c, features, error));
-    SWL_TRY(teach_uncertainty(c, features, corrected, error));
-    SWL_TRY(teach_constituents(c, corrected, error));
+    SWL_TRY(teach_constituents(c, noisier, corrected, &constituents, error));
+    SWL_TRY(teach_uncertainty(c, features, corrected, constituents, error));
     return teach_atmosphere(c, features, error);
 }
 

@@ -8,6 +8,8 @@
 /* Coefficients in 1/m at 443 nm; chlorophyll in mg/m3. */
 typedef struct swl_water {
     double chlorophyll, a_pigment, a_yellow, a_detritus, b_particles, b_white;
+    double scum_share; /* of the surface that algae cover; they count in the chlorophyll */
+    double celsius, salinity;
 } swl_water;
 
 /* What a region's waters can hold; draws beyond it are drawn again. */

@@ -74,7 +74,7 @@ TEST(Aerosol, FlagsSayWhatIsDoubtful) {
                                                                    "40,0,20,60,5,0.056,,0.054,0.049\n"
                                                                    "40,0,20,60,5,0.056,0.024,0.054,-1\n"
                                                                    "83,0,20,60,5,0.056,0.024,0.054,0.049\n"),
-                                     "meris");
+                                     "meris", {{"height-threshold", "0"}});
     const int flags[] = {SWL_AEROSOL_WATER_NOT_REMOVED,
                          SWL_AEROSOL_HIGH_GLINT,
                          SWL_AEROSOL_HIGH_WIND,

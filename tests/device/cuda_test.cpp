@@ -217,8 +217,8 @@ TEST_F(Cuda, WorkForEachPixel) {
         figure(kernel + " bytes", static_cast<double>(work.bytes) / pixels);
     }
     /* The survey's bands go up twice, and what it finds comes down and goes up again with a border. */
-    known_miss("bytes up", static_cast<double>(counts().bytes_up) / all, 70, 130);
-    known_miss("bytes down", static_cast<double>(counts().bytes_down) / all, 85, 112);
+    known_miss("bytes up", static_cast<double>(counts().bytes_up) / all, 70, 131);
+    known_miss("bytes down", static_cast<double>(counts().bytes_down) / all, 85, 129);
 }
 
 TEST_F(Cuda, PlantedFaultsAreCaught) {

@@ -3,7 +3,7 @@
 import h5py
 import numpy as np
 import pytest
-from checks import assert_close, assert_same, assert_same_images, known_miss, median, present, share
+from checks import assert_close, assert_same, assert_same_images, median, present, share
 from conftest import SCENES, assert_follows_cf, process, reference, run, run_pixels
 from numpy.lib.stride_tricks import sliding_window_view
 from parasol_files import VIEWS, write_parasol
@@ -25,9 +25,9 @@ def test_maps_are_smooth_and_seamless(tmp_path, name, family):
     print(f"FIGURE {name}, {family}: dispersion {dispersion:.4f}, at seams {step:.4f}, {glint:.2f} flagged as glint")
     assert abs(step) < 0.005
     if name == "bight":
-        # It lies at the edge of the glint, and its map shows the gusts.
+        # It lies at the edge of the glint.
         assert glint > 0.8
-        known_miss(f"dispersion of aot_865 in the German Bight, {family}", dispersion, 0.005, at_worst=0.012)
+
     assert dispersion < 0.005
 
 
@@ -53,7 +53,13 @@ def test_patchy_is_the_spread_of_3_by_3_pixels_across_tile_edges(granule, tmp_pa
 @pytest.mark.parametrize("site", ["SPG", "SIO", "BOUSSOLE"])
 def test_real_parasol_rows_run(tmp_path, site):
     results = run_pixels(
-        reference(f"l1b/data/dimitri-site-means/PARASOL*{site}.csv"), tmp_path, "parasol", "--as", "water"
+        reference(f"l1b/data/dimitri-site-means/PARASOL*{site}.csv"),
+        tmp_path,
+        "parasol",
+        "--as",
+        "water",
+        "--height-threshold",
+        0,
     )
     clear = results[(results.aerosol_flags & 14 == 0) & (results.rho_865 < 0.04)]
     print(f"FIGURE PARASOL {site}: {len(clear)} clear of {len(results)} rows, aot_865 {clear.aot_865.median():.3f}")

@@ -1,17 +1,15 @@
 """The cloud retrieval under the errors of real instruments, and with aerosol as an input."""
 
 import os
-import runpy
 import shutil
 
 import numpy as np
 import pandas
 import pytest
 from checks import assert_close, known_miss, median, present, share
-from conftest import ROOT, process, process_noting, reference, run, run_pixels
+from conftest import ROOT, SENSORS, perturbed, process, process_noting, reference, run, run_rows
 
 POOR_FIT, DOUBTFUL_INPUT, MULTILAYER = 32, 64, 512
-SENSORS = {"olci": "olci-a", "meris": "meris-rr"}
 
 
 @pytest.fixture
@@ -25,13 +23,11 @@ def low_cloud(granule, tmp_path):
 
 
 def retrieve(table, tmp_path, sensor, *options):
-    table.to_csv(tmp_path / "in.csv", index=False)
-    return run_pixels(tmp_path / "in.csv", tmp_path, sensor, "--as", "cloud", *options)
+    return run_rows(table, tmp_path, sensor, "--as", "cloud", *options)
 
 
 def truth_under(scenario, instrument, tmp_path, *options):
-    perturb = runpy.run_path(reference("truth/perturb.py"))["perturb"]
-    table = perturb(pandas.read_csv(reference(f"truth/cloud_{instrument}.csv")), instrument, scenario)
+    table = perturbed("cloud", instrument, scenario)
     results = retrieve(table, tmp_path, SENSORS[instrument], "--calibration", "none", *options)
     return results.assign(error=results.ctp - results.true_ctp)
 

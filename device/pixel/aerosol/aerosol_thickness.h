@@ -1,25 +1,13 @@
 /* Aerosol optical thickness and Angstrom exponent over water, from 779 and 865 nm (Santer 2008). */
 #pragma once
-#include "geometry.h"
 #include "o2_band.h"
+#include "thickness_errors.h"
 
-/* Below this thickness at 865 nm the slope is mostly calibration error (section 4.1.1). We spread the change of model
- * over a ramp. */
-#define SWL_CLEAN_AIR_AOT 0.047f
-#define SWL_CLEAN_AIR_RAMP_AOT 0.02f
 /* Light from the water over that from the aerosol, which counts as at least this bright. */
 #define SWL_BRIGHT_WATER_SHARE 0.2f
 #define SWL_LEAST_AEROSOL_REFLECTANCE 0.005f
 /* About twice the noise. */
 #define SWL_MODEL_TOLERANCE_REFLECTANCE 1e-4f
-
-/* Whitecaps cover SWL_FOAM_COVER wind ^ SWL_FOAM_EXPONENT of the sea (Monahan and O'Muircheartaigh 1980), with Koepke's
- * (1984) effective reflectance. Beyond 12 m/s that law gives far more foam than is seen. */
-#define SWL_FOAM_REFLECTANCE 0.22f
-#define SWL_FOAM_COVER 2.95e-6f
-#define SWL_FOAM_EXPONENT 3.52f
-#define SWL_LEAST_FOAM_WIND_M_PER_S 0.1f
-#define SWL_MOST_FOAM_WIND_M_PER_S 12.0f
 
 /* At 1013.25 hPa (Bodhaine et al. 1999). */
 #define SWL_RAYLEIGH_THICKNESS_865 0.0155f
@@ -37,19 +25,10 @@
 /* Of the exponent along which the smile is corrected. */
 #define SWL_LEAST_SMILE_EXPONENT (-1.0f)
 #define SWL_MOST_SMILE_EXPONENT 3.0f
-#define SWL_LN_865_OVER_779 0.105039f
+
 #define SWL_LN_779_OVER_765 0.017814f
 /* Stands for the reflectance of a model that has not been found yet. */
 #define SWL_NO_MODEL_REFLECTANCE 1e9f
-
-enum { SWL_SHORT, SWL_LONG, SWL_AEROSOL_BANDS };
-
-/* What lies under the air, at 779 and 865 nm. */
-typedef struct swl_sea_surface {
-    swl_mask is_lambertian; /* a pixel table has given its albedo, which stands for all of it */
-    swl_mask water_known;
-    swl_real wind_m_per_s, glint, water[SWL_AEROSOL_BANDS], foam;
-} swl_sea_surface;
 
 typedef struct swl_aerosol_setting {
     swl_cursor air, angles, phase;
@@ -60,34 +39,13 @@ typedef struct swl_aerosol_setting {
 /* A model at the thickness where it gives the reflectance measured at 865 nm. */
 typedef struct swl_aerosol_fit {
     swl_int model, cell;
-    swl_real aot, short_reflectance;
+    swl_real aot, short_reflectance, aot_per_reflectance;
 } swl_aerosol_fit;
 
 typedef struct swl_aerosol_optics {
-    swl_real aot_765, angstrom;
+    swl_real aot_865, aot_765, angstrom;
     swl_int flags;
 } swl_aerosol_optics;
-
-/* The water product's reflectance, or 0. */
-SWL_PIXEL swl_real swl_water_leaving(const swl_pixels *px, int band) {
-    return swl_within_or(swl_stored(px, SWL_RHOW + band), 0.0f, 1.0f, 0.0f);
-}
-
-SWL_PIXEL void swl_sea_surface_of(const swl_pixels *px, swl_sea_surface *sea) {
-    const swl_band_roles *roles = &px->scene->roles;
-    const swl_real given = swl_tie_value(px, SWL_TIE_WATER_ALBEDO), wind = swl_wind_m_per_s(px);
-    sea->is_lambertian = swl_is_finite(given);
-    sea->water_known = sea->is_lambertian | swl_is_finite(swl_stored(px, SWL_RHOW + roles->near_infrared));
-    sea->wind_m_per_s = wind;
-    sea->glint = swl_select(sea->is_lambertian, 0.0f, swl_glint(px, wind, wind));
-    sea->foam = swl_select(
-        sea->is_lambertian, given,
-        SWL_FOAM_REFLECTANCE * SWL_FOAM_COVER *
-            swl_pow(swl_clamp(wind, SWL_LEAST_FOAM_WIND_M_PER_S, SWL_MOST_FOAM_WIND_M_PER_S), SWL_FOAM_EXPONENT));
-    SWL_EACH (i, SWL_AEROSOL_BANDS)
-        sea->water[i] = swl_select(sea->is_lambertian, 0.0f,
-                                   swl_water_leaving(px, i == SWL_SHORT ? roles->window_above : roles->near_infrared));
-}
 
 SWL_PIXEL void swl_aerosol_locate(const swl_pixels *px, const swl_angles *angles, swl_real wind_m_per_s,
                                   swl_aerosol_setting *setting) {
@@ -145,6 +103,9 @@ SWL_LARGE void swl_fit_aerosol(const swl_aerosol_setting *setting, int model, sw
                   -SWL_AOT_REACH_CELLS, 1.0f + SWL_AOT_REACH_CELLS);
     fit->model = swl_all_int(model);
     fit->aot = swl_blend(SWL_AOT_NODE(node), SWL_AOT_NODE(node + 1.0f), weight);
+    fit->aot_per_reflectance =
+        (SWL_AOT_NODE(node + 1.0f) - SWL_AOT_NODE(node)) /
+        (setting->per_cosines * swl_max(ends[1][SWL_LONG] - ends[0][SWL_LONG], SWL_LEAST_REFLECTANCE));
     fit->short_reflectance = swl_blend(ends[0][SWL_SHORT], ends[1][SWL_SHORT], weight) * setting->per_cosines;
 }
 
@@ -235,10 +196,10 @@ SWL_PIXEL void swl_store_red_edge(const swl_pixels *px, swl_mask solved, const s
 }
 
 /* Equation 3: the aerosol's reflectance at the tables' wavelengths. The maritime model's fit to it is equation 7, with
- * multiple scattering. */
-SWL_PIXEL void swl_isolate_aerosol(const swl_pixels *px, swl_mask solved, const swl_sea_surface *sea,
-                                   const swl_aerosol_setting *setting, swl_real aerosol[SWL_AEROSOL_BANDS],
-                                   swl_aerosol_fit *maritime) {
+ * multiple scattering. Returns the air's reflectance at 865 nm. */
+SWL_PIXEL swl_real swl_isolate_aerosol(const swl_pixels *px, swl_mask solved, const swl_sea_surface *sea,
+                                       const swl_aerosol_setting *setting, swl_real aerosol[SWL_AEROSOL_BANDS],
+                                       swl_aerosol_fit *maritime) {
     const swl_scene *scene = px->scene;
     const int bands[SWL_AEROSOL_BANDS] = {scene->roles.window_above, scene->roles.near_infrared};
     const float table_nm[SWL_AEROSOL_BANDS] = {SWL_SHORT_NM, SWL_LONG_NM};
@@ -254,7 +215,7 @@ SWL_PIXEL void swl_isolate_aerosol(const swl_pixels *px, swl_mask solved, const 
         nm[i] = swl_wavelength_nm(px, bands[i]);
         const swl_real air = swl_at_detector(rayleigh[1 + i], table_nm[i], nm[i]);
         swl_store(px, SWL_RHORAY + bands[i], solved, air);
-        excess[i] = seen - air;
+        excess[i] = seen - air - (i == SWL_SHORT ? SWL_LAND_779_PER_865 : 1.0f) * sea->land;
     }
     /* What comes from the surface depends on the thickness that is sought. */
     maritime->cell = swl_all_int(1);
@@ -274,6 +235,7 @@ SWL_PIXEL void swl_isolate_aerosol(const swl_pixels *px, swl_mask solved, const 
         swl_store(px, SWL_RHOAER + bands[i], solved, aerosol[i]);
         aerosol[i] *= swl_exp(slope * swl_ln(nm[i] / table_nm[i]));
     }
+    return rayleigh[2];
 }
 
 SWL_PIXEL swl_mask swl_has_aerosol_bands(const swl_pixels *px) {
@@ -289,9 +251,9 @@ SWL_LARGE void swl_retrieve_thickness(const swl_pixels *px, swl_mask solved, con
     swl_real aerosol[SWL_AEROSOL_BANDS], column[SWL_AT_865 + 1];
     swl_mask outside = swl_when(false);
     swl_aerosol_locate(px, angles, sea->wind_m_per_s, &setting);
-    swl_isolate_aerosol(px, solved, sea, &setting, aerosol, &maritime);
-    const swl_real fixed =
-        swl_clamp(0.5f + (SWL_CLEAN_AIR_AOT - maritime.aot) * (1.0f / SWL_CLEAN_AIR_RAMP_AOT), 0.0f, 1.0f);
+    const swl_real air = swl_isolate_aerosol(px, solved, sea, &setting, aerosol, &maritime);
+    /* In thin aerosol the slope is mostly calibration error, and the maritime model stands in (section 4.1.1). */
+    const swl_real fixed = 1.0f - swl_slope_weight(px, sea, air, aerosol[SWL_LONG]);
     swl_real ratio = swl_all(0.0f);
     pair[0] = pair[1] = maritime;
     if (swl_any(fixed < 1.0f))
@@ -321,7 +283,9 @@ SWL_LARGE void swl_retrieve_thickness(const swl_pixels *px, swl_mask solved, con
         swl_add_spectrum(&spectra, pair[i].model,
                          (1.0f - fixed) * (i ? ratio : 1.0f - ratio) * swl_max(pair[i].aot, SWL_LEAST_SPECTRUM_AOT),
                          column);
-    const swl_real scale = swl_max(total, 0.0f) / column[SWL_AT_865];
+    const swl_thickness best = swl_best_thickness(px, sea, air, total, maritime.aot_per_reflectance, 1.0f - fixed);
+    const swl_real scale = best.aot / column[SWL_AT_865];
+    retrieved->aot_865 = best.aot;
     /* Equation 4, with the usual sign. It also gives the thickness at 765 nm (Dubuisson et al. 2009, section 3.1). */
     retrieved->angstrom = swl_ln(column[SWL_AT_779] / column[SWL_AT_865]) * (1.0f / SWL_LN_865_OVER_779);
     retrieved->aot_765 = scale * column[SWL_AT_779] * swl_exp(SWL_LN_779_OVER_765 * retrieved->angstrom);
@@ -329,12 +293,14 @@ SWL_LARGE void swl_retrieve_thickness(const swl_pixels *px, swl_mask solved, con
     swl_store(px, SWL_AOT_550, solved, scale * column[SWL_AT_550]);
     swl_store(px, SWL_AOT_765, solved, retrieved->aot_765);
     swl_store(px, SWL_AOT_865, solved, scale * column[SWL_AT_865]);
+    swl_store(px, SWL_AOT_865_UNCERTAINTY, solved, best.sigma);
     swl_store(px, SWL_ANGSTROM, solved, retrieved->angstrom);
     swl_store_int(px, SWL_AEROSOL_MODEL_1, solved, pair[0].model + 1);
     swl_store_int(px, SWL_AEROSOL_MODEL_2, solved, pair[1].model + 1);
     swl_store(px, SWL_AEROSOL_MIXING_RATIO, solved, ratio);
     retrieved->flags =
-        swl_flag_if((outside & (fixed < 0.5f)) | (total < 0.0f) | (lowest > SWL_AOT_NODE((float)(SWL_AOT_NODES - 1))),
+        swl_flag_if((outside & (fixed < 0.5f)) | (total < -best.sigma) |
+                        (lowest > SWL_AOT_NODE((float)(SWL_AOT_NODES - 1))),
                     SWL_AEROSOL_OUTSIDE_MODELS) |
         swl_flag_if(fixed >= 0.5f, SWL_AEROSOL_FIXED_MODEL) |
         swl_flag_if(swl_not(sea->water_known), SWL_AEROSOL_WATER_NOT_REMOVED) |

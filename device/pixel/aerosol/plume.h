@@ -4,8 +4,14 @@
 #include "atmosphere.h"
 #include "o2_contributions.h"
 #include "o2_errors.h"
+#include "texture.h"
 
-enum { SWL_PLUME_CONTRIBUTIONS = SWL_FROM_SEA + 1, SWL_PLUME_STATE_SIZE = SWL_LN_COT + 1, SWL_PLUME_ITERATIONS = 4 };
+enum {
+    SWL_PLUME_CONTRIBUTIONS = SWL_FROM_SEA + 1,
+    SWL_PLUME_STATE_SIZE = SWL_LN_COT + 1,
+    SWL_PLUME_ITERATIONS = 4,
+    SWL_PLUME_REACH = 2
+};
 /* At 765 nm. Thinner layers give a poor height (section 2.2). */
 #define SWL_THIN_PLUME_AOT 0.3f
 /* A layer that is surely higher than this, and has a flatter spectrum, may be cirrus. */
@@ -21,6 +27,9 @@ enum { SWL_PLUME_CONTRIBUTIONS = SWL_FROM_SEA + 1, SWL_PLUME_STATE_SIZE = SWL_LN
 #define SWL_SURFACE_LIGHT_SIGMA 0.25f
 #define SWL_GLINT_SIGMA 0.4f
 #define SWL_PLUME_LN_AOT_SIGMA 0.1f
+#define SWL_BAND_RATIO_SIGMA 0.0044f
+/* The reflectance of cirrus that is too thin to be flagged. */
+#define SWL_UNSEEN_CIRRUS_SIGMA 5e-4f
 
 /* As shares of the surface pressure. The prior matters only where the aerosol is too thin to be seen. */
 #define SWL_PLUME_PRIOR_PRESSURE 0.8f
@@ -222,6 +231,46 @@ SWL_PIXEL swl_real swl_plume_solve(const swl_plume_setting *setting, swl_mask ru
     return variance;
 }
 
+/* At full resolution, over the clear water of 5 x 5 pixels. The survey's share of high light is averaged, and not the
+ * band itself, because that share does not depend on the detector. */
+SWL_PIXEL void swl_average_strongest_band(const swl_pixels *px, const swl_o2_curve *curve, swl_o2_signal *signal) {
+    const swl_scene *scene = px->scene;
+    if (!scene->shape.has_neighbours || scene->reduced_resolution)
+        return;
+    const swl_places at = swl_bordered_places(px);
+    const swl_int own = swl_surveyed(px->span, scene, SWL_SURVEYED_HIGH_SHARE, &at, 0);
+    swl_int beyond_own = swl_all_int(0), count = beyond_own;
+    for (int row = -SWL_PLUME_REACH; row <= SWL_PLUME_REACH; row++)
+        for (int column = -SWL_PLUME_REACH; column <= SWL_PLUME_REACH; column++) {
+            const swl_int share = swl_surveyed(px->span, scene, SWL_SURVEYED_HIGH_SHARE, &at,
+                                               row * swl_bordered_columns(&scene->shape) + column);
+            beyond_own += swl_select_int(share > 0, share - own, 0);
+            count += swl_flag_if(share > 0, 1);
+        }
+    const swl_real contrast = swl_reflector_transmittance_at(curve, swl_all(SWL_CIRRUS_PRESSURE)) -
+                              swl_reflector_transmittance_at(curve, swl_work(px, SWL_SURFACE_HPA) *
+                                                                        (SWL_HAZE_PRESSURE_SHARE / SWL_STANDARD_HPA_F));
+    signal->averaged = swl_select(own > 0, swl_to_real(count), 1.0f);
+    signal->transmittance[0] = swl_select(
+        own > 0,
+        swl_max(SWL_LEAST_BAND_RATIO,
+                signal->transmittance[0] + contrast * SWL_SURVEYED_STEP * swl_to_real(beyond_own) / signal->averaged),
+        signal->transmittance[0]);
+}
+
+SWL_PIXEL void swl_add_cirrus_error(const swl_o2_column *column, const swl_o2_signal *signal,
+                                    swl_measurement *measured) {
+    swl_real effect[SWL_CHANNELS];
+    swl_effect_of_high_light(column->curves, signal, swl_all(SWL_CIRRUS_PRESSURE), effect);
+    swl_add_error(measured, effect, SWL_UNSEEN_CIRRUS_SIGMA / signal->continuum);
+}
+
+/* A single narrow band has nothing to check its gain against. With this, its error is the 0.005 of Table 1. */
+SWL_PIXEL void swl_add_ratio_error(const swl_o2_signal *signal, swl_measurement *measured) {
+    const swl_real effect[SWL_CHANNELS] = {swl_all(0.0f), 1.0f / signal->transmittance[0]};
+    swl_add_error(measured, effect, swl_all(SWL_BAND_RATIO_SIGMA));
+}
+
 /* Section 3.1 and Figure 3. Returns the flags of the height. */
 SWL_LARGE swl_int swl_retrieve_height(const swl_pixels *px, swl_mask wanted, const swl_angles *angles,
                                       const swl_sea_surface *sea, const swl_aerosol_optics *retrieved) {
@@ -234,10 +283,14 @@ SWL_LARGE swl_int swl_retrieve_height(const swl_pixels *px, swl_mask wanted, con
     const swl_mask solved = wanted & swl_o2_signal_of(px, bands, &signal);
     swl_profile_of(px, &profile);
     swl_o2_curves_of(px, bands, &curves);
+    swl_average_strongest_band(px, &curves.standard[0], &signal);
     const swl_real apparent_hpa = swl_apparent_hpa(&curves.standard[0], signal.transmittance[0]),
                    surface_hpa = swl_work(px, SWL_SURFACE_HPA);
     swl_o2_warm(&curves, swl_warming_above(&profile, apparent_hpa), setting.column.curves);
     swl_measure(px, &curves, &signal, apparent_hpa, &measured);
+    swl_add_cirrus_error(&setting.column, &signal, &measured);
+    if (bands == 1 && px->scene->roles.o2_share_of_window == 0.0f)
+        swl_add_ratio_error(&signal, &measured);
     swl_plume_locate(px, angles, sea, &setting);
     swl_real state[SWL_PLUME_STATE_SIZE] = {
         swl_clamp(apparent_hpa / surface_hpa, SWL_PLUME_LEAST_GUESS_SHARE, SWL_PLUME_MOST_GUESS_SHARE),

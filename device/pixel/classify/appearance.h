@@ -12,12 +12,8 @@
 #define SWL_RAYLEIGH_O2 0.0257f
 #define SWL_RAYLEIGH_NEAR_INFRARED 0.0155f
 #define SWL_RAYLEIGH_1020 0.0080f
-/* Light that the air itself scatters turns round at this share of the surface pressure, and that of haze at the next.
- */
+/* Light that the air itself scatters turns round at this share of the surface pressure. */
 #define SWL_AIR_PRESSURE_SHARE 0.45f
-#define SWL_HAZE_PRESSURE_SHARE 0.85f
-/* Of 1013.25 hPa. */
-#define SWL_CIRRUS_PRESSURE 0.3f
 /* Over clear land the lift comes out this much under 0, since light also goes to and fro between ground and air. */
 #define SWL_CLEAR_LIFT_HPA (-15.0f)
 /* Its error: of the model; for each metre of an altitude that is given for each pixel, or on a coarse grid. */
@@ -47,6 +43,7 @@ typedef struct swl_appearance {
 typedef struct swl_height_signs {
     swl_real lift_hpa, lift_sigma_hpa; /* how far above the surface a single reflector would lie */
     swl_real cirrus, cirrus_sigma;     /* the reflectance that must lie in the upper troposphere if the rest is haze */
+    swl_real continuum;
     swl_real reflectance, transmittance; /* of the continuum and the band, without the air's own light */
     swl_o2_curve curve;
 } swl_height_signs;
@@ -116,15 +113,10 @@ SWL_LARGE void swl_appearance_of(const swl_pixels *px, swl_mask over_water, swl_
     seen->glint = swl_any(over_water) ? swl_glint(px, 0.5f * wind, 1.3f * wind + 2.0f) : swl_all(0.0f);
 }
 
-SWL_PIXEL swl_real swl_reflector_transmittance_at(const swl_o2_curve *curve, swl_real pressure) {
-    swl_real slope;
-    return swl_exp(-swl_o2_absorption(curve, pressure, &slope));
-}
-
 SWL_LARGE void swl_height_signs_of(const swl_pixels *px, swl_height_signs *signs) {
     const swl_scene *scene = px->scene;
-    signs->lift_hpa = signs->lift_sigma_hpa = signs->cirrus = signs->cirrus_sigma = signs->reflectance =
-        signs->transmittance = swl_all(SWL_NAN);
+    signs->continuum = signs->lift_hpa = signs->lift_sigma_hpa = signs->cirrus = signs->cirrus_sigma =
+        signs->reflectance = signs->transmittance = swl_all(SWL_NAN);
     SWL_EACH (power, 4)
         signs->curve.coefficients[power] = swl_all(SWL_NAN);
     if (!scene->has_o2_bands)
@@ -136,6 +128,7 @@ SWL_LARGE void swl_height_signs_of(const swl_pixels *px, swl_height_signs *signs
     swl_o2_curves_of(px, 1, &curves);
     swl_o2_warm(&curves, swl_tie_value(px, (int)SWL_TIE_WARMING_KELVIN + SWL_LEVEL_500_HPA), warmed);
     signs->curve = warmed[0];
+    signs->continuum = signal.continuum;
     swl_real loss, slope;
     const swl_real surface = swl_work(px, SWL_SURFACE_HPA) * (1.0f / SWL_STANDARD_HPA_F),
                    air = swl_rayleigh_reflectance(px, swl_air_thickness(px, SWL_RAYLEIGH_O2), &loss);

@@ -53,7 +53,8 @@ SWL_PIXEL swl_int swl_store_class(const swl_pixels *px) {
                       swl_flag_if(clear & beside_cloud, SWL_PIXEL_CLOUD_EDGE) |
                       swl_flag_if(clear & ((word & (int)SWL_VERDICT_SHADOW) != 0), SWL_PIXEL_CLOUD_SHADOW) |
                       swl_flag_if(water & ((settled & (int)SWL_SETTLED_NEAR_LAND) != 0), SWL_PIXEL_NEAR_LAND) |
-                      swl_flag_if(water & ((word & (int)SWL_VERDICT_ALGAE) != 0), SWL_PIXEL_FLOATING_ALGAE));
+                      swl_flag_if(water & ((word & (int)SWL_VERDICT_ALGAE) != 0), SWL_PIXEL_FLOATING_ALGAE) |
+                      swl_flag_if(water & ((word & (int)SWL_VERDICT_PLUME) != 0), SWL_PIXEL_HIGH_PLUME));
     return pixel_class;
 }
 

@@ -41,6 +41,9 @@
 #define SWL_DUST_BLUE_PER_RED 0.8f
 #define SWL_SMOKE_INFRARED_PER_RED 0.84f
 
+/* A thickness of about 0.3, above about 2.5 km. */
+#define SWL_THICK_PLUME_REFLECTANCE 0.025f
+#define SWL_HIGH_PLUME_LIFT_HPA 250.0f
 /* Of haze that is brighter than this at 765 nm, this share may pass for cirrus. Of a plume it is that of a layer at 5
  * km. */
 #define SWL_HIGH_PLUME_SHARE 0.5f
@@ -98,7 +101,7 @@
 typedef struct swl_verdict {
     swl_real probability;
     swl_int clear_class;
-    swl_mask floating_algae, coloured;
+    swl_mask floating_algae, high_plume, coloured;
     swl_real white;  /* the reflectance that cloud could account for, with any glint */
     swl_real veil;   /* the same over water, as a measure of contrast; NaN elsewhere */
     swl_real cirrus; /* as in swl_height_signs, less what a plume accounts for */
@@ -254,6 +257,8 @@ SWL_PIXEL void swl_judge(const swl_pixels *px, swl_mask masked_water, const swl_
     verdict->clear_class =
         swl_select_int(as_land, swl_select_int(algae, (int)SWL_CLASS_WATER, land.clear_class), water.clear_class);
     verdict->floating_algae = algae & (verdict->clear_class == (int)SWL_CLASS_WATER);
+    verdict->high_plume = swl_not(as_land) & (signs->reflectance > SWL_THICK_PLUME_REFLECTANCE) &
+                          (swl_sure_lift_hpa(signs) > SWL_HIGH_PLUME_LIFT_HPA);
     /* The brighter the haze, the less it may be assumed to lie low. */
     verdict->cirrus = signs->cirrus -
                       swl_max(swl_max(signs->reflectance - SWL_CIRRUS_MOST_BACKGROUND, 0.0f) * SWL_HIGH_HAZE_SHARE,

@@ -31,7 +31,7 @@ SWL_PIXEL void swl_verdict_of(const swl_pixels *px, swl_height_signs *signs, swl
     } else {
         verdict->probability = swl_all(forced == SWL_CLASS_CLOUD ? 1.0f : 0.0f);
         verdict->clear_class = swl_all_int(forced == SWL_CLASS_CLOUD ? (int)SWL_CLASS_WATER : forced);
-        verdict->floating_algae = verdict->coloured = swl_when(false);
+        verdict->floating_algae = verdict->high_plume = verdict->coloured = swl_when(false);
         verdict->white = verdict->veil = verdict->cirrus = swl_all(SWL_NAN);
     }
     verdict->probability = swl_select(valid, verdict->probability, 0.0f);
@@ -47,16 +47,19 @@ SWL_PIXEL swl_mask swl_says_cloud(swl_int word) {
 }
 
 SWL_PIXEL swl_int swl_clear_class_in(swl_int word) {
-    return word >> (int)SWL_VERDICT_CLASS_SHIFT & 7;
+    const swl_int less_one = word >> (int)SWL_VERDICT_CLASS_SHIFT & 3;
+    return less_one + swl_flag_if(less_one > 0, 1);
 }
 
 SWL_PIXEL swl_int swl_verdict_word(const swl_pixels *px, const swl_verdict *verdict) {
-    const swl_int word = swl_probability_bits(verdict->probability) | verdict->clear_class
-                                                                          << (int)SWL_VERDICT_CLASS_SHIFT;
+    const swl_int word =
+        swl_probability_bits(verdict->probability) | (verdict->clear_class - swl_flag_if(verdict->clear_class > 0, 1))
+                                                         << (int)SWL_VERDICT_CLASS_SHIFT;
     const swl_mask ground = swl_not(swl_says_cloud(word)) & (verdict->clear_class >= (int)SWL_CLASS_LAND),
                    masked = swl_not(swl_is_masked_water(px)) & (verdict->clear_class >= (int)SWL_CLASS_LAND);
     return word | swl_flag_if(ground | masked, SWL_VERDICT_LAND) |
-           swl_flag_if(verdict->floating_algae, SWL_VERDICT_ALGAE);
+           swl_flag_if(verdict->floating_algae, SWL_VERDICT_ALGAE) |
+           swl_flag_if(verdict->high_plume, SWL_VERDICT_PLUME);
 }
 
 /* Above the ground, where the cloud's own light turned round once the ground's is taken out. That is inside its body,
@@ -100,6 +103,8 @@ SWL_PIXEL void swl_survey(const swl_pixels *px) {
     /* Beyond its noise, which neighbours average out, an unknown band position leaves too little to go by. */
     swl_put_surveyed(px, SWL_SURVEYED_CIRRUS, water & swl_not(swl_is_position_unknown(px)), verdict.cirrus,
                      SWL_SURVEYED_STEP, SWL_SURVEYED_ZERO);
+    swl_put_surveyed(px, SWL_SURVEYED_HIGH_SHARE, water, signs.cirrus / signs.continuum, SWL_SURVEYED_STEP,
+                     SWL_SURVEYED_ZERO);
     const swl_mask ground = swl_not(cloud) & (verdict.clear_class >= (int)SWL_CLASS_LAND),
                    casts = cloud & swl_is_finite(signs.lift_hpa);
     swl_put_surveyed(px, SWL_SURVEYED_ALBEDO, ground, swl_any(ground) ? swl_clear_albedo(px) : swl_all(0.0f),

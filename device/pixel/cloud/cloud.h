@@ -87,17 +87,6 @@ SWL_PIXEL swl_int swl_store_cloud(const swl_pixels *px, swl_mask solved, const s
     return cloud->flags | swl_flag_if(swl_phase_of_model(model) == (int)SWL_CLOUD_ICE, SWL_CLOUD_ICE_MODEL);
 }
 
-SWL_PIXEL void swl_effect_of_cirrus(const swl_o2_signal *signal, swl_real apparent_hpa, swl_cloud_setting *setting) {
-    setting->cirrus[0] = swl_all(0.0f);
-    SWL_EACH (k, SWL_MAX_O2_BANDS) {
-        swl_real slope;
-        const swl_real absorption = swl_o2_absorption(
-            &setting->column.curves[k], apparent_hpa * (SWL_CIRRUS_PRESSURE_SHARE / SWL_STANDARD_HPA_F), &slope);
-        setting->cirrus[1 + k] = swl_select(swl_is_finite(signal->transmittance[k]),
-                                            swl_exp(-absorption) / signal->transmittance[k] - 1.0f, 0.0f);
-    }
-}
-
 /* Light that cirrus sends back fills the strongest band more than any one cloud's can. This is the score test for it:
  * the part of the misfit that has its shape, over the error of that part once the state has taken up what it can. The
  * test is ours; section 3.2 only names the problem. */
@@ -166,7 +155,8 @@ SWL_PIXEL swl_int swl_retrieve_cloud(const swl_pixels *px, swl_mask solved, cons
     const swl_real apparent_hpa = swl_apparent_hpa(&curves.standard[0], signal->transmittance[0]);
     swl_o2_warm(&curves, swl_warming_above(&profile, apparent_hpa), setting.column.curves);
     swl_measure(px, &curves, signal, apparent_hpa, &given);
-    swl_effect_of_cirrus(signal, apparent_hpa, &setting);
+    swl_effect_of_high_light(setting.column.curves, signal,
+                             apparent_hpa * (SWL_CIRRUS_PRESSURE_SHARE / SWL_STANDARD_HPA_F), setting.cirrus);
     swl_surface_under_cloud(px, &setting.surface);
     swl_angles_of(px, &angles);
     swl_cloud_locate(px, &angles, &setting);

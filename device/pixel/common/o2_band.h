@@ -10,6 +10,9 @@ enum { SWL_APPARENT_PRESSURE_ITERATIONS = 3 };
 #define SWL_FIRST_APPARENT_SHARE 0.6f
 #define SWL_LEAST_APPARENT_SHARE 0.02f
 #define SWL_MOST_APPARENT_SHARE 1.5f
+/* Where light turns round in haze, as a share of the surface pressure, and in cirrus, of 1013.25 hPa. */
+#define SWL_HAZE_PRESSURE_SHARE 0.85f
+#define SWL_CIRRUS_PRESSURE 0.3f
 /* Of band over continuum. Beyond these a band is taken to be faulty. */
 #define SWL_LEAST_BAND_RATIO 1e-3f
 #define SWL_MOST_BAND_RATIO 1.2f
@@ -78,6 +81,11 @@ SWL_PIXEL swl_real swl_o2_absorption(const swl_o2_curve *curve, swl_real pressur
     return swl_fma(*slope, pressure - on_curve, s * third);
 }
 
+SWL_PIXEL swl_real swl_reflector_transmittance_at(const swl_o2_curve *curve, swl_real pressure) {
+    swl_real slope;
+    return swl_exp(-swl_o2_absorption(curve, pressure, &slope));
+}
+
 /* The pressure of a reflector that would give a band this transmittance. */
 SWL_PIXEL swl_real swl_apparent_hpa(const swl_o2_curve *curve, swl_real transmittance) {
     const swl_real absorption = -swl_ln(transmittance);
@@ -94,6 +102,7 @@ typedef struct swl_o2_signal {
     swl_real continuum;                       /* reflectance at SWL_CLOUD_WAVELENGTH_NM */
     swl_real transmittance[SWL_MAX_O2_BANDS]; /* NaN for a band that cannot be used */
     swl_mask one_window;
+    swl_real averaged; /* the pixels in the strongest band's mean */
 } swl_o2_signal;
 
 /* The window of an instrument whose wide band takes in the narrow one (POLDER: Dubuisson et al. 2009, section 2.1). */
@@ -121,6 +130,7 @@ SWL_LARGE swl_mask swl_o2_signal_of(const swl_pixels *px, int bands, swl_o2_sign
     swl_vegetation plants;
     swl_vegetation_of(px, ozone, below, above, &plants);
     signal->continuum = low + per_nm * (SWL_CLOUD_WAVELENGTH_NM - low_nm);
+    signal->averaged = swl_all(1.0f);
     signal->one_window = has_below != has_above;
     SWL_EACH (k, SWL_MAX_O2_BANDS) {
         const int band = roles->first_o2 + k;

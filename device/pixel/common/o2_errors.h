@@ -39,6 +39,16 @@ SWL_LARGE void swl_add_error(swl_measurement *measured, const swl_real slope[SWL
                 swl_fma(share * pull[row], pull[c], measured->weight[row][c]);
 }
 
+/* The change of the signal with the share of the light that turns round at this pressure, as a share of 1013.25 hPa. */
+SWL_PIXEL void swl_effect_of_high_light(const swl_o2_curve curves[SWL_MAX_O2_BANDS], const swl_o2_signal *signal,
+                                        swl_real pressure, swl_real effect[SWL_CHANNELS]) {
+    effect[0] = swl_all(0.0f);
+    SWL_EACH (k, SWL_MAX_O2_BANDS)
+        effect[1 + k] =
+            swl_select(swl_is_finite(signal->transmittance[k]),
+                       swl_reflector_transmittance_at(&curves[k], pressure) / signal->transmittance[k] - 1.0f, 0.0f);
+}
+
 SWL_PIXEL swl_mask swl_is_position_unknown(const swl_pixels *px) {
     return swl_detector_value(px, SWL_DETECTOR_POSITION_SIGMA_NM, px->scene->roles.first_o2) > SWL_LINEAR_SHIFT_NM;
 }
@@ -90,7 +100,9 @@ SWL_LARGE void swl_measure(const swl_pixels *px, const swl_o2_curves *curves, co
         measured->value[1 + k] = swl_select(swl_is_finite(ratio), swl_ln(ratio), 0.0f);
         measured->weight[1 + k][1 + k] =
             swl_select(swl_is_finite(ratio),
-                       ratio / (steady2 * ratio + scene->noise.bands[k] * scene->noise.bands[k] * per_light), 0.0f);
+                       ratio / (steady2 * ratio + scene->noise.bands[k] * scene->noise.bands[k] *
+                                                      (k ? per_light : per_light / signal->averaged)),
+                       0.0f);
     }
     /* The windows' own noise and gains are common to all ratios. */
     swl_add_error(measured, by_continuum,

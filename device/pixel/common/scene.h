@@ -54,6 +54,7 @@ typedef struct swl_scene {
     bool assumed_calibration;      /* for all pixels; an unknown detector adds its own */
     float water_celsius, salinity; /* where the input has none */
     float aot_765;                 /* around clouds, likewise; NaN for that of the tables */
+    float height_threshold;        /* of aerosol thickness */
     bool follows_haze;             /* the haze tables are loaded */
     bool reduced_resolution, coarse_altitude;
     swl_o2_noise noise;  /* at this resolution */

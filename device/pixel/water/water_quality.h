@@ -3,7 +3,7 @@
 #include "access.h"
 
 /* Of the reflectance at 560 nm. Not every net set gives one. */
-#define SWL_POOR_WATER_UNCERTAINTY 0.5f
+#define SWL_POOR_WATER_UNCERTAINTY 0.3f
 #define SWL_GOOD_WATER_UNCERTAINTY 0.2f
 /* Of cloud. */
 #define SWL_POOR_WATER_PROBABILITY 0.2f
@@ -18,9 +18,12 @@ SWL_PIXEL void swl_process_grade(const swl_pixels *px) {
                       swl_has_any(px, SWL_WATER_FLAGS, SWL_WATER_POOR) |
                           swl_has_any(px, SWL_PIXEL_FLAGS, SWL_PIXEL_THIN_CLOUD | SWL_PIXEL_CLOUD_SHADOW) |
                           (uncertainty > SWL_POOR_WATER_UNCERTAINTY) |
+                          (swl_has_any(px, SWL_WATER_FLAGS, SWL_WATER_HIGH_AEROSOL) &
+                           swl_has_any(px, SWL_PIXEL_FLAGS, SWL_PIXEL_HIGH_PLUME)) |
                           (swl_stored(px, SWL_CLOUD_PROBABILITY) > SWL_POOR_WATER_PROBABILITY),
                       swl_has_any(px, SWL_WATER_FLAGS, ~SWL_WATER_POOR) | (uncertainty > SWL_GOOD_WATER_UNCERTAINTY) |
                           swl_has_any(px, SWL_PIXEL_FLAGS,
                                       SWL_PIXEL_CLOUD_EDGE | SWL_PIXEL_NEAR_LAND | SWL_PIXEL_FLOATING_ALGAE |
-                                          SWL_PIXEL_COSMETIC | SWL_PIXEL_TIDAL | SWL_PIXEL_COASTLINE));
+                                          SWL_PIXEL_HIGH_PLUME | SWL_PIXEL_COSMETIC | SWL_PIXEL_TIDAL |
+                                          SWL_PIXEL_COASTLINE));
 }
