@@ -9,7 +9,7 @@ START, STOP = "16-JUL-2006 10:00:00.000000", "16-JUL-2006 10:00:05.632000"
 FLUX = np.array([1660, 1820, 1870, 1870, 1745, 1600, 1483, 1425, 1363, 1226, 1215, 1140, 928, 900, 867], "f4")
 SCALES = np.linspace(0.008, 0.003, 15, dtype="f4")
 WAVELENGTHS_NM = [412.7, 442.6, 489.9, 509.8, 559.7, 619.6, 664.6, 680.8, 708.3, 753.4, 761.5, 778.4, 864.9, 884.9, 900]
-SEA = [0.174, 0.139, 0.105, 0.093, 0.067, 0.047, 0.04, 0.038, 0.033, 0.03, 0.011, 0.028, 0.023, 0.022, 0.016]
+SEA = [0.17, 0.135, 0.1, 0.088, 0.062, 0.042, 0.035, 0.033, 0.028, 0.025, 0.009, 0.023, 0.018, 0.017, 0.012]
 CLOUD = [0.5] * 10 + [0.18, 0.5, 0.5, 0.5, 0.4]
 LAND = [0.17, 0.14, 0.11, 0.1, 0.1, 0.08, 0.07, 0.07, 0.15, 0.3, 0.085, 0.31, 0.33, 0.33, 0.25]
 # In the order of an N1 record, with the type and scale that they have there.
@@ -25,6 +25,10 @@ TIE_FIELDS = {
 }
 
 
+# Enough for an aerosol height.
+HAZE = [0.005] * 10 + [0.002] + [0.005] * 4
+
+
 def make_scene(columns=65, rows=33):
     """Sea, with land in the first rows and cloud on the left. Nothing in it is symmetric."""
     y, x = np.mgrid[:rows, :columns]
@@ -32,7 +36,11 @@ def make_scene(columns=65, rows=33):
     noise = np.random.default_rng(1).normal(1, 0.01, x.shape)
     scene = {
         f"radiance_{band + 1}": (
-            np.select([cloud, y < 3], [CLOUD[band], LAND[band]], SEA[band]) * noise * FLUX[band] / 4.1 / SCALES[band]
+            np.select([cloud, y < 3], [CLOUD[band], LAND[band]], SEA[band] + HAZE[band])
+            * noise
+            * FLUX[band]
+            / 4.1
+            / SCALES[band]
         ).astype("u2")
         for band in range(15)
     }

@@ -27,7 +27,7 @@ enum {
 #define SWL_SURFACE_LIGHT_SIGMA 0.25f
 #define SWL_GLINT_SIGMA 0.4f
 #define SWL_PLUME_LN_AOT_SIGMA 0.1f
-#define SWL_BAND_RATIO_SIGMA 0.0044f
+#define SWL_BAND_RATIO_SIGMA 0.004f
 /* The reflectance of cirrus that is too thin to be flagged. */
 #define SWL_UNSEEN_CIRRUS_SIGMA 5e-4f
 

@@ -106,7 +106,10 @@ cudaError_t cudaLaunchKernel(const void *kernel, dim3 blocks, dim3 threads, void
 #define TRY_KERNEL(name)                                                                                               \
     if (kernel == reinterpret_cast<const void *>(name))                                                                \
     return launch_as(name, #name, launch) ? cudaSuccess : cudaErrorInvalidValue
-    TRY_KERNEL(swl_survey_kernel);TRY_KERNEL(swl_gather_kernel);TRY_KERNEL(swl_settle_kernel);TRY_KERNEL(swl_classify_kernel);
+    TRY_KERNEL(swl_survey_kernel);
+    TRY_KERNEL(swl_gather_kernel);
+    TRY_KERNEL(swl_settle_kernel);
+    TRY_KERNEL(swl_classify_kernel);
     TRY_KERNEL(swl_water_kernel);
     TRY_KERNEL(swl_activation_kernel);
 #define RETRIEVAL(ID, name) TRY_KERNEL(swl_##name##_kernel);
