@@ -131,7 +131,7 @@ static void fill_spectra(const swl_training_bands *bands, const sighting *s, con
         sample->glint_ratio = (float)(log(of_air) - ln[PATH]);
         sample->land_share = (float)log(fmax(land / measured, 0) + SWL_LAND_SHARE_FLOOR);
         const double of_aerosol =
-            fmax(exp(ln[PATH]) - exp(ln[AIR]), LEAST_REFLECTANCE_PER_AOT * exp(sample->aerosol[3]));
+            fmax(exp(ln[PATH]) - exp(ln[AIR]), LEAST_REFLECTANCE_PER_AOT * exp((double)sample->aerosol[3]));
         sample->aerosol_and_cloud = sample->aerosol[3] + (float)log1p(fmax(measured - clear, 0) / of_aerosol);
     }
 }
