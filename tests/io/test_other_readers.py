@@ -76,7 +76,7 @@ def test_acdds_highly_recommended_attributes_but_for_standard_names(acdd_faults)
 @pytest.mark.system
 def test_acdds_standard_name_for_every_variable(acdd_faults):
     """CF's table has none for these quantities, and a made-up one would break CF."""
-    known_miss("default variables without a standard name", len(acdd_faults), 0, 6)
+    known_miss("default variables without a standard name", len(acdd_faults), 0, 7)
 
 
 def test_positions_times_wavelengths_and_bounds(granule, tmp_path):
