@@ -40,10 +40,8 @@ foreach(isa ${instruction_sets})
   endif()
   set_property(GLOBAL APPEND PROPERTY swl_parts swl_cpu_${isa})
 endforeach()
-# All pixels take one path through this file, so it may fuse multiplies and adds. Scheduling interleaves the long
-# chains of its activations.
-set_source_files_properties(cpu/layer_loops.c PROPERTIES COMPILE_OPTIONS
-                            "-ffp-contract=fast;$<$<C_COMPILER_ID:GNU>:-fschedule-insns;-fsched-pressure>")
+# All pixels take one path through this file, so it may fuse multiplies and adds.
+set_source_files_properties(cpu/layer_loops.c PROPERTIES COMPILE_OPTIONS -ffp-contract=fast)
 
 if(NOT SWL_CUDA)
   add_library(swl_cuda STATIC cuda/cuda_absent.c)

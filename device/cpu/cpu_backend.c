@@ -50,7 +50,7 @@ typedef struct cpu_backend {
     swl_backend base;
     swl_arena arena;
     swl_scene scene, survey;
-    const swl_program *water;
+    swl_program water; /* with its weights laid out for swl_layer_loop */
     const loops *loops;
     workspace *spaces;
 } cpu_backend;
@@ -82,7 +82,7 @@ static swl_status run(swl_backend *backend, size_t worker, int rows, swl_error *
         lap(totals, SWL_STAGE_CLASSIFY, pixels, &clock);
         for (int list = 0; list < SWL_LISTS; list++) {
             if (list == SWL_NET_LIST) {
-                const double net_seconds = cpu->loops->water(scene, &w->span, cpu->water, &lists[list], w->rows);
+                const double net_seconds = cpu->loops->water(scene, &w->span, &cpu->water, &lists[list], w->rows);
                 swl_stage_add(totals, SWL_STAGE_NETS, net_seconds, lists[list].count);
                 clock += net_seconds;
             } else {
@@ -131,6 +131,29 @@ static void open_worker(swl_arena *arena, const swl_job *job, swl_worker *worker
         w->lists[list].pixels = SWL_NEW(arena, int32_t, SPAN_PIXELS + SWL_WATER_BLOCK);
 }
 
+static void lay_out_layer(swl_arena *arena, swl_net_layer *layer) {
+    float *laid_out = SWL_NEW(arena, float, (size_t)layer->outputs *(size_t)(layer->inputs + 1)), *next = laid_out;
+    for (int first = 0, count; laid_out && first < layer->outputs; first += count) {
+        count = swl_group_size(layer->outputs - first);
+        for (int input = -1; input < layer->inputs; input++)
+            for (int output = first; output < first + count; output++)
+                *next++ = SWL_TWOS_PER_SUM *
+                          (input < 0 ? layer->biases[output] : layer->weights[output * layer->inputs + input]);
+    }
+    layer->weights = laid_out;
+}
+
+static swl_program laid_out_program(swl_arena *arena, swl_program program) {
+    swl_net *nets = SWL_NEW(arena, swl_net, (size_t)program.net_count);
+    for (int i = 0; nets && i < program.net_count; i++) {
+        nets[i] = program.nets[i];
+        for (int layer = 0; layer < nets[i].layer_count; layer++)
+            lay_out_layer(arena, &nets[i].layers[layer]);
+    }
+    program.nets = nets;
+    return program;
+}
+
 swl_status swl_cpu_open(const swl_job *job, size_t workers, const char *instruction_set, swl_backend **backend,
                         swl_error *error) {
     const loops *chosen = NULL;
@@ -143,6 +166,7 @@ swl_status swl_cpu_open(const swl_job *job, size_t workers, const char *instruct
     cpu_backend *cpu = SWL_NEW(&arena, cpu_backend, 1);
     swl_worker *worker_list = SWL_NEW(&arena, swl_worker, workers);
     workspace *spaces = SWL_NEW(&arena, workspace, workers);
+    const swl_program water = laid_out_program(&arena, job->water);
     for (size_t i = 0; i < workers && !arena.failed; i++)
         open_worker(&arena, job, &worker_list[i], &spaces[i]);
     if (arena.failed) {
@@ -154,7 +178,7 @@ swl_status swl_cpu_open(const swl_job *job, size_t workers, const char *instruct
         arena,
         job->scene,
         job->survey,
-        &job->water,
+        water,
         chosen,
         spaces};
     snprintf(cpu->base.name, sizeof cpu->base.name, "cpu (%s)", chosen->name);

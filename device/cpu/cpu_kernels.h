@@ -22,6 +22,14 @@ typedef void swl_retrieval_loop(const swl_scene *scene, const swl_span *span, co
  * in nets. */
 typedef double swl_water_loop(const swl_scene *scene, const swl_span *span, const swl_program *program,
                               const swl_pixel_list *list, float *rows);
+/* A layer's outputs go in groups. Fewer than four would wait on their own sums, so the last groups share evenly. */
+enum { SWL_LAYER_GROUP = 6 };
+static inline int swl_group_size(int outputs_left) {
+    const int groups = (outputs_left + SWL_LAYER_GROUP - 1) / SWL_LAYER_GROUP;
+    return (outputs_left + groups - 1) / groups;
+}
+/* For this loop, `weights` holds for each group its biases and then its weights for each input, all times this. */
+#define SWL_TWOS_PER_SUM (-1.44269504f)
 /* One layer for one block, from rows [inputs][SWL_WATER_BLOCK] to rows [outputs][SWL_WATER_BLOCK]. */
 typedef void swl_layer_loop(const swl_net_layer *layer, const float *inputs, float *outputs);
 
