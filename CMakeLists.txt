@@ -125,8 +125,9 @@ foreach(data luts nets)
   file(CREATE_LINK ${PROJECT_SOURCE_DIR}/${data}/data ${PROJECT_BINARY_DIR}/share/swathlight/${data} SYMBOLIC)
 endforeach()
 
-add_executable(swathlight_limits EXCLUDE_FROM_ALL bench/limits.c)
-target_link_libraries(swathlight_limits PRIVATE PkgConfig::libdeflate PkgConfig::libisal)
+add_executable(swathlight_limits EXCLUDE_FROM_ALL bench/limits.c io/storage/plane_encoder.c)
+target_include_directories(swathlight_limits PRIVATE core io/storage)
+target_link_libraries(swathlight_limits PRIVATE PkgConfig::libdeflate)
 swl_source_flags(swathlight_limits)
 target_compile_options(swathlight_limits PRIVATE -march=native -ffp-contract=fast)
 

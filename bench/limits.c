@@ -1,5 +1,6 @@
 /* What one core of this machine can do at best: FMA peak, and the codec rates on a file of shuffled samples. */
-#include <isa-l/igzip_lib.h>
+#include "plane_encoder.h"
+
 #include <libdeflate.h>
 #include <stdio.h>
 #include <time.h>
@@ -14,7 +15,7 @@ enum { LANES = 4 };
 enum { CHAINS = 12, STEPS = 4000000, REPEATS = 9, MOST_BYTES = 1 << 23 };
 typedef float vector __attribute__((vector_size(4 * LANES)));
 
-static uint8_t samples[MOST_BYTES], stream[2 * MOST_BYTES], scratch[ISAL_DEF_LVL1_DEFAULT];
+static uint8_t samples[MOST_BYTES], stream[2 * MOST_BYTES];
 static size_t sample_bytes, stream_bytes;
 static volatile float unknown = 0.5f;
 
@@ -39,21 +40,17 @@ static int inflate_samples(void) {
     return code;
 }
 
+/* In planes of a tile's size. */
 static int deflate_samples(void) {
-    static struct isal_zstream state;
-    isal_deflate_stateless_init(&state);
-    state.level = 1;
-    state.level_buf = scratch;
-    state.level_buf_size = sizeof scratch;
-    state.gzip_flag = IGZIP_ZLIB;
-    state.end_of_stream = 1;
-    state.next_in = samples;
-    state.avail_in = (uint32_t)sample_bytes;
-    state.next_out = stream;
-    state.avail_out = sizeof stream;
-    const int code = isal_deflate_stateless(&state);
-    stream_bytes = state.total_out;
-    return code;
+    enum { PLANE_BYTES = 1 << 16 };
+    return swl_encode_planes(samples, (int)(sample_bytes / PLANE_BYTES), PLANE_BYTES, stream) == 0;
+}
+
+/* As the agency would store them. */
+static void store_samples(void) {
+    struct libdeflate_compressor *compressor = libdeflate_alloc_compressor(2);
+    stream_bytes = libdeflate_zlib_compress(compressor, samples, sample_bytes, stream, sizeof stream);
+    libdeflate_free_compressor(compressor);
 }
 
 static double now_seconds(void) {
@@ -79,6 +76,7 @@ int main(void) {
     sample_bytes = fread(samples, 1, sizeof samples, stdin);
     const double flops = runs_per_second(multiply_and_add) * 2 * LANES * CHAINS * STEPS;
     const double deflated = runs_per_second(deflate_samples) * (double)sample_bytes;
+    store_samples();
     const double inflated = runs_per_second(inflate_samples) * (double)sample_bytes;
     printf("{\"flops\": %.4g, \"deflate_bytes_per_second\": %.4g, \"inflate_bytes_per_second\": %.4g}\n", flops,
            deflated, inflated);

@@ -8,6 +8,7 @@
 #include <string.h>
 
 #define ROW_SECONDS 0.044
+enum { AGENCY_DEFLATE_LEVEL = 2 };
 
 typedef struct file_plan {
     const swl_sen3_layout *layout;
@@ -29,7 +30,7 @@ static int define_image(int file, const file_plan *plan, const char *name, nc_ty
                         const char *units) {
     int variable;
     NC_TRY(swl_define_image(file, name, type, plan->dimensions, plan->layout->chunk_rows, plan->layout->chunk_columns,
-                            1, &variable));
+                            AGENCY_DEFLATE_LEVEL, &variable));
     if (fill)
         NC_TRY(nc_def_var_fill(file, variable, NC_FILL, fill));
     if (step > 0)
@@ -209,7 +210,7 @@ swl_sen3_block swl_sen3_block_create(swl_arena *arena, const swl_sen3_layout *la
                             .altitude_m = SWL_NEW(arena, int16_t, pixels),
                             .latitude = SWL_NEW(arena, int32_t, pixels),
                             .longitude = SWL_NEW(arena, int32_t, pixels),
-                            .deflater = swl_deflater_create(arena, pixels * sizeof(float), 1)};
+                            .deflater = swl_deflater_create(arena, pixels * sizeof(float), AGENCY_DEFLATE_LEVEL)};
     for (int band = 0; band < SWL_MAX_BANDS; band++)
         block.counts[band] = SWL_NEW(arena, uint16_t, pixels);
     for (size_t i = 0; i < layout->truth_count; i++)

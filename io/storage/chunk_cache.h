@@ -26,7 +26,16 @@ swl_chunk_cache *swl_chunk_cache_share(swl_chunk_cache *cache);
 /* Returns whether that was its last user. */
 bool swl_chunk_cache_close(swl_chunk_cache *cache);
 
+typedef struct swl_chunk_request {
+    size_t component;
+    swl_region region;
+    void *samples;
+    size_t plane_bytes; /* unless it is 0, the samples stay in byte planes, this far apart */
+} swl_chunk_request;
+
+/* Whether byte planes may be asked for. Accepts NULL. */
+bool swl_chunk_cache_has_planes(const swl_chunk_cache *cache);
 /* As swl_raster's `read` and `release`. */
-swl_status swl_chunk_cache_read(swl_chunk_cache *cache, const swl_raster *raster, size_t component, swl_region region,
-                                void *samples, bool *done, swl_error *error);
+swl_status swl_chunk_cache_read(swl_chunk_cache *cache, const swl_raster *raster, const swl_chunk_request *request,
+                                bool *done, swl_error *error);
 void swl_chunk_cache_release(swl_chunk_cache *cache, int row);

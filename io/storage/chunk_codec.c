@@ -1,5 +1,6 @@
-/* libdeflate inflates fastest and ISA-L deflates fastest, each by a factor of two over the other. */
 #include "chunk_codec.h"
+
+#include "plane_encoder.h"
 
 #include <isa-l/igzip_lib.h>
 #include <libdeflate.h>
@@ -56,7 +57,7 @@ void swl_unshuffle(const uint8_t *first, size_t plane_bytes, size_t stride, size
 }
 
 swl_deflater swl_deflater_create(swl_arena *arena, size_t most_bytes, int level) {
-    const size_t room = most_bytes + most_bytes / 64 + 1024;
+    const size_t room = most_bytes + most_bytes / 64 + 1024 + SWL_ENCODER_OVERSHOOT;
     return (swl_deflater){SWL_NEW(arena, uint8_t, most_bytes),
                           SWL_NEW(arena, uint8_t, room),
                           SWL_NEW(arena, uint8_t, ISAL_DEF_LVL1_DEFAULT),
@@ -65,7 +66,7 @@ swl_deflater swl_deflater_create(swl_arena *arena, size_t most_bytes, int level)
                           level};
 }
 
-static size_t deflate_fast(swl_deflater *deflater, size_t bytes) {
+static size_t deflate_with_matches(swl_deflater *deflater, size_t bytes) {
     struct isal_zstream *state = deflater->state;
     isal_deflate_stateless_init(state);
     state->level = 1;
@@ -91,8 +92,8 @@ static size_t deflate_tight(swl_deflater *deflater, size_t bytes) {
     return size;
 }
 
-size_t swl_deflate(swl_deflater *deflater, const void *elements, size_t element_bytes, size_t count,
-                   size_t chunk_count) {
+size_t swl_deflate(swl_deflater *deflater, const void *elements, size_t element_bytes, size_t count, size_t chunk_count,
+                   bool is_ramp) {
     const size_t bytes = chunk_count * element_bytes;
     if (deflater->level == 0) {
         memcpy(deflater->stream, elements, count * element_bytes);
@@ -107,5 +108,8 @@ size_t swl_deflate(swl_deflater *deflater, const void *elements, size_t element_
         scatter_bytes(elements, element_bytes, count, chunk_count, deflater->shuffled);
     for (size_t byte = 0; byte < element_bytes; byte++)
         memset(deflater->shuffled + byte * chunk_count + count, 0, chunk_count - count);
-    return (deflater->level == 1 ? deflate_fast : deflate_tight)(deflater, bytes);
+    if (deflater->level > 1)
+        return deflate_tight(deflater, bytes);
+    return is_ramp ? deflate_with_matches(deflater, bytes)
+                   : swl_encode_planes(deflater->shuffled, (int)element_bytes, (int)chunk_count, deflater->stream);
 }

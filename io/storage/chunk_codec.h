@@ -18,8 +18,10 @@ typedef struct swl_deflater {
     int level;
 } swl_deflater;
 
-/* Level 0 neither shuffles nor deflates. */
+/* Level 0 neither shuffles nor deflates. Level 1 is our own encoder, and the others are libdeflate's. */
 swl_deflater swl_deflater_create(swl_arena *arena, size_t most_bytes, int level);
-/* Shuffles `count` elements, pads them to `chunk_count`, and deflates them into `stream`. Returns its size, or 0. */
-size_t swl_deflate(swl_deflater *deflater, const void *elements, size_t element_bytes, size_t count,
-                   size_t chunk_count);
+/* Shuffles `count` elements, pads them to `chunk_count`, and deflates them into `stream`. Returns its size, or 0.
+ * The low bytes of a ramp, such as latitude, repeat at a distance. Our encoder would leave them several times as large,
+ * so at level 1 they go to ISA-L. */
+size_t swl_deflate(swl_deflater *deflater, const void *elements, size_t element_bytes, size_t count, size_t chunk_count,
+                   bool is_ramp);

@@ -1,17 +1,22 @@
 #include "chunk_writer.h"
 
 #include "files.h"
+#include "hdf5_placing.h"
 
 #include <errno.h>
-#include <hdf5.h>
+#include <fcntl.h>
 #include <stdlib.h>
 #include <string.h>
 
 enum { MOST_VARIABLES = 512 };
+/* The disk is set to work on each stretch of this size, once the next is full too. The final fsync then finds little.
+ */
+enum { WRITE_BACK_BYTES = 1 << 23 };
 
 struct swl_chunk_writer {
     swl_path label;
-    hid_t file;
+    swl_placing_file file;
+    haddr_t written_back;
     size_t open_count;
     struct {
         char name[64];
@@ -40,8 +45,9 @@ static swl_status open_locked(const char *path, swl_file_definer define, const v
         code = define_and_close(file, define, context);
     if (code != NC_NOERR)
         return cannot_write(writer->label.text, nc_strerror(code), error);
-    writer->file = H5Fopen(path, H5F_ACC_RDWR, H5P_DEFAULT);
-    return writer->file >= 0 ? SWL_OK : cannot_write(writer->label.text, "HDF5 cannot reopen the file", error);
+    return swl_placing_open(path, &writer->file)
+               ? SWL_OK
+               : cannot_write(writer->label.text, "HDF5 cannot reopen the file", error);
 }
 
 swl_status swl_chunk_writer_open(const char *path, const char *label, swl_file_definer define, const void *context,
@@ -67,22 +73,36 @@ static hid_t dataset_named(swl_chunk_writer *writer, const char *name) {
     if (writer->open_count == MOST_VARIABLES)
         return H5I_INVALID_HID;
     snprintf(writer->open[writer->open_count].name, sizeof writer->open[0].name, "%s", name);
-    return writer->open[writer->open_count++].dataset = H5Dopen2(writer->file, name, H5P_DEFAULT);
+    return writer->open[writer->open_count++].dataset = H5Dopen2(writer->file.id, name, H5P_DEFAULT);
+}
+
+swl_status swl_chunk_writer_put_stream(swl_chunk_writer *writer, const char *variable, swl_region chunk,
+                                       const void *stream, size_t bytes, swl_error *error) {
+    const hsize_t origin[2] = {(hsize_t)chunk.row, (hsize_t)chunk.column};
+    haddr_t address;
+    swl_netcdf_lock();
+    errno = 0;
+    const bool placed = bytes > 0 && swl_placing_reserve(&writer->file, dataset_named(writer, variable), origin, stream,
+                                                         bytes, &address);
+    const swl_status status = placed ? SWL_OK : cannot_write(writer->label.text, "HDF5 refused a chunk", error);
+    const haddr_t stretch = writer->written_back;
+    const bool writes_back = placed && address > stretch + 2 * (haddr_t)WRITE_BACK_BYTES;
+    writer->written_back += writes_back ? WRITE_BACK_BYTES : 0;
+    swl_netcdf_unlock();
+    if (placed && !swl_placing_write(&writer->file, address, stream, bytes))
+        return cannot_write(writer->label.text, strerror(errno), error);
+    if (writes_back)
+        sync_file_range(writer->file.descriptor, (off_t)stretch, WRITE_BACK_BYTES, SYNC_FILE_RANGE_WRITE);
+    return status;
 }
 
 swl_status swl_chunk_writer_put(swl_chunk_writer *writer, swl_deflater *deflater, const char *variable,
                                 swl_region chunk, int rows, size_t element_bytes, const void *samples,
                                 swl_error *error) {
-    const size_t bytes =
-        swl_deflate(deflater, samples, element_bytes, (size_t)rows * (size_t)chunk.columns, swl_region_pixels(chunk));
-    const hsize_t origin[2] = {(hsize_t)chunk.row, (hsize_t)chunk.column};
-    swl_netcdf_lock();
-    errno = 0;
-    const bool written = bytes > 0 && H5Dwrite_chunk(dataset_named(writer, variable), H5P_DEFAULT, 0, origin, bytes,
-                                                     deflater->stream) >= 0;
-    const swl_status status = written ? SWL_OK : cannot_write(writer->label.text, "HDF5 refused a chunk", error);
-    swl_netcdf_unlock();
-    return status;
+    const bool is_ramp = strcmp(variable, "latitude") == 0 || strcmp(variable, "longitude") == 0;
+    const size_t bytes = swl_deflate(deflater, samples, element_bytes, (size_t)rows * (size_t)chunk.columns,
+                                     swl_region_pixels(chunk), is_ramp);
+    return swl_chunk_writer_put_stream(writer, variable, chunk, deflater->stream, bytes, error);
 }
 
 swl_status swl_chunk_writer_close(swl_chunk_writer *writer, swl_status status, swl_error *error) {
@@ -93,7 +113,7 @@ swl_status swl_chunk_writer_close(swl_chunk_writer *writer, swl_status status, s
     errno = 0;
     for (size_t i = 0; i < writer->open_count; i++)
         closed &= H5Dclose(writer->open[i].dataset) >= 0;
-    closed &= H5Fclose(writer->file) >= 0;
+    closed &= swl_placing_close(&writer->file);
     if (status == SWL_OK && !closed)
         status = cannot_write(writer->label.text, "HDF5 cannot finish the file", error);
     swl_netcdf_unlock();

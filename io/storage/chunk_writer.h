@@ -1,5 +1,5 @@
 /* Writes a NetCDF-4 file whose images are deflated on the caller's threads. netCDF defines the file; it is then
- * reopened with HDF5, which takes finished chunks. */
+ * reopened with HDF5, which places finished chunks. */
 #pragma once
 #include "chunk_codec.h"
 #include "netcdf_access.h"
@@ -17,6 +17,9 @@ swl_status swl_chunk_writer_open(const char *path, const char *label, swl_file_d
 swl_status swl_chunk_writer_put(swl_chunk_writer *writer, swl_deflater *deflater, const char *variable,
                                 swl_region chunk, int rows, size_t element_bytes, const void *samples,
                                 swl_error *error);
+/* The same for a chunk that is already shuffled and deflated. */
+swl_status swl_chunk_writer_put_stream(swl_chunk_writer *writer, const char *variable, swl_region chunk,
+                                       const void *stream, size_t bytes, swl_error *error);
 /* Passes on a failed `status`, or else reports a failure to finish the file. Accepts NULL. */
 swl_status swl_chunk_writer_close(swl_chunk_writer *writer, swl_status status, swl_error *error);
 

@@ -9,6 +9,9 @@
 typedef struct variable {
     hid_t dataset;
     const swl_mapping *mapping;
+    /* Where chunks can be read by their addresses, without HDF5: a descriptor that it lends, or else the mapping. */
+    bool is_addressable;
+    int descriptor;
     size_t element_bytes, elements;
     uint8_t fill[8];
 } variable;
@@ -29,6 +32,35 @@ static bool inspect(variable *v, hsize_t shape[3]) {
     H5Pclose(properties);
     v->elements = (size_t)(shape[0] * shape[1] * shape[2]);
     return direct;
+}
+
+/* Versions of HDF5 differ on whether an address counts a user block. */
+static void find_storage(hid_t file, variable *v) {
+    const hid_t creation = H5Fget_create_plist(file), access = H5Fget_access_plist(file);
+    hsize_t user_block = 1;
+    void *handle = NULL;
+    H5Pget_userblock(creation, &user_block);
+    if (!v->mapping->bytes && H5Pget_driver(access) == H5FD_SEC2 && H5Fget_vfd_handle(file, access, &handle) >= 0)
+        v->descriptor = *(const int *)handle;
+    v->is_addressable = user_block == 0 && (handle || v->mapping->bytes);
+    H5Pclose(access);
+    H5Pclose(creation);
+}
+
+static bool read_stored(const variable *v, const hsize_t origin[3], haddr_t address, size_t count, uint8_t *stored) {
+    if (!v->is_addressable) {
+        uint32_t skipped;
+        swl_netcdf_lock();
+        const bool intact = H5Dread_chunk(v->dataset, H5P_DEFAULT, origin, &skipped, stored) >= 0;
+        swl_netcdf_unlock();
+        return intact;
+    }
+    if (!v->mapping->bytes)
+        return swl_extent_read(&(swl_extent){v->descriptor, 0, PTRDIFF_MAX}, address, count, stored);
+    if (address > v->mapping->size || count > v->mapping->size - address)
+        return false;
+    memcpy(stored, (const char *)v->mapping->bytes + address, count);
+    return true;
 }
 
 /* HDF5 may store single chunks with a filter left out, and marks which in `skipped`. */
@@ -55,18 +87,18 @@ static swl_status load(void *context, const swl_raster *raster, const size_t fir
     const hsize_t origin[3] = {first[0], first[1], first[2]};
     const size_t size = v->elements * v->element_bytes;
     hsize_t stored_bytes = 0;
-    haddr_t address;
+    haddr_t address = 0;
     unsigned skipped = 0;
     swl_netcdf_lock();
     bool intact = H5Dget_chunk_info_by_coord(v->dataset, origin, &skipped, &address, &stored_bytes) >= 0 &&
                   stored_bytes <= 2 * size + 1024;
-    uint8_t *stored = malloc(intact && !skipped ? (size_t)stored_bytes + 1 : 2 * size + 1024);
-    if (intact && stored && stored_bytes)
-        intact = H5Dread_chunk(v->dataset, H5P_DEFAULT, origin, &skipped, stored) >= 0;
     swl_netcdf_unlock();
-    swl_mapping_forget(v->mapping);
+    uint8_t *stored = malloc(intact && !skipped ? (size_t)stored_bytes + 1 : 2 * size + 1024);
     if (!stored)
         return SWL_NO_MEMORY(error);
+    if (intact && stored_bytes)
+        intact = read_stored(v, origin, address, (size_t)stored_bytes, stored);
+    swl_mapping_forget(v->mapping);
     if (intact && stored_bytes)
         intact = decode(v, stored, (size_t)stored_bytes, skipped, bytes);
     for (size_t byte = 0; !stored_bytes && byte < v->element_bytes; byte++)
@@ -90,6 +122,7 @@ swl_chunk_cache *swl_hdf5_chunks_open(hid_t file, const swl_mapping *mapping, co
         return NULL;
     *v =
         (variable){H5Dopen2(file, raster->name, H5P_DEFAULT), mapping, .element_bytes = swl_sample_bytes(raster->type)};
+    find_storage(file, v);
     if (v->dataset >= 0 && inspect(v, shape))
         return swl_chunk_cache_open((swl_chunk_source){{shape[0], shape[1], shape[2]}, true, load, close_variable, v},
                                     raster, components);

@@ -1,4 +1,4 @@
-/* The chunks of a deflated HDF5 variable, which are inflated outside the netCDF lock. */
+/* The chunks of a deflated HDF5 variable, which are read and inflated outside the netCDF lock. */
 #pragma once
 #include "chunk_cache.h"
 #include "extent.h"

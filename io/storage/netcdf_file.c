@@ -179,7 +179,8 @@ bool swl_netcdf_has(const swl_netcdf_file *file, const char *variable) {
 static swl_status read_raster(swl_raster *base, swl_region region, void *samples, bool *done, swl_error *error) {
     const netcdf_raster *raster = (netcdf_raster *)base;
     if (raster->cache)
-        return swl_chunk_cache_read(raster->cache, base, raster->component, region, samples, done, error);
+        return swl_chunk_cache_read(raster->cache, base, &(swl_chunk_request){raster->component, region, samples, 0},
+                                    done, error);
     const size_t start[3] = {(size_t)region.row, (size_t)region.column, raster->component};
     const size_t count[3] = {(size_t)region.rows, (size_t)region.columns, 1};
     swl_netcdf_lock();
@@ -191,6 +192,13 @@ static swl_status read_raster(swl_raster *base, swl_region region, void *samples
     return code == NC_NOERR ? SWL_OK
                             : SWL_BAD_INPUT(error, "%s: %s is damaged near row %d (%s)", base->path, base->name,
                                             region.row, nc_strerror(code));
+}
+
+static swl_status read_planes(swl_raster *base, swl_region region, void *planes, size_t plane_bytes, bool *done,
+                              swl_error *error) {
+    const netcdf_raster *raster = (netcdf_raster *)base;
+    return swl_chunk_cache_read(raster->cache, base,
+                                &(swl_chunk_request){raster->component, region, planes, plane_bytes}, done, error);
 }
 
 static void release_rows(swl_raster *base, int row) {
@@ -281,6 +289,7 @@ static swl_status describe(netcdf_raster *raster, swl_error *error) {
                         : swl_hdf5_chunks_open(owner->hdf5, &owner->mapping, base, lengths[2]);
     owner->last_cache = raster->cache;
     owner->last_cached = raster->variable;
+    base->read_planes = swl_chunk_cache_has_planes(raster->cache) ? read_planes : NULL;
     if (raster->cache)
         return SWL_OK;
     /* With less room than two rows of chunks, netCDF would inflate each chunk again for every tile. */

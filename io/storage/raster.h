@@ -56,6 +56,9 @@ typedef struct swl_raster {
     swl_sampling across, along; /* of a tie grid, as the file states them */
     /* Samples in this machine's byte order. With `done`, it may decline to wait for another thread, and say so. */
     swl_status (*read)(struct swl_raster *raster, swl_region region, void *samples, bool *done, swl_error *error);
+    /* The same as byte planes, the lowest first and `plane_bytes` apart. NULL unless they are stored so. */
+    swl_status (*read_planes)(struct swl_raster *raster, swl_region region, void *planes, size_t plane_bytes,
+                              bool *done, swl_error *error);
     /* A promise that no row before this one is read again, which lets a reader drop what it has cached. May be NULL. */
     void (*release)(struct swl_raster *raster, int row);
     void (*close)(struct swl_raster *raster);

@@ -80,7 +80,8 @@ static swl_status load(void *context, const swl_raster *raster, const size_t ori
 }
 
 static swl_status read_raster(swl_raster *base, swl_region region, void *samples, bool *done, swl_error *error) {
-    return swl_chunk_cache_read(((zarr_raster *)base)->cache, base, 0, region, samples, done, error);
+    return swl_chunk_cache_read(((zarr_raster *)base)->cache, base, &(swl_chunk_request){0, region, samples, 0}, done,
+                                error);
 }
 
 static void release_rows(swl_raster *base, int row) {

@@ -126,8 +126,8 @@ static void must_come_back(swl_arena *arena, const uint8_t *elements, size_t ele
     swl_deflater deflater = swl_deflater_create(arena, padded * element_bytes, level);
     uint8_t *shuffled = SWL_NEW(arena, uint8_t, padded * element_bytes),
             *back = SWL_NEW(arena, uint8_t, count * element_bytes);
-    if (!swl_inflate(deflater.stream, swl_deflate(&deflater, elements, element_bytes, count, padded), shuffled,
-                     padded * element_bytes))
+    if (!swl_inflate(deflater.stream, swl_deflate(&deflater, elements, element_bytes, count, padded, count % 2),
+                     shuffled, padded * element_bytes))
         abort();
     swl_unshuffle(shuffled, padded, 1, element_bytes, count, back);
     if (memcmp(back, elements, count * element_bytes) != 0)
