@@ -167,6 +167,11 @@ typedef struct swl_result_list {
     size_t count, bytes_per_pixel;
 } swl_result_list;
 
+/* Where a result's deflated chunk lies among those of a tile. */
+typedef struct swl_chunk_place {
+    uint32_t offset, bytes, checksum;
+} swl_chunk_place;
+
 /* With `exact`, scaled quantities are kept as floats. */
 void swl_result_add(swl_result_list *list, const swl_instrument *instrument, const swl_quantity *quantity, int band,
                     bool exact, bool hidden);

@@ -20,31 +20,39 @@ static size_t tie_values(const swl_tile_shape *shape) {
     return SWL_TIE_FIELDS * (size_t)shape->rows * (size_t)shape->tie_columns + 1;
 }
 
+enum { PLACE_BYTES = 64 };
+
+static size_t aim_count(const swl_tile_shape *shape) {
+    return (size_t)shape->aim_cells * (size_t)(shape->rows / SWL_SURVEY_CELL);
+}
+
+static size_t layer_bytes(const swl_tile_shape *shape) {
+    return swl_tile_capacity(shape) * (shape->is_stored ? 2 : 4);
+}
+
 size_t swl_tile_bytes(const swl_tile_shape *shape) {
-    const size_t capacity = swl_tile_capacity(shape);
-    return (size_t)__builtin_popcount(shape->bands) * band_bytes(shape) + (3 * capacity + tie_values(shape)) * 4 +
-           ((shape->has_albedo ? 2 * capacity : 0) + SWL_BORDERED_PLANES * shape->bordered_capacity) * sizeof(uint16_t);
+    return PLACE_BYTES + (size_t)__builtin_popcount(shape->bands) * band_bytes(shape) + 2 * layer_bytes(shape) +
+           (shape->has_albedo ? 8 : 4) * swl_tile_capacity(shape) + aim_count(shape) * sizeof(swl_shadow_aim) +
+           tie_values(shape) * sizeof(float);
+}
+
+static void *take(char **rest, size_t bytes) {
+    return bytes ? (*rest += bytes) - bytes : NULL;
 }
 
 swl_tile swl_tile_over(const swl_tile_shape *shape, void *block) {
     const size_t capacity = swl_tile_capacity(shape);
-    swl_tile tile = {0};
+    char *rest = block;
+    swl_tile tile = {.place = take(&rest, PLACE_BYTES)};
     for (int band = 0; band < SWL_MAX_BANDS; band++)
-        if (swl_has_band(shape->bands, band)) {
-            tile.radiance[band] = block;
-            block = (char *)block + band_bytes(shape);
-        }
-    tile.flags = block;
-    tile.detector = (int32_t *)block + capacity;
-    tile.altitude_m = (float *)block + 2 * capacity;
-    tile.ties = (float *)block + 3 * capacity;
-    uint16_t *rest = (uint16_t *)(tile.ties + tie_values(shape));
-    if (shape->has_albedo) {
-        tile.albedo = rest;
-        tile.albedo_sigma = rest + capacity;
-        rest += 2 * capacity;
-    }
-    tile.surveyed = shape->has_neighbours ? rest : NULL;
+        tile.radiance[band] = take(&rest, swl_has_band(shape->bands, band) ? band_bytes(shape) : 0);
+    tile.flags = take(&rest, capacity * sizeof *tile.flags);
+    tile.detector = take(&rest, layer_bytes(shape));
+    tile.altitude_m = take(&rest, layer_bytes(shape));
+    tile.albedo = take(&rest, shape->has_albedo ? capacity * sizeof *tile.albedo : 0);
+    tile.albedo_sigma = take(&rest, shape->has_albedo ? capacity * sizeof *tile.albedo : 0);
+    tile.aims = take(&rest, aim_count(shape) * sizeof *tile.aims);
+    tile.ties = take(&rest, tie_values(shape) * sizeof *tile.ties);
     return tile;
 }
 

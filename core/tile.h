@@ -52,8 +52,8 @@ typedef enum swl_tie_field {
     SWL_TIE_FIELDS = SWL_TIE_WARMING_KELVIN + SWL_LEVELS
 } swl_tie_field;
 
-/* What the survey finds of each pixel, as counts in which 0 is "none". The first five come back with the tile, which
- * has them for a border of pixels too. */
+/* What the survey finds of each pixel, as counts in which 0 is "none". The first five are kept, and a tile gets
+ * them with a border. */
 typedef enum swl_surveyed_plane {
     SWL_SURVEYED_VERDICT,
     SWL_SURVEYED_WINDOW, /* the lower window's reflectance */
@@ -69,8 +69,7 @@ typedef enum swl_surveyed_plane {
 enum { SWL_SURVEYED_ZERO = 32768 };
 #define SWL_SURVEYED_STEP 5e-5f
 #define SWL_SHADOW_STEP_M 8.0f
-/* A verdict has the probability of cloud, the class if it is clear (as 1 less, or 0 if it is invalid), and bits. The
- * host sets that of the shadow. */
+/* A verdict has the probability of cloud, the class if it is clear (as 1 less, or 0 if it is invalid), and bits. */
 enum {
     SWL_VERDICT_CERTAIN = 1000,
     SWL_VERDICT_PROBABILITY = 1023,
@@ -83,7 +82,15 @@ enum {
 /* The neighbourhood reaches this far, and is itself needed for the rest of the border. */
 enum { SWL_GATHER_REACH = 10, SWL_BORDER = SWL_GATHER_REACH + 2 };
 
-enum { SWL_ROUGH_SEA = 65535 };
+/* Cells of the survey are fixed in the swath. One is this many pixels square, and feels clear pixels and the shadows of
+ * clouds this many cells away. */
+enum { SWL_SURVEY_CELL = 16, SWL_SURVEY_REACH = 8, SWL_SURVEY_BORDER = SWL_SURVEY_CELL * (SWL_SURVEY_REACH + 2) };
+
+/* The cell whose centre is at or before a pixel; -1 at the very start. */
+#define SWL_CELL_BEFORE(pixel) (((pixel) + (int)SWL_SURVEY_CELL / 2) / (int)SWL_SURVEY_CELL - 1)
+
+/* In place of an albedo. */
+enum { SWL_ROUGH_SEA = 65535, SWL_SURVEYED_SURFACE = 65534 };
 
 /* Albedo at 765 nm, and its error, where nothing better is known. */
 #define SWL_ALBEDO_STEP 2e-5f
@@ -97,19 +104,34 @@ typedef struct swl_tile_shape {
     int tie_columns;
     swl_band_set bands;
     bool float_radiance; /* otherwise 16-bit counts */
+    /* Radiances, flags, detectors and altitudes are byte planes, as a SEN3 folder stores them, for a GPU to decode. The
+     * last two are then of 16 bits. */
+    bool is_stored;
     bool has_albedo, has_neighbours;
+    int aim_cells;            /* along a row of the survey's tile; 0 in others */
     size_t bordered_capacity; /* of each such plane; set by swl_tile_set_rows */
 } swl_tile_shape;
 
+/* Kernels read it from the tile, so that one graph of them serves every tile. */
+typedef struct swl_tile_place {
+    int row, rows; /* in the swath */
+} swl_tile_place;
+
+/* In one cell, the columns and rows that a step east and a step north come to. */
+typedef struct swl_shadow_aim {
+    float columns[2], rows[2];
+} swl_shadow_aim;
+
 /* All planes lie in one block, so that one copy takes a tile to a GPU. */
 typedef struct swl_tile {
+    swl_tile_place *place;
     void *radiance[SWL_MAX_BANDS]; /* NULL for a band that is not read */
     uint32_t *flags;
     int32_t *detector; /* a valid index in every pixel that is not flagged invalid */
     float *altitude_m;
     float *ties;                     /* [field][row][tie column] */
-    uint16_t *albedo, *albedo_sigma; /* under any cloud, in SWL_ALBEDO_STEP; or SWL_ROUGH_SEA */
-    uint16_t *surveyed;              /* [bordered plane][bordered row][bordered column] */
+    uint16_t *albedo, *albedo_sigma; /* under any cloud, in SWL_ALBEDO_STEP; or one of the two above */
+    swl_shadow_aim *aims;            /* [row of cells][cell] */
 } swl_tile;
 
 /* Pixels that each plane has room for. */

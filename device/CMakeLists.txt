@@ -50,15 +50,32 @@ if(NOT SWL_CUDA)
   return()
 endif()
 
+# The fused water kernels are written from the shipped net sets.
+add_executable(swl_generate_fused cuda/generate_fused.c)
+target_link_libraries(swl_generate_fused PRIVATE swl_nets swl_core)
+swl_source_flags(swl_generate_fused)
+set(generated ${CMAKE_CURRENT_BINARY_DIR}/generated)
+file(GLOB_RECURSE shipped_nets CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/nets/data/*)
+add_custom_command(OUTPUT ${generated}/fused_kernels.def ${generated}/fused_sets.def
+                   COMMAND swl_generate_fused ${PROJECT_SOURCE_DIR}/nets/data ${generated} olci meris
+                   DEPENDS swl_generate_fused ${shipped_nets})
+add_custom_target(swl_fused DEPENDS ${generated}/fused_kernels.def ${generated}/fused_sets.def)
+
 # The tests link these same objects to a double of the runtime.
-add_library(swl_cuda_glue OBJECT cuda/cuda_backend.c cuda/cuda_devices.c cuda/cuda_resources.c cuda/cuda_tile.c)
+file(GLOB glue_sources CONFIGURE_DEPENDS cuda/cuda_*.c cuda/speed_model.c)
+list(FILTER glue_sources EXCLUDE REGEX cuda_absent)
+add_library(swl_cuda_glue OBJECT ${glue_sources})
+add_dependencies(swl_cuda_glue swl_fused)
 target_include_directories(swl_cuda_glue PUBLIC cuda)
 target_include_directories(swl_cuda_glue SYSTEM PUBLIC ${CUDAToolkit_INCLUDE_DIRS})
 target_link_libraries(swl_cuda_glue PUBLIC swl_backend)
 swl_source_flags(swl_cuda_glue)
 
 add_library(swl_cuda STATIC cuda/kernels.cu cuda/cublas_loader.c)
-target_link_libraries(swl_cuda PRIVATE swl_cuda_glue CUDA::cudart_static ${CMAKE_DL_LIBS})
+add_dependencies(swl_cuda swl_fused)
+target_link_libraries(swl_cuda PRIVATE swl_cuda_glue $<IF:$<BOOL:${SWL_SHARED_CUDART}>,CUDA::cudart,CUDA::cudart_static>
+                      ${CMAKE_DL_LIBS})
+target_compile_definitions(swl_cuda PRIVATE SWL_CUBLAS_FOLDER="${CUDAToolkit_LIBRARY_DIR}")
 swl_source_flags(swl_cuda)
 set(nvcc_flags "SHELL:-Xcompiler -fno-exceptions,-fno-threadsafe-statics"
                $<$<BOOL:${SWL_WERROR}>:--Werror=all-warnings>)

@@ -61,6 +61,9 @@ typedef void (*swl_notice_callback)(const char *line, void *context);
 /* Returns NULL when out of memory. Wherever options are taken, NULL means the defaults. Look-up tables stay loaded for
  * as long as the options that first needed them live. */
 SWL_API swl_options *swl_options_create(void);
+/* The copy shares the tables and what the GPUs hold. With the option "take-turns", calls on several threads that share
+ * them overlap only their opening and closing, and each swath gets the least busy GPU to itself. */
+SWL_API swl_options *swl_options_copy(const swl_options *options);
 SWL_API void swl_options_destroy(swl_options *options);
 /* `name` is a command-line option without its dashes, as in ("device", "cpu"). Switches take "on" or "off". */
 SWL_API swl_status swl_options_set(swl_options *options, const char *name, const char *value, swl_error *error);
@@ -70,6 +73,8 @@ SWL_API swl_status swl_options_read(swl_options *options, const char *path, swl_
  * text for the caller to free(). Its first line is what products made with them have as their attribute "request", and
  * the rest are options that only decide what is refused. */
 SWL_API swl_status swl_options_check(const swl_options *options, char **request, swl_error *error);
+/* How many swaths can have their turn at once: the number of usable GPUs, or 1. */
+SWL_API int swl_options_devices(const swl_options *options);
 SWL_API void swl_options_on_progress(swl_options *options, swl_progress_callback callback, void *context);
 SWL_API void swl_options_on_notice(swl_options *options, swl_notice_callback callback, void *context);
 
@@ -87,6 +92,8 @@ SWL_API int swl_report_threads(const swl_report *report);
 SWL_API const char *swl_report_device(const swl_report *report);
 /* Name of stage `index` (from 0), or NULL past the last. `seconds` is summed over threads. */
 SWL_API const char *swl_report_stage(const swl_report *report, size_t index, double *seconds, int64_t *pixels);
+/* Likewise for what a GPU's run has counted: "cuda_calls", "bytes_up" and "bytes_down". A CPU's has none. */
+SWL_API const char *swl_report_count(const swl_report *report, size_t index, int64_t *count);
 
 /* ---- Pixels in memory ----
  * Named columns of equal length, as in a pixel table. NaN is a missing value. */
@@ -141,6 +148,9 @@ SWL_API swl_status swl_describe(const char *input, const swl_options *options, c
 SWL_API swl_status swl_product_attribute(const char *product, const char *name, char **text, swl_error *error);
 /* Compares the GPU with the CPU, and probes its texture rounding. A disagreement is SWL_ERROR_DEVICE. */
 SWL_API swl_status swl_selftest(const swl_options *options, char **text, swl_error *error);
+/* The first GPU's figures, each kernel's occupancy, and the stages of a run on it beside the model of its speed. */
+SWL_API swl_status swl_describe_gpu(const swl_options *options, const swl_report *report, char **text,
+                                    swl_error *error);
 /* Products against an AERONET file, a SeaBASS file or a station table. Beside `output` go its summary and its scatter
  * plot. */
 SWL_API swl_status swl_matchup(const char *stations, const char *const *products, size_t count, const char *output,

@@ -1,5 +1,7 @@
 #include "graph.h"
 
+#include "files.h"
+
 #include <math.h>
 
 static swl_value add_node(swl_graph *graph, swl_node node) {
@@ -108,6 +110,7 @@ static void emit_net(compiler *c, const swl_node *node) {
             emit(c, SWL_OP_AFFINE, i, consume(c, input), SWL_CONSTANT_OPERAND, scale, -low * scale);
     }
     emit(c, SWL_OP_NET, 0, node->net, 0, 0, 0);
+    c->program->nets_run |= 1U << node->net;
 }
 
 /* Sums and products with a constant become AFFINE, which needs no row for the constant. */
@@ -153,8 +156,8 @@ static void emit_stores(compiler *c, const swl_result_list *wanted, int node) {
     }
 }
 
-swl_status swl_graph_compile(swl_arena *arena, const swl_graph *graph, const swl_result_list *wanted,
-                             swl_program *program, swl_error *error) {
+static swl_status compile(swl_arena *arena, const swl_graph *graph, const swl_result_list *wanted, swl_program *program,
+                          swl_error *error) {
     const size_t nodes = (size_t)graph->node_count;
     compiler c = {graph, program, SWL_NEW(arena, int, nodes), SWL_NEW(arena, int, nodes), SWL_NEW(arena, int, nodes),
                   0};
@@ -187,5 +190,30 @@ swl_status swl_graph_compile(swl_arena *arena, const swl_graph *graph, const swl
             emit_node(&c, index);
             emit_stores(&c, wanted, index);
         }
+    return SWL_OK;
+}
+
+swl_status swl_graph_compile_whole(swl_arena *arena, const swl_graph *graph, swl_program *program, swl_error *error) {
+    swl_result_list *all = SWL_NEW(arena, swl_result_list, 1);
+    if (!all)
+        return SWL_NO_MEMORY(error);
+    for (int id = 0; id < SWL_RESULT_IDS; id++)
+        if (graph->gives[id])
+            all->results[all->count++].id = id;
+    SWL_TRY(compile(arena, graph, all, program, error));
+    uint32_t sum = swl_checksum(0, program->instructions, (size_t)program->instruction_count * sizeof(swl_instruction));
+    for (const swl_net *net = graph->nets; net < graph->nets + graph->net_count; net++)
+        for (const swl_net_layer *layer = net->layers; layer < net->layers + net->layer_count; layer++)
+            sum = swl_checksum(sum, (const int[]){net->layer_count, layer->inputs, layer->outputs}, 3 * sizeof(int));
+    program->fingerprint = sum;
+    return SWL_OK;
+}
+
+swl_status swl_graph_compile(swl_arena *arena, const swl_graph *graph, const swl_result_list *wanted,
+                             swl_program *program, swl_error *error) {
+    swl_program whole;
+    SWL_TRY(swl_graph_compile_whole(arena, graph, &whole, error));
+    SWL_TRY(compile(arena, graph, wanted, program, error));
+    program->fingerprint = whole.fingerprint;
     return SWL_OK;
 }

@@ -47,3 +47,5 @@ void swl_graph_run_net(swl_graph *graph, int net, swl_vector inputs, swl_value *
 /* Keeps only what the listed results need, and packs it into few rows so that it stays in cache. */
 swl_status swl_graph_compile(swl_arena *arena, const swl_graph *graph, const swl_result_list *wanted,
                              swl_program *program, swl_error *error);
+/* The same for every result that the set gives. */
+swl_status swl_graph_compile_whole(swl_arena *arena, const swl_graph *graph, swl_program *program, swl_error *error);

@@ -52,5 +52,7 @@ typedef struct swl_program {
     int instruction_count, rows, net_width;
     const swl_net *nets;
     int net_count;
-    swl_band_set bands; /* that it loads */
+    swl_band_set bands;   /* that it loads */
+    uint32_t nets_run;    /* bit i for net i */
+    uint32_t fingerprint; /* of the net set's whole program and the shapes of its nets, but not of their weights */
 } swl_program;

@@ -1,9 +1,10 @@
 enable_language(CXX)
 set(CMAKE_CXX_STANDARD 20)
 find_package(GTest REQUIRED)
+find_package(ZLIB REQUIRED)
 
 file(GLOB test_sources CONFIGURE_DEPENDS */*.cpp support/*.c)
-list(FILTER test_sources EXCLUDE REGEX cuda_test)
+list(FILTER test_sources EXCLUDE REGEX device/cuda_)
 add_executable(swathlight_tests ${test_sources})
 target_include_directories(swathlight_tests PRIVATE support)
 target_compile_definitions(swathlight_tests PRIVATE SWL_SOURCE_FOLDER="${PROJECT_SOURCE_DIR}")
@@ -14,7 +15,7 @@ set_source_files_properties(support/shim.c PROPERTIES SKIP_UNITY_BUILD_INCLUSION
 file(WRITE ${CMAKE_CURRENT_BINARY_DIR}/.clang-tidy "InheritParentConfig: true\nChecks: -clang-analyzer-*,-bugprone-suspicious-include\n")
 target_compile_definitions(swathlight_tests PRIVATE SANITIZED=$<BOOL:${SWL_SANITIZE}>)
 target_link_libraries(swathlight_tests PRIVATE ${SWL_PARTS} swl_fuzz_targets GTest::gtest_main
-                      PkgConfig::hdf5 PkgConfig::openblas)
+                      PkgConfig::hdf5 PkgConfig::openblas ZLIB::ZLIB)
 
 # A released program, as its old binary would run and as its source would build today.
 add_executable(release_0_1_0_with_its_header compatibility/0.1.0/program.c)
@@ -36,6 +37,7 @@ set_source_files_properties(${kernels} PROPERTIES LANGUAGE CXX COMPILE_OPTIONS
                             "-xc++;-Wno-attributes;-Wno-unknown-pragmas;-include;${CMAKE_CURRENT_SOURCE_DIR}/device/cuda_double/device_shim.h")
 file(GLOB double_sources CONFIGURE_DEPENDS device/cuda_double/*.cpp)
 add_library(swl_cuda_double OBJECT ${double_sources} ${kernels})
+add_dependencies(swl_cuda_double swl_fused)
 target_include_directories(swl_cuda_double PUBLIC device/cuda_double)
 target_link_libraries(swl_cuda_double PRIVATE swl_cuda_glue)
 # The interpreter and the matrix products check their own accesses, and would be too slow under the sanitizers.
@@ -44,5 +46,7 @@ set_source_files_properties(device/cuda_double/cublas.cpp PROPERTIES COMPILE_OPT
 target_compile_options(swl_cuda_double PRIVATE -O1)
 target_compile_definitions(swathlight_tests PRIVATE SWL_NVCC_FOLDER="${PROJECT_BINARY_DIR}/nvcc")
 add_dependencies(swathlight_tests swl_cuda)
-target_sources(swathlight_tests PRIVATE device/cuda_test.cpp)
+file(GLOB cuda_tests CONFIGURE_DEPENDS device/cuda_*.cpp)
+target_sources(swathlight_tests PRIVATE ${cuda_tests})
+target_include_directories(swathlight_tests PRIVATE device)
 target_link_libraries(swathlight_tests PRIVATE swl_cuda_double swl_cuda_glue)

@@ -2,6 +2,7 @@
 #include "cpu_kernels.h"
 #include "grid_fetch.h"
 
+#include "classify/albedo_survey.h"
 #include "classify/classify.h"
 #include "prepare.h"
 
@@ -50,8 +51,23 @@ void SWL_LOOP(swl_survey)(const swl_scene *scene, const swl_span *span, int pixe
     }
 }
 
+void SWL_LOOP(swl_keep)(const swl_scene *survey, const swl_span *span) {
+    for (int row = 0; row < span->tile.place->rows; row++)
+        swl_keep_findings(survey, span, row, 0, survey->shape.columns);
+    for (int cell = 0; cell < swl_summed_cells(survey, span->tile.place); cell++)
+        swl_sum_cell(survey, span, cell);
+    for (int cell = 0; cell < swl_summed_cells(survey, span->tile.place); cell++)
+        swl_spread_cell(survey, span, cell);
+}
+
 /* A stretch is longer than a pack, so the last pack can overlap the one before. */
-void SWL_LOOP(swl_neighbourhood)(const swl_scene *scene, const swl_span *span, int rows) {
+void SWL_LOOP(swl_neighbourhood)(const swl_scene *scene, const swl_span *span) {
+    const int rows = span->tile.place->rows;
+    for (int row = 0; row < rows + 2 * SWL_BORDER; row++)
+        swl_fetch_findings(scene, span, row, 0, swl_bordered_columns(&scene->shape));
+    for (int cell = 0; scene->list_classes[SWL_CLOUD_LIST] && cell < swl_estimated_cells(scene, span->tile.place);
+         cell++)
+        swl_estimate_cell(scene, span, cell);
     const swl_stretch along_rows = swl_stretch_of_pass(&scene->shape, rows, false),
                       along_columns = swl_stretch_of_pass(&scene->shape, rows, true);
     for (int first = along_rows.first; first < along_rows.end; first += SWL_PACK)

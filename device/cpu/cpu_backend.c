@@ -13,14 +13,17 @@ enum { SPAN_PIXELS = 2048, WORK_STRIDE = SPAN_PIXELS + 16 };
 typedef struct loops {
     const char *name;
     swl_survey_loop *survey;
-    swl_neighbourhood_loop *neighbourhood;
+    swl_tile_loop *keep, *neighbourhood;
     swl_classify_loop *classify;
     swl_retrieval_loop *const *retrievals; /* [list] */
     swl_water_loop *water;
 } loops;
 
 #define LOOPS(isa)                                                                                                     \
-    { #isa, swl_survey_##isa, swl_neighbourhood_##isa, swl_classify_##isa, swl_retrievals_##isa, swl_water_##isa }
+    {                                                                                                                  \
+#isa, swl_survey_##isa, swl_keep_##isa, swl_neighbourhood_##isa, swl_classify_##isa, swl_retrievals_##isa,     \
+            swl_water_##isa                                                                                            \
+    }
 
 /* Fastest last. */
 static const loops INSTRUCTION_SETS[] = {LOOPS(portable),
@@ -62,16 +65,16 @@ static void lap(swl_stage_totals *totals, swl_stage stage, int pixels, double *c
     *clock = now;
 }
 
-static swl_status run(swl_backend *backend, size_t worker, int rows, swl_error *error) {
+static swl_status run(swl_backend *backend, size_t worker, swl_error *error) {
     (void)error;
     const cpu_backend *cpu = (cpu_backend *)backend;
     const swl_scene *scene = &cpu->scene;
     workspace *w = &cpu->spaces[worker];
     swl_stage_totals *totals = &backend->workers[worker].totals;
-    const int tile_pixels = rows * scene->shape.columns;
+    const int tile_pixels = w->span.tile.place->rows * scene->shape.columns;
     if (scene->shape.has_neighbours) {
         double clock = swl_clock_seconds();
-        cpu->loops->neighbourhood(scene, &w->span, rows);
+        cpu->loops->neighbourhood(scene, &w->span);
         lap(totals, SWL_STAGE_CLASSIFY, 0, &clock);
     }
     for (w->span.first_pixel = 0; w->span.first_pixel < tile_pixels; w->span.first_pixel += SPAN_PIXELS) {
@@ -94,15 +97,16 @@ static swl_status run(swl_backend *backend, size_t worker, int rows, swl_error *
     return SWL_OK;
 }
 
-static swl_status survey(swl_backend *backend, size_t worker, int rows, swl_error *error) {
+static swl_status survey(swl_backend *backend, size_t worker, swl_error *error) {
     (void)error;
     const cpu_backend *cpu = (cpu_backend *)backend;
-    const int pixels = rows * cpu->survey.shape.columns;
+    const int pixels = backend->workers[worker].survey_tile.place->rows * cpu->survey.shape.columns;
     swl_span span = cpu->spaces[worker].span;
     double clock = swl_clock_seconds();
     span.tile = backend->workers[worker].survey_tile;
     for (span.first_pixel = 0; span.first_pixel < pixels; span.first_pixel += SPAN_PIXELS)
         cpu->loops->survey(&cpu->survey, &span, SWL_MIN(SPAN_PIXELS, pixels - span.first_pixel));
+    cpu->loops->keep(&cpu->survey, &span);
     lap(&backend->workers[worker].totals, SWL_STAGE_SURVEY, pixels, &clock);
     return SWL_OK;
 }
@@ -124,8 +128,13 @@ static void open_worker(swl_arena *arena, const swl_job *job, swl_worker *worker
                  .work = SWL_NEW(arena, float, (size_t)SWL_WORK_PLANES *WORK_STRIDE),
                  .tie_index = SWL_NEW(arena, int32_t, SPAN_PIXELS),
                  .work_stride = WORK_STRIDE,
+                 .surveyed = SWL_NEW(arena, uint16_t, SWL_BORDERED_PLANES * job->scene.shape.bordered_capacity),
                  .gathered = SWL_NEW(arena, float, SWL_GATHERED_PLANES * job->scene.shape.bordered_capacity),
-                 .settled = SWL_NEW(arena, uint16_t, job->scene.shape.bordered_capacity)},
+                 .settled = SWL_NEW(arena, uint16_t, job->scene.shape.bordered_capacity),
+                 .cell_sums =
+                     SWL_NEW(arena, swl_albedo_sums, swl_cells_in_rows(&job->scene.findings, job->survey.shape.rows)),
+                 .estimates = SWL_NEW(
+                     arena, float, swl_cells_in_rows(&job->scene.findings, job->scene.shape.rows) * SWL_SURFACES * 2)},
         .rows = SWL_NEW(arena, float, (size_t)job->water.rows *SWL_WATER_BLOCK)};
     for (int list = 0; list < SWL_LISTS; list++)
         w->lists[list].pixels = SWL_NEW(arena, int32_t, SPAN_PIXELS + SWL_WATER_BLOCK);
@@ -166,6 +175,10 @@ swl_status swl_cpu_open(const swl_job *job, size_t workers, const char *instruct
     cpu_backend *cpu = SWL_NEW(&arena, cpu_backend, 1);
     swl_worker *worker_list = SWL_NEW(&arena, swl_worker, workers);
     workspace *spaces = SWL_NEW(&arena, workspace, workers);
+    swl_findings findings = swl_findings_for(job, workers);
+    findings.planes = SWL_NEW(&arena, uint16_t, SWL_BORDERED_PLANES * swl_ring_pixels(&findings));
+    findings.shadows = SWL_NEW(&arena, uint16_t, swl_ring_pixels(&findings));
+    findings.albedo = SWL_NEW(&arena, swl_albedo_sums, swl_cells_in_rows(&findings, findings.ring_rows));
     const swl_program water = laid_out_program(&arena, job->water);
     for (size_t i = 0; i < workers && !arena.failed; i++)
         open_worker(&arena, job, &worker_list[i], &spaces[i]);
@@ -173,17 +186,22 @@ swl_status swl_cpu_open(const swl_job *job, size_t workers, const char *instruct
         swl_arena_free(&arena);
         return SWL_NO_MEMORY(error);
     }
-    *cpu = (cpu_backend){
-        {.workers = worker_list, .worker_count = workers, .run = run, .survey = survey, .close = close_backend},
-        arena,
-        job->scene,
-        job->survey,
-        water,
-        chosen,
-        spaces};
+    *cpu = (cpu_backend){{.workers = worker_list,
+                          .worker_count = workers,
+                          .store_count = 1,
+                          .run = run,
+                          .survey = survey,
+                          .close = close_backend},
+                         arena,
+                         job->scene,
+                         job->survey,
+                         water,
+                         chosen,
+                         spaces};
     snprintf(cpu->base.name, sizeof cpu->base.name, "cpu (%s)", chosen->name);
     for (int i = 0; i < SWL_GRIDS; i++)
         cpu->survey.grids[i] = cpu->scene.grids[i] = swl_view_of(&job->grids[i]);
+    cpu->survey.findings = cpu->scene.findings = findings;
     *backend = &cpu->base;
     return SWL_OK;
 }

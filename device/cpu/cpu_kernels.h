@@ -15,8 +15,8 @@ typedef struct swl_pixel_list {
 typedef void swl_classify_loop(const swl_scene *scene, const swl_span *span, int pixels,
                                swl_pixel_list lists[SWL_LISTS]);
 typedef void swl_survey_loop(const swl_scene *scene, const swl_span *span, int pixels);
-/* Both passes, over a tile of these rows. */
-typedef void swl_neighbourhood_loop(const swl_scene *scene, const swl_span *span, int rows);
+/* For a whole tile: keeping what the survey has found, or giving a tile the findings around it. */
+typedef void swl_tile_loop(const swl_scene *scene, const swl_span *span);
 typedef void swl_retrieval_loop(const swl_scene *scene, const swl_span *span, const swl_pixel_list *list);
 /* `rows` has room for [program rows][SWL_WATER_BLOCK]. Returns the seconds spent
  * in nets. */
@@ -35,7 +35,7 @@ typedef void swl_layer_loop(const swl_net_layer *layer, const float *inputs, flo
 
 #define SWL_DECLARE_LOOPS(isa)                                                                                         \
     swl_survey_loop swl_survey_##isa;                                                                                  \
-    swl_neighbourhood_loop swl_neighbourhood_##isa;                                                                    \
+    swl_tile_loop swl_keep_##isa, swl_neighbourhood_##isa;                                                             \
     swl_classify_loop swl_classify_##isa;                                                                              \
     extern swl_retrieval_loop *const swl_retrievals_##isa[SWL_LISTS];                                                  \
     swl_water_loop swl_water_##isa;                                                                                    \

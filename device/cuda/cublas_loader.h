@@ -1,4 +1,4 @@
-/* cuBLAS is loaded only once a GPU has been found: linking it would cost every run 190 ms and 218 MB. */
+/* cuBLAS is loaded only once a GPU needs it: linking it would cost every run 190 ms and 218 MB. */
 #pragma once
 #include "status.h"
 
@@ -8,6 +8,8 @@ typedef struct swl_cublas {
     cublasStatus_t (*create)(cublasHandle_t *handle);
     cublasStatus_t (*destroy)(cublasHandle_t handle);
     cublasStatus_t (*set_stream)(cublasHandle_t handle, cudaStream_t stream);
+    cublasStatus_t (*set_math_mode)(cublasHandle_t handle, cublasMath_t mode);
+    cublasStatus_t (*set_workspace)(cublasHandle_t handle, void *workspace, size_t bytes);
     cublasStatus_t (*sgemm)(cublasHandle_t handle, cublasOperation_t a_operation, cublasOperation_t b_operation, int m,
                             int n, int k, const float *alpha, const float *a, int lda, const float *b, int ldb,
                             const float *beta, float *c, int ldc);

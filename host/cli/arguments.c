@@ -42,12 +42,16 @@ static swl_status apply_option(const char *name, const char *value, arguments *p
     if (strcmp(name, "overwrite") == 0)
         parsed->overwrite =
             strcasecmp(value, "on") == 0 || strcasecmp(value, "true") == 0 || strcasecmp(value, "yes") == 0;
+    if (strcmp(name, "device") == 0)
+        parsed->on_cuda = strcasecmp(value, "cuda") == 0;
     if (strcmp(name, "output") == 0) {
         parsed->output = value;
     } else if (strcmp(name, "list") == 0) {
         parsed->list = value;
     } else if (strcmp(name, "json") == 0) {
         parsed->json = true;
+    } else if (strcmp(name, "warm") == 0) {
+        parsed->warm = true;
     } else if (strcmp(name, "shard") == 0) {
         return parse_shard(value, parsed, error);
     } else if (strcmp(name, "settle") == 0 || strcmp(name, "timeout") == 0) {

@@ -64,16 +64,17 @@ static swl_status gather(const arguments *a, input_list *list, swl_error *error)
 }
 
 typedef struct tally {
+    const production *production;
     size_t done, finished, outside, failed, other_settings;
 } tally;
 
 /* Products of release 0.1.0 do not record their request. */
 static void compare_finished(const worker *w, const char *input, const char *output, tally *t) {
-    const path request = attribute_of(output, "request"), made_from = attribute_of(output, "input_product");
+    const path theirs = attribute_of(output, "request"), made_from = attribute_of(output, "input_product");
     const path own = format_path("%.*s", (int)strcspn(w->request, "\n"), w->request);
-    if (*request.text && strcmp(request.text, own.text) != 0 && t->other_settings++ == 0)
+    if (*theirs.text && strcmp(theirs.text, own.text) != 0 && t->other_settings++ == 0)
         fprintf(stderr, "swathlight: %s was made with other settings (%s), and this run has (%s)\n", output,
-                request.text, own.text);
+                theirs.text, own.text);
     if (!*made_from.text)
         fprintf(stderr, "swathlight: %s: skipped, although %s is not a readable product; --overwrite replaces it\n",
                 input, output);
@@ -81,32 +82,34 @@ static void compare_finished(const worker *w, const char *input, const char *out
         fprintf(stderr, "swathlight: %s: skipped, because %s was made from %s\n", input, output, made_from.text);
 }
 
-static void take(worker *w, const arguments *a, const entry *e, tally *t) {
-    outcome result;
-    const path output = format_path("%s/%s.nc", a->output, e->name);
-    const claim how = make_product(w, a, e->input, true, &result);
+static void note_product(void *context, const char *input, claim how, const outcome *result) {
+    tally *t = context;
+    const path output = format_path("%s/%s.nc", t->production->arguments->output, granule_name(input).text);
     if (how == CLAIM_FINISHED) {
         t->finished++;
-        compare_finished(w, e->input, output.text, t);
+        compare_finished(&t->production->worker, input, output.text, t);
     }
-    if (how != CLAIM_PROCESSED || result.status == SWL_CANCELLED)
+    if (how != CLAIM_PROCESSED || result->status == SWL_CANCELLED)
         return;
-    ++*(result.status == SWL_OK ? &t->done : result.status == SWL_OUTSIDE_BOX ? &t->outside : &t->failed);
-    if (result.status == SWL_OK)
-        printf("%s: %" PRId64 " pixels in %.2f s on %s\n", output.text, result.pixels, result.seconds, result.device);
-    else if (result.status == SWL_OUTSIDE_BOX)
-        printf("%s: outside the box\n", e->input);
+    ++*(result->status == SWL_OK ? &t->done : result->status == SWL_OUTSIDE_BOX ? &t->outside : &t->failed);
+    if (result->status == SWL_OK)
+        printf("%s: %" PRId64 " pixels in %.2f s on %s\n", output.text, result->pixels, result->seconds,
+               result->device);
+    else if (result->status == SWL_OUTSIDE_BOX)
+        printf("%s: outside the box\n", input);
     else
-        fprintf(stderr, "swathlight: %s\n", result.error.message);
+        fprintf(stderr, "swathlight: %s\n", result->error.message);
     fflush(stdout);
 }
 
-static swl_status process_all(worker *w, const arguments *a, const input_list *list, swl_error *error) {
-    tally t = {0};
+static swl_status process_all(production *p, const input_list *list, swl_error *error) {
+    const arguments *a = p->arguments;
+    tally t = {.production = p};
     size_t taken = 0;
     for (size_t i = (size_t)a->shard; i < list->count; i += (size_t)a->shards, taken++)
         if (!terminal_interrupted())
-            take(w, a, &list->entries[i], &t);
+            make_product(p, list->entries[i].input, true, note_product, &t);
+    finish_products(p);
     if (t.other_settings)
         fprintf(stderr,
                 "swathlight: the settings differ from those of %zu finished products, which were kept; --overwrite "
@@ -122,17 +125,17 @@ static swl_status process_all(worker *w, const arguments *a, const input_list *l
 
 swl_status run_batch(const arguments *a, swl_error *error) {
     input_list list = {0};
-    worker w = {0};
+    production p = {.arguments = a};
     swl_status status = gather(a, &list, error);
     if (status == SWL_OK)
-        status = worker_start(&w, a, error);
+        status = worker_start(&p.worker, a, error);
     if (status == SWL_OK)
         status = prepare_output_folder(a->output, error);
     if (status == SWL_OK && list.count == 0)
         status = FAIL(error, SWL_ERROR_INPUT, "%.900s: lists no granules", a->list);
     if (status == SWL_OK)
-        status = process_all(&w, a, &list, error);
-    worker_stop(&w);
+        status = process_all(&p, &list, error);
+    worker_stop(&p.worker);
     for (size_t i = 0; i < list.count; i++) {
         free(list.entries[i].input);
         free(list.entries[i].name);

@@ -89,7 +89,7 @@ static swl_status run_paper_tables(const arguments *a, swl_error *error) {
 #define RETRIEVAL_OPTIONS                                                                                              \
     " settings sensor products variables nets parameters calibration aerosol-models smile temperature salinity "       \
     "aot-765 height-threshold reduced-resolution "                                                                     \
-    "collection device gpus threads instruction-set tile-rows cloud-types diagnostics "
+    "collection device gpus cublas threads instruction-set tile-rows cloud-types diagnostics "
 #define SWATH_OPTIONS RETRIEVAL_OPTIONS "albedo-map window bbox compression whole-only attribute "
 
 const command *command_at(size_t index) {
@@ -119,9 +119,9 @@ const command *command_at(size_t index) {
          "Write a made-up OLCI granule with clouds, sea, land, smile and noise, and its truth.", 0, 0, true,
          " size cloud-cover seed threads overwrite ", "--size 4865,4091 -o granule.SEN3", run_simulate},
         {"selftest", "", "Compare the GPU with the CPU, and probe how its textures round.", 0, 0, false,
-         " gpus threads ", "--gpus all", run_selftest},
+         " gpus cublas threads ", "--gpus all", run_selftest},
         {"bench", "[INPUT]", "Time each stage on a swath, or on a simulated granule.", 0, 1, false,
-         SWATH_OPTIONS "size cloud-cover seed json ", "--size 4865,4091 --device cuda", run_bench},
+         SWATH_OPTIONS "size cloud-cover seed warm json ", "--size 4865,4091 --device cuda", run_bench},
         {"build-luts", "INPUTS -o FOLDER",
          "Compute the look-up tables from spectroscopy, responses and optical constants.", 1, 1, true,
          " only cloud-profiles threads overwrite ", "reference -o luts", run_build_luts},

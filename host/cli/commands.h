@@ -11,7 +11,7 @@ typedef struct arguments {
     size_t input_count;
     const char *output, *list;
     swl_options *options;
-    bool json, overwrite;
+    bool json, overwrite, warm, on_cuda;
     int shard, shards;
     double settle_seconds, timeout_seconds;
 } arguments;

@@ -98,45 +98,99 @@ path attribute_of(const char *product, const char *name) {
     return value;
 }
 
-/* A folder that was gone for a moment, or a worker killed from outside, fails only once. */
-static outcome process_patiently(worker *w, const char *input, const char *output) {
-    const outcome first = worker_process(w, input, output);
-    const bool may_pass = first.status == SWL_ERROR_INPUT || (first.status == SWL_ERROR_MEMORY && !first.timed_out);
-    return may_pass ? worker_process(w, input, output) : first;
+static path output_of(const production *p, const char *input) {
+    return format_path("%s/%s.nc", p->arguments->output, granule_name(input).text);
 }
 
-claim make_product(worker *w, const arguments *a, const char *input, bool wait, outcome *result) {
-    const path name = granule_name(input), output = format_path("%s/%s.nc", a->output, name.text),
-               lock_name = format_path("%s/.%.200s.lock", a->output, name.text);
-    *result = (outcome){0};
-    if (is_same_file(input, output.text)) {
-        result->status = FAIL(&result->error, SWL_ERROR_OUTPUT,
-                              "%.900s: its product would have the same name; choose another output folder", input);
-        return CLAIM_PROCESSED;
-    }
-    if (!a->overwrite && access(output.text, F_OK) == 0 && access(lock_name.text, F_OK) != 0)
-        return CLAIM_FINISHED;
-    int lock;
-    while ((lock = take_lock(lock_name.text)) < 0 && errno == EAGAIN) {
-        if (!wait || terminal_interrupted())
-            return CLAIM_BUSY;
-        nanosleep(&(struct timespec){.tv_nsec = 200000000}, NULL);
-    }
-    if (lock < 0) {
-        result->status =
-            FAIL(&result->error, SWL_ERROR_OUTPUT, "%.900s: cannot write: %s", output.text, strerror(errno));
-        return CLAIM_PROCESSED;
-    }
-    const bool finished = !a->overwrite && access(output.text, F_OK) == 0;
-    if (!finished)
-        *result = process_patiently(w, input, output.text);
-    /* A worker may be killed after it has published, and before it has said so. */
-    if (result->status != SWL_OK && !a->overwrite && access(output.text, F_OK) == 0)
-        *result = (outcome){.device = "unknown"};
-    remove_partial_files(a->output, name.text);
+static path lock_name_of(const production *p, const char *input) {
+    return format_path("%s/.%.200s.lock", p->arguments->output, granule_name(input).text);
+}
+
+static bool is_finished(const production *p, const char *input) {
+    return !p->arguments->overwrite && access(output_of(p, input).text, F_OK) == 0;
+}
+
+static void release_lock(const production *p, const char *input, int lock) {
+    remove_partial_files(p->arguments->output, granule_name(input).text);
     /* A lock of ours is empty. */
     if (lseek(lock, 0, SEEK_END) == 0)
-        unlink(lock_name.text);
+        unlink(lock_name_of(p, input).text);
     close(lock);
-    return finished ? CLAIM_FINISHED : CLAIM_PROCESSED;
+}
+
+/* A failure beside another granule does not count. A folder that was gone for a moment, or a worker killed from
+ * outside, fails only once. */
+static outcome await_patiently(production *p, const begun_product *b) {
+    const path output = output_of(p, b->input.text);
+    bool had_company;
+    outcome result = worker_collect(&p->worker, b->slot, &had_company);
+    if (had_company && result.status != SWL_OK && result.status != SWL_OUTSIDE_BOX && result.status != SWL_CANCELLED)
+        result = worker_process_alone(&p->worker, b->input.text, output.text);
+    if (result.status == SWL_ERROR_INPUT || (result.status == SWL_ERROR_MEMORY && !result.timed_out))
+        result = worker_process_alone(&p->worker, b->input.text, output.text);
+    /* A worker may be killed after it has published, and before it has said so. */
+    return result.status != SWL_OK && is_finished(p, b->input.text) ? (outcome){.device = "unknown"} : result;
+}
+
+static void finish_oldest(production *p) {
+    const begun_product oldest = p->begun[0];
+    const outcome result = await_patiently(p, &oldest);
+    memmove(p->begun, p->begun + 1, --p->count * sizeof oldest);
+    release_lock(p, oldest.input.text, oldest.lock);
+    oldest.listener(oldest.context, oldest.input.text, CLAIM_PROCESSED, &result);
+}
+
+void finish_products(production *p) {
+    while (p->count)
+        finish_oldest(p);
+}
+
+/* Our own lock would not keep a namesake out. */
+static void make_room(production *p, const char *input) {
+    for (size_t i = 0; i < p->count; i++)
+        if (strcmp(lock_name_of(p, p->begun[i].input.text).text, lock_name_of(p, input).text) == 0)
+            finish_products(p);
+    while (p->count && !worker_await_room(&p->worker, p->begun[0].slot))
+        finish_oldest(p);
+}
+
+/* With CLAIM_PROCESSED, either *lock is taken or *failure is set. */
+static claim claim_product(production *p, const char *input, bool wait, int *lock, outcome *failure) {
+    const path output = output_of(p, input), lock_name = lock_name_of(p, input);
+    if (is_same_file(input, output.text)) {
+        failure->status = FAIL(&failure->error, SWL_ERROR_OUTPUT,
+                               "%.900s: its product would have the same name; choose another output folder", input);
+        return CLAIM_PROCESSED;
+    }
+    if (is_finished(p, input) && access(lock_name.text, F_OK) != 0)
+        return CLAIM_FINISHED;
+    make_room(p, input);
+    if (terminal_interrupted())
+        return CLAIM_BUSY;
+    while ((*lock = take_lock(lock_name.text)) < 0 && errno == EAGAIN) {
+        if (!wait || terminal_interrupted())
+            return CLAIM_BUSY;
+        /* The run that we wait for may be waiting for one of ours. */
+        finish_products(p);
+        nanosleep(&(struct timespec){.tv_nsec = 200000000}, NULL);
+    }
+    if (*lock < 0)
+        failure->status =
+            FAIL(&failure->error, SWL_ERROR_OUTPUT, "%.900s: cannot write: %s", output.text, strerror(errno));
+    if (*lock < 0 || !is_finished(p, input))
+        return CLAIM_PROCESSED;
+    release_lock(p, input, *lock);
+    return CLAIM_FINISHED;
+}
+
+void make_product(production *p, const char *input, bool wait, product_listener *listener, void *context) {
+    outcome failure = {0};
+    int lock = -1;
+    const claim how = claim_product(p, input, wait, &lock, &failure);
+    if (how != CLAIM_PROCESSED || lock < 0) {
+        listener(context, input, how, &failure);
+        return;
+    }
+    const size_t sent = worker_send(&p->worker, input, output_of(p, input).text);
+    p->begun[p->count++] = (begun_product){format_path("%s", input), lock, sent, listener, context};
 }

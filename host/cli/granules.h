@@ -18,6 +18,26 @@ path attribute_of(const char *product, const char *name);
 
 typedef enum claim { CLAIM_PROCESSED, CLAIM_FINISHED, CLAIM_BUSY } claim;
 
-/* Makes FOLDER/NAME.nc under a lock, unless it exists or, without `wait`, another run is making it. *result is set for
- * CLAIM_PROCESSED. */
-claim make_product(worker *worker, const arguments *arguments, const char *input, bool wait, outcome *result);
+/* `result` is set for CLAIM_PROCESSED. */
+typedef void product_listener(void *context, const char *input, claim how, const outcome *result);
+
+typedef struct begun_product {
+    path input;
+    int lock;
+    size_t slot;
+    product_listener *listener;
+    void *context;
+} begun_product;
+
+/* The products in hand, the oldest first. */
+typedef struct production {
+    const arguments *arguments;
+    worker worker;
+    begun_product begun[MOST_SLOTS];
+    size_t count;
+} production;
+
+/* Begins FOLDER/NAME.nc under a lock, unless it exists or, without `wait`, another run is making it. The listener is
+ * called once: now, or from a later call of these two. Those of processed granules are called in their order. */
+void make_product(production *production, const char *input, bool wait, product_listener *listener, void *context);
+void finish_products(production *production);

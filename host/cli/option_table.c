@@ -47,10 +47,12 @@ static const option_help OPTIONS[] = {
     {"seed", "N", "of everything random (default: 1)"},
     {"device", "D", "auto, cpu or cuda (default: auto)"},
     {"gpus", "LIST", "all, or device numbers such as 0,1 (default: 0)"},
+    {"cublas", NULL, "run the nets with cuBLAS, even a set that has a fused kernel"},
     {"threads", "N", "worker threads (default: one for each core)"},
     {"instruction-set", "I", "auto, avx512, avx2 or portable (default: auto)"},
     {"tile-rows", "N", "rows in a tile and in a chunk of the output (default: about 130,000 pixels)"},
     {"overwrite", NULL, "replace an existing output"},
+    {"warm", NULL, "time a second run, which finds the tables loaded, as in batch"},
     {"json", NULL, "print JSON instead of a table"},
 };
 

@@ -9,8 +9,7 @@
 enum { BAR_WIDTH = 40 };
 
 static volatile sig_atomic_t interrupted;
-static int shown_percent = -1;
-static char notices[1 << 15];
+static terminal_run only_run = {.shown_percent = -1};
 
 static void on_signal(int number) {
     (void)number;
@@ -18,20 +17,29 @@ static void on_signal(int number) {
 }
 
 static int on_progress(double fraction, void *context) {
-    (void)context;
+    terminal_run *run = context;
+    if (run->on_first_progress)
+        run->on_first_progress(run);
+    run->on_first_progress = NULL;
     const int percent = (int)(100 * fraction), filled = (int)(BAR_WIDTH * fraction);
-    if (percent != shown_percent && isatty(STDERR_FILENO)) {
+    if (percent != run->shown_percent && isatty(STDERR_FILENO)) {
         fprintf(stderr, "\r[%-*.*s] %3d %%", BAR_WIDTH, filled, "########################################", percent);
-        shown_percent = percent;
+        run->shown_percent = percent;
     }
     return interrupted;
 }
 
 static void on_notice(const char *line, void *context) {
-    (void)context;
+    char *notices = ((terminal_run *)context)->notices;
     const size_t used = strlen(notices);
     if (!strstr(notices, line))
-        snprintf(notices + used, sizeof notices - used, "swathlight: %s\n", line);
+        snprintf(notices + used, sizeof only_run.notices - used, "swathlight: %s\n", line);
+}
+
+void terminal_follow(swl_options *options, terminal_run *run) {
+    run->shown_percent = -1;
+    swl_options_on_progress(options, on_progress, run);
+    swl_options_on_notice(options, on_notice, run);
 }
 
 void terminal_attach(swl_options *options) {
@@ -46,21 +54,24 @@ void terminal_attach(swl_options *options) {
     signal(SIGPIPE, SIG_IGN);
     /* Like a closed pipe, a file-size limit should be a write error, not a death that leaves files behind. */
     signal(SIGXFSZ, SIG_IGN);
-    swl_options_on_progress(options, on_progress, NULL);
-    swl_options_on_notice(options, on_notice, NULL);
+    terminal_follow(options, &only_run);
 }
 
 bool terminal_interrupted(void) {
     return interrupted;
 }
 
-void terminal_finish(swl_status status) {
-    if (shown_percent >= 0)
+void terminal_finish_run(terminal_run *run, swl_status status) {
+    if (run->shown_percent >= 0)
         fprintf(stderr, "\r%*s\r", BAR_WIDTH + 8, "");
     if (status == SWL_OK)
-        fputs(notices, stderr);
-    shown_percent = -1;
-    notices[0] = '\0';
+        fputs(run->notices, stderr);
+    run->shown_percent = -1;
+    run->notices[0] = '\0';
+}
+
+void terminal_finish(swl_status status) {
+    terminal_finish_run(&only_run, status);
 }
 
 int64_t total_pixels(const swl_report *report) {

@@ -31,7 +31,7 @@ typedef struct memory {
 
 typedef struct watcher {
     const arguments *arguments;
-    worker worker;
+    production production;
     verdicts verdicts;
     watch_log log;
     json_t *memories, *next_memories;
@@ -120,26 +120,48 @@ static double retry_seconds(const watcher *w, const outcome *result, int failure
     return fmin(ldexp(first, failures < 20 ? failures : 20), backs_off ? LONGEST_RETRY_SECONDS : FIRST_RETRY_SECONDS);
 }
 
-static void take(watcher *w, const char *name, const char *input, const char *output, const granule_state *state,
-                 memory m) {
-    outcome result;
-    const claim how = make_product(&w->worker, w->arguments, input, false, &result);
-    /* After a change it was still arriving, or its folder is gone. */
-    if (how != CLAIM_PROCESSED || result.status == SWL_CANCELLED ||
-        (result.status != SWL_OK && strcmp(state_of(input, true).signature, state->signature) != 0))
-        return;
-    json_t *entry = entry_for(input, output, state, &result);
-    if (result.status == SWL_OK) {
+/* A granule in hand. */
+typedef struct attempt {
+    watcher *watcher;
+    path name;
+    granule_state state;
+    int failures;
+} attempt;
+
+static void record(const attempt *tried, const char *input, const outcome *result) {
+    watcher *w = tried->watcher;
+    const char *name = tried->name.text, *signature = tried->state.signature;
+    json_t *entry = entry_for(input, format_path("%s/%s.nc", w->arguments->output, granule_name(name).text).text,
+                              &tried->state, result);
+    if (result->status == SWL_OK) {
         verdict_withdraw(&w->verdicts, name);
         remember(w, name, (memory){state_of(input, false).signature, -1, 0});
-    } else if (result.status != SWL_ERROR_INPUT && result.status != SWL_OUTSIDE_BOX) {
+    } else if (result->status != SWL_ERROR_INPUT && result->status != SWL_OUTSIDE_BOX) {
         remember(w, name,
-                 (memory){m.signature, clock_seconds() + retry_seconds(w, &result, m.failures), m.failures + 1});
-    } else if (!verdict_record(&w->verdicts, name, state->signature, entry)) {
-        remember(w, name, (memory){m.signature, clock_seconds() + LONGEST_RETRY_SECONDS, 0});
+                 (memory){signature, clock_seconds() + retry_seconds(w, result, tried->failures), tried->failures + 1});
+    } else if (!verdict_record(&w->verdicts, name, signature, entry)) {
+        remember(w, name, (memory){signature, clock_seconds() + LONGEST_RETRY_SECONDS, 0});
     }
     log_print(&w->log, entry);
     json_decref(entry);
+}
+
+static void conclude(void *context, const char *input, claim how, const outcome *result) {
+    attempt *tried = context;
+    /* After a change it was still arriving, or its folder is gone. */
+    if (how == CLAIM_PROCESSED && result->status != SWL_CANCELLED &&
+        (result->status == SWL_OK || strcmp(state_of(input, true).signature, tried->state.signature) == 0))
+        record(tried, input, result);
+    free(tried);
+}
+
+/* With no memory, it is left for a later scan. */
+static void take(watcher *w, const char *name, const char *input, const granule_state *state, int failures) {
+    attempt *tried = malloc(sizeof *tried);
+    if (!tried)
+        return;
+    *tried = (attempt){w, format_path("%s", name), *state, failures};
+    make_product(&w->production, input, false, conclude, tried);
 }
 
 /* Empty if the product is this input's own, which is nearly always so and is told without opening it. */
@@ -176,6 +198,8 @@ static void consider(watcher *w, const char *name, bool has_namesake) {
     const arguments *a = w->arguments;
     const path input = format_path("%s/%s", a->inputs[0], name), stem = granule_name(name),
                output = format_path("%s/%s.nc", a->output, stem.text);
+    if (has_namesake)
+        finish_products(&w->production);
     const bool is_granule = strcmp(stem.text, name) != 0, is_finished = is_granule && access(output.text, F_OK) == 0;
     w->finished += is_finished;
     if (!*input.text || is_same_file(input.text, a->output))
@@ -191,7 +215,7 @@ static void consider(watcher *w, const char *name, bool has_namesake) {
     if (verdict_holds(&w->verdicts, name, state.signature))
         w->judged++;
     else if (is_due(w, m) && state.changed_unix_s > 0)
-        take(w, name, input.text, output.text, &state, m);
+        take(w, name, input.text, &state, m.failures);
     else
         remember(w, name, m);
 }
@@ -230,6 +254,7 @@ static void scan(watcher *w) {
                      json_integer_value(json_object_get(namesakes, granule_name(entries[i]->d_name).text)) > 1);
         free(entries[i]);
     }
+    finish_products(&w->production);
     free(entries);
     if (!w->has_scanned && w->finished + w->judged > 0)
         fprintf(stderr,
@@ -243,20 +268,20 @@ static void scan(watcher *w) {
 }
 
 swl_status run_watch(const arguments *a, swl_error *error) {
-    watcher w = {.arguments = a};
+    watcher w = {.arguments = a, .production.arguments = a};
     if (access(format_path("%s/.", a->inputs[0]).text, R_OK) != 0)
         return FAIL(error, SWL_ERROR_INPUT, "%.900s: %s", a->inputs[0], strerror(errno));
     if (is_same_file(a->inputs[0], a->output))
         return FAIL(error, SWL_ERROR_USAGE, "the output folder must not be the one that is watched");
-    swl_status status = worker_start(&w.worker, a, error);
+    swl_status status = worker_start(&w.production.worker, a, error);
     if (status == SWL_OK)
         status = prepare_output_folder(a->output, error);
-    w.verdicts = verdicts_in(a->output, &w.worker);
+    w.verdicts = verdicts_in(a->output, &w.production.worker);
     while (status == SWL_OK && goes_on(&w)) {
         scan(&w);
         nanosleep(&(struct timespec){.tv_nsec = (long)(1e9 * fmin(0.05 + a->settle_seconds / 4, 0.999))}, NULL);
     }
-    worker_stop(&w.worker);
+    worker_stop(&w.production.worker);
     json_decref(w.memories);
     if (w.log.lost_lines)
         return FAIL(error, SWL_ERROR_OUTPUT, "%s; %zu of its lines went to standard error",

@@ -5,54 +5,13 @@
 #include <errno.h>
 #include <poll.h>
 #include <signal.h>
-#include <stdlib.h>
 #include <string.h>
-#include <sys/prctl.h>
 #include <sys/socket.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
 /* Time is counted in ticks, so that it stands still while the whole job is suspended. */
 enum { TICK_MS = 100, GRACE_TICKS = 5000 / TICK_MS };
-
-/* With no input, it asks for a check of the options. */
-typedef struct request {
-    char input[PATH_MAX], output[PATH_MAX];
-} request;
-
-typedef struct answer {
-    outcome result;
-    char request[sizeof((worker *)0)->request];
-} answer;
-
-static void do_request(const swl_options *options, const request *asked, answer *given) {
-    outcome *result = &given->result;
-    swl_report *report = NULL;
-    char *text = NULL;
-    result->status = *asked->input ? swl_process_swath(asked->input, asked->output, options, &report, &result->error)
-                                   : swl_options_check(options, &text, &result->error);
-    terminal_finish(result->status);
-    snprintf(given->request, sizeof given->request, "%s", text ? text : "");
-    free(text);
-    if (report) {
-        result->pixels = total_pixels(report);
-        result->seconds = swl_report_seconds(report);
-        snprintf(result->device, sizeof result->device, "%s", swl_report_device(report));
-    }
-    swl_report_destroy(report);
-}
-
-static _Noreturn void serve(const swl_options *options, int socket, pid_t parent) {
-    request asked;
-    /* A killed parent must not leave a child that goes on writing. */
-    prctl(PR_SET_PDEATHSIG, SIGKILL);
-    while (getppid() == parent && recv(socket, &asked, sizeof asked, 0) == sizeof asked) {
-        answer given = {0};
-        do_request(options, &asked, &given);
-        send(socket, &given, sizeof given, MSG_NOSIGNAL);
-    }
-    _Exit(0);
-}
 
 static bool start(worker *w) {
     int ends[2];
@@ -63,7 +22,7 @@ static bool start(worker *w) {
     const pid_t child = fork();
     if (child == 0) {
         close(ends[0]);
-        serve(w->options, ends[1], parent);
+        serve_requests(w->options, ends[1], parent);
     }
     close(ends[1]);
     if (child < 0)
@@ -98,72 +57,142 @@ static bool is_stopped(const worker *w) {
     return waitid(P_PID, (id_t)w->child, &about, WSTOPPED | WNOHANG | WNOWAIT) == 0 && about.si_pid != 0;
 }
 
-/* False if the child is to be given up: out of time, stopped by someone else, or deaf to SIGTERM. */
-static bool await_answer(const worker *w, double limit_seconds) {
-    int stopped_ticks = 0, told_ticks = 0;
-    for (long ticks = 1; poll(&(struct pollfd){w->socket, POLLIN, 0}, 1, TICK_MS) <= 0; ticks++) {
-        if (terminal_interrupted() && told_ticks++ == 0)
-            kill(w->child, SIGTERM);
-        stopped_ticks = is_stopped(w) ? stopped_ticks + 1 : 0;
-        if (told_ticks > GRACE_TICKS || stopped_ticks > GRACE_TICKS ||
-            (limit_seconds > 0 && (double)ticks * TICK_MS >= 1000 * limit_seconds))
-            return false;
-    }
-    return true;
-}
-
 /* Any other signal comes from outside, and says nothing against the granule. */
 static bool is_crash(int signal) {
     return signal == SIGSEGV || signal == SIGABRT || signal == SIGFPE || signal == SIGBUS;
 }
 
-static answer ask(worker *w, const request *asked, const char *subject, double limit_seconds) {
-    answer given = {0};
-    outcome *result = &given.result;
-    if (w->child && poll(&(struct pollfd){w->socket, POLLIN, 0}, 1, 0) > 0)
-        reap(w);
-    if (!w->child && !start(w)) {
-        result->status = FAIL(&result->error, SWL_ERROR_MEMORY, "cannot start a worker process: %s", strerror(errno));
-        return given;
-    }
-    send(w->socket, asked, sizeof *asked, MSG_NOSIGNAL);
-    if (!await_answer(w, limit_seconds)) {
-        const bool was_stopped = is_stopped(w);
-        worker_stop(w);
-        result->timed_out = true;
-        result->status = FAIL(&result->error, SWL_ERROR_MEMORY, "%.900s: %s", subject,
-                              was_stopped ? "the worker process was stuck, and was killed"
-                                          : "not done within the time limit (--timeout)");
-    } else if (recv(w->socket, &given, sizeof given, 0) != sizeof given) {
+static bool is_in_progress(const slot *s) {
+    return s->state == SLOT_SENT || s->state == SLOT_RUNNING;
+}
+
+static void end_those_in_progress(worker *w, swl_status status, bool timed_out, const char *cause) {
+    for (slot *s = w->slots; s <= w->slots + MOST_SLOTS; s++)
+        if (is_in_progress(s)) {
+            s->state = SLOT_ANSWERED;
+            s->result = (outcome){.timed_out = timed_out};
+            s->result.status = FAIL(&s->result.error, status, "%.900s: %s", s->subject, cause);
+        }
+}
+
+static void receive(worker *w) {
+    answer given;
+    if (recv(w->socket, &given, sizeof given, 0) != sizeof given) {
         const int how = reap(w), signal = WIFSIGNALED(how) ? WTERMSIG(how) : 0;
-        result->status =
-            FAIL(&result->error, is_crash(signal) ? SWL_ERROR_INPUT : SWL_ERROR_MEMORY,
-                 "%.900s: the worker process ended on it (%s)", subject, signal ? strsignal(signal) : "exit");
-    } else if (result->status != SWL_OK && result->status != SWL_ERROR_INPUT && result->status != SWL_OUTSIDE_BOX) {
-        /* After a failed write or a device error, HDF5 and CUDA cannot be relied on. */
-        worker_stop(w);
-        if (result->status == SWL_CANCELLED)
-            result->status =
-                FAIL(&result->error, SWL_ERROR_MEMORY, "%.900s: the worker process was told to stop", subject);
+        char cause[100];
+        snprintf(cause, sizeof cause, "the worker process ended on it (%s)", signal ? strsignal(signal) : "exit");
+        end_those_in_progress(w, is_crash(signal) ? SWL_ERROR_INPUT : SWL_ERROR_MEMORY, false, cause);
+        return;
     }
-    if (result->status != SWL_OK && terminal_interrupted())
-        result->status = SWL_CANCELLED;
-    return given;
+    slot *s = &w->slots[given.slot];
+    s->state = given.is_final ? SLOT_ANSWERED : SLOT_RUNNING;
+    s->result = given.result;
+    if (given.devices) {
+        w->most_in_hand = given.devices < MOST_SLOTS / 2 ? 2 * (size_t)given.devices : MOST_SLOTS;
+        memcpy(w->request, given.request, sizeof w->request);
+    }
+    const swl_status status = given.result.status;
+    if (status == SWL_OK || status == SWL_ERROR_INPUT || status == SWL_OUTSIDE_BOX)
+        return;
+    /* After a failed write or a device error, HDF5 and CUDA cannot be relied on. */
+    worker_stop(w);
+    if (status == SWL_CANCELLED)
+        s->state = SLOT_RUNNING;
+    end_those_in_progress(w, SWL_ERROR_MEMORY, false, "the worker process was told to stop");
+}
+
+static bool has_room(const worker *w) {
+    size_t in_hand = 0;
+    for (const slot *s = w->slots; s <= w->slots + MOST_SLOTS; s++) {
+        if (s->state == SLOT_SENT || (s->state == SLOT_ANSWERED && s->result.status != SWL_OK))
+            return false;
+        in_hand += s->state != SLOT_FREE;
+    }
+    return in_hand < w->most_in_hand;
+}
+
+/* The child is given up if it is out of time, stopped by someone else, or deaf to SIGTERM. */
+static void await_end(worker *w, const slot *awaited, bool or_room, double limit_seconds) {
+    int stopped_ticks = 0, told_ticks = 0;
+    for (long ticks = 0; is_in_progress(awaited) && !(or_room && has_room(w));) {
+        if (poll(&(struct pollfd){w->socket, POLLIN, 0}, 1, TICK_MS) > 0) {
+            receive(w);
+            continue;
+        }
+        if (terminal_interrupted() && told_ticks++ == 0)
+            kill(w->child, SIGTERM);
+        stopped_ticks = is_stopped(w) ? stopped_ticks + 1 : 0;
+        const bool is_late = limit_seconds > 0 && (double)++ticks * TICK_MS >= 1000 * limit_seconds;
+        if (told_ticks <= GRACE_TICKS && stopped_ticks <= GRACE_TICKS && !is_late)
+            continue;
+        worker_stop(w);
+        end_those_in_progress(w, SWL_ERROR_MEMORY, true,
+                              stopped_ticks ? "the worker process was stuck, and was killed"
+                                            : "not done within the time limit (--timeout)");
+    }
+}
+
+static size_t send_request(worker *w, request asked, const char *subject) {
+    while (w->child && poll(&(struct pollfd){w->socket, POLLIN, 0}, 1, 0) > 0)
+        receive(w);
+    while (w->slots[asked.slot].state != SLOT_FREE)
+        asked.slot++;
+    slot *own = &w->slots[asked.slot];
+    own->had_company = false;
+    for (slot *s = w->slots; s <= w->slots + MOST_SLOTS; s++)
+        if (is_in_progress(s))
+            own->had_company = s->had_company = true;
+    own->state = SLOT_SENT;
+    snprintf(own->subject, sizeof own->subject, "%s", subject);
+    if (w->child || start(w)) {
+        send(w->socket, &asked, sizeof asked, MSG_NOSIGNAL);
+        return asked.slot;
+    }
+    own->state = SLOT_ANSWERED;
+    own->result = (outcome){0};
+    own->result.status =
+        FAIL(&own->result.error, SWL_ERROR_MEMORY, "cannot start a worker process: %s", strerror(errno));
+    return asked.slot;
+}
+
+size_t worker_send(worker *w, const char *input, const char *output) {
+    request asked = {0};
+    snprintf(asked.input, sizeof asked.input, "%s", *input ? input : "(no name)");
+    snprintf(asked.output, sizeof asked.output, "%s", output);
+    return send_request(w, asked, input);
+}
+
+bool worker_await_room(worker *w, size_t oldest) {
+    await_end(w, &w->slots[oldest], true, w->timeout_seconds);
+    return is_in_progress(&w->slots[oldest]);
+}
+
+static outcome collect(worker *w, slot *s, double limit_seconds) {
+    await_end(w, s, false, limit_seconds);
+    s->state = SLOT_FREE;
+    if (s->result.status != SWL_OK && terminal_interrupted())
+        s->result.status = SWL_CANCELLED;
+    return s->result;
+}
+
+outcome worker_collect(worker *w, size_t index, bool *had_company) {
+    const outcome result = collect(w, &w->slots[index], w->timeout_seconds);
+    *had_company = w->slots[index].had_company;
+    return result;
+}
+
+outcome worker_process_alone(worker *w, const char *input, const char *output) {
+    for (const slot *s = w->slots; s <= w->slots + MOST_SLOTS; s++)
+        await_end(w, s, false, w->timeout_seconds);
+    return collect(w, &w->slots[worker_send(w, input, output)], w->timeout_seconds);
 }
 
 swl_status worker_start(worker *w, const arguments *a, swl_error *error) {
     *w = (worker){.options = a->options, .timeout_seconds = a->timeout_seconds};
+    swl_options_set(a->options, "take-turns", "on", error);
     /* What reading the settings had to say would otherwise be said by every child. */
     terminal_finish(swl_options_set(a->options, "exact-status", "on", error));
-    const answer given = ask(w, &(request){"", ""}, "the settings", 0);
-    memcpy(w->request, given.request, sizeof w->request);
-    *error = given.result.error;
-    return given.result.status;
-}
-
-outcome worker_process(worker *w, const char *input, const char *output) {
-    request asked = {{0}, {0}};
-    snprintf(asked.input, sizeof asked.input, "%s", *input ? input : "(no name)");
-    snprintf(asked.output, sizeof asked.output, "%s", output);
-    return ask(w, &asked, input, w->timeout_seconds).result;
+    const outcome result = collect(w, &w->slots[send_request(w, (request){0}, "the settings")], 0);
+    *error = result.error;
+    return result.status;
 }

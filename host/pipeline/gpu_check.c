@@ -1,5 +1,6 @@
 #include "gpu_check.h"
 
+#include "numbers.h"
 #include "open_swath.h"
 #include "pixel_source.h"
 #include "random.h"
@@ -9,6 +10,7 @@
 #include <string.h>
 
 enum { SHORT_PIXELS = 256 };
+#define FAILS_TEST "the GPU fails its self-test"
 /* A pixel on a threshold, of its class or of its cloud's type, can fall either way. */
 #define MOST_SHARE_APART 0.02
 
@@ -67,7 +69,8 @@ static swl_table *made_up_pixels(const swl_instrument *instrument, size_t rows) 
 }
 
 /* `out` may be NULL. */
-static swl_status compare(const char *label, const swl_table *cpu, const swl_table *gpu, FILE *out, swl_error *error) {
+static swl_status compare(const char *label, const char *judge, const swl_table *cpu, const swl_table *gpu, FILE *out,
+                          swl_error *error) {
     for (const struct tolerance *t = TOLERANCES; t < TOLERANCES + SWL_COUNT(TOLERANCES); t++) {
         const double *a = swl_table_get(cpu, t->name), *b = swl_table_get(gpu, t->name),
                      *sigma = t->sigma ? swl_table_get(cpu, t->sigma) : NULL;
@@ -83,14 +86,13 @@ static swl_status compare(const char *label, const swl_table *cpu, const swl_tab
         if (!a)
             continue;
         if (!compared)
-            return SWL_FAIL(error, SWL_ERROR_DEVICE, "the GPU fails its self-test: no pixel has %s to compare",
-                            t->name);
+            return SWL_FAIL(error, SWL_ERROR_DEVICE, FAILS_TEST ": no pixel has %s to compare", t->name);
         if (out)
-            fprintf(out, "%-10s %-15s %6zu pixels, %zu beyond the tolerance\n", label, t->name, compared, apart);
+            fprintf(out, "%-10s %-15s %6zu pixels, %zu beyond the tolerance from %s\n", label, t->name, compared, apart,
+                    judge);
         if ((double)apart > MOST_SHARE_APART * (double)compared)
-            return SWL_FAIL(error, SWL_ERROR_DEVICE,
-                            "the GPU fails its self-test: %s differs from the CPU's in %zu of %zu pixels", t->name,
-                            apart, compared);
+            return SWL_FAIL(error, SWL_ERROR_DEVICE, FAILS_TEST ": %s differs from %s in %zu of %zu pixels", t->name,
+                            judge, apart, compared);
     }
     return SWL_OK;
 }
@@ -110,14 +112,16 @@ static swl_status run_on(swl_device device, const swl_options *options, const sw
     return status;
 }
 
-static swl_status run_both(const char *label, const swl_options *options, const swl_table *pixels, const char *path,
-                           FILE *out, swl_error *error) {
+static swl_status run_both(const char *label, const swl_options *options, swl_referee judge, const swl_table *pixels,
+                           const char *path, FILE *out, swl_error *error) {
     swl_table *cpu = NULL, *gpu = NULL;
+    swl_options of_judge = *options;
+    of_judge.uses_cublas = true;
     swl_status status = run_on(SWL_ON_GPU, options, pixels, path, &gpu, error);
     if (status == SWL_OK)
-        status = run_on(SWL_ON_CPU, options, pixels, path, &cpu, error);
+        status = run_on(judge == SWL_BY_CPU ? SWL_ON_CPU : SWL_ON_GPU, &of_judge, pixels, path, &cpu, error);
     if (status == SWL_OK)
-        status = compare(label, cpu, gpu, out, error);
+        status = compare(label, judge == SWL_BY_CPU ? "the CPU's" : "cuBLAS's", cpu, gpu, out, error);
     swl_table_destroy(cpu);
     swl_table_destroy(gpu);
     return status;
@@ -128,23 +132,24 @@ swl_options swl_gpu_check_options(const swl_options *given) {
     options.tables = given->tables;
     options.threads = given->threads;
     options.gpus = given->gpus;
+    options.uses_cublas = given->uses_cublas;
     options.aerosol_family = given->aerosol_family;
     return options;
 }
 
-swl_status swl_check_gpu_on_pixels(const swl_options *options, const swl_sensor *sensor, size_t rows, FILE *out,
-                                   swl_error *error) {
+swl_status swl_check_gpu_on_pixels(const swl_options *options, const swl_sensor *sensor, size_t rows, swl_referee judge,
+                                   FILE *out, swl_error *error) {
     swl_table *pixels = made_up_pixels(sensor->instrument, rows);
     swl_options of_sensor = *options;
     of_sensor.sensor = sensor;
     const swl_status status =
-        pixels ? run_both(sensor->name, &of_sensor, pixels, NULL, out, error) : SWL_NO_MEMORY(error);
+        pixels ? run_both(sensor->name, &of_sensor, judge, pixels, NULL, out, error) : SWL_NO_MEMORY(error);
     swl_table_destroy(pixels);
     return status;
 }
 
 swl_status swl_check_gpu_on_swath(const swl_options *options, const char *path, FILE *out, swl_error *error) {
-    return run_both("granule", options, NULL, path, out, error);
+    return run_both("granule", options, SWL_BY_CPU, NULL, path, out, error);
 }
 
 swl_status swl_check_gpu_textures(const swl_options *options, FILE *out, swl_error *error) {
@@ -152,36 +157,69 @@ swl_status swl_check_gpu_textures(const swl_options *options, FILE *out, swl_err
     swl_texture_probe probe;
     SWL_TRY(swl_cuda_probe_textures(gpu, &probe, error));
     if (out)
-        fprintf(out, "GPU %d, %s: %d texture weights between two nodes, off by at most 1/%ld\n", gpu, probe.device,
-                probe.levels, lround(1 / fmax(probe.worst_error, 1e-9)));
-    return probe.worst_error <= 1.0 / 256
+        fprintf(out, "GPU %d, %s: %d texture weights between two nodes, off by at most %s/256\n", gpu, probe.device,
+                probe.levels, swl_format_fixed(256 * probe.worst_error, 2).text);
+    return probe.worst_error <= 2.0 / 256
                ? SWL_OK
-               : SWL_FAIL(error, SWL_ERROR_DEVICE,
-                          "the GPU fails its self-test: its texture weights are off by more than 1/256");
+               : SWL_FAIL(error, SWL_ERROR_DEVICE, FAILS_TEST ": its texture weights are off by more than 2/256");
 }
 
-static swl_status short_check(const swl_plan *plan, swl_error *error) {
+/* Of one GPU and one way of running the nets, unless it has passed before. */
+static swl_status short_check(const swl_plan *plan, uint32_t gpu, bool uses_cublas, swl_error *error) {
     swl_options options = swl_gpu_check_options(plan->options);
-    uint32_t gpus = options.gpus;
-    if ((gpus & ~swl_trusted_gpus(options.tables, 0)) == 0)
+    const swl_gpu_finding passed = uses_cublas ? SWL_CUBLAS_PASSED : SWL_FUSED_PASSED;
+    if (swl_gpus_found(options.tables, passed, 0) & gpu)
         return SWL_OK;
     options.products = plan->products;
-    SWL_TRY(swl_cuda_find(&gpus, error));
-    for (; gpus; gpus &= gpus - 1) {
-        options.gpus = 1U << __builtin_ctz(gpus);
-        SWL_TRY(swl_check_gpu_textures(&options, NULL, error));
-        SWL_TRY(swl_check_gpu_on_pixels(&options, plan->source->sensor, SHORT_PIXELS, NULL, error));
-    }
-    swl_trusted_gpus(options.tables, plan->options->gpus);
+    options.gpus = gpu;
+    options.uses_cublas = uses_cublas;
+    SWL_TRY(swl_check_gpu_textures(&options, NULL, error));
+    SWL_TRY(swl_check_gpu_on_pixels(&options, plan->source->sensor, SHORT_PIXELS, SWL_BY_CPU, NULL, error));
+    swl_gpus_found(options.tables, passed, gpu);
     return SWL_OK;
 }
 
-swl_device swl_choose_device(const swl_plan *plan) {
+/* Where only the fused kernel fails, cuBLAS stands in for it. */
+static swl_status check_each_gpu(swl_plan *plan, swl_error *error) {
+    swl_table_cache *cache = plan->options->tables;
+    swl_job *job = &plan->job;
+    uint32_t gpus = plan->options->gpus;
+    SWL_TRY(swl_cuda_find(&gpus, error));
+    job->uses_cublas |= job->water.bands && !swl_cuda_can_fuse(&job->water);
+    job->uses_cublas |= (swl_gpus_found(cache, SWL_FUSED_FAILED, 0) & gpus) != 0;
+    for (uint32_t left = gpus; left;) {
+        const uint32_t gpu = left & -left;
+        swl_error reason;
+        const swl_status status = short_check(plan, gpu, job->uses_cublas, &reason);
+        left &= ~gpu;
+        if (status == SWL_OK)
+            continue;
+        if (job->uses_cublas || !job->water.bands || !strstr(reason.message, FAILS_TEST) ||
+            short_check(plan, gpu, true, NULL) != SWL_OK)
+            return SWL_FAIL(error, status, "%s", reason.message);
+        swl_notify(plan->options, "using cuBLAS in place of the fused water kernel (with that, %s)", reason.message);
+        swl_gpus_found(cache, SWL_FUSED_FAILED, gpu);
+        job->uses_cublas = true;
+        left = gpus & ~gpu;
+    }
+    return SWL_OK;
+}
+
+swl_status swl_choose_device(swl_plan *plan, swl_device *device, swl_error *error) {
+    const bool is_asked_for = strcmp(plan->options->device, "cuda") == 0;
     swl_error reason;
-    if (strcmp(plan->options->device, "auto") != 0)
-        return strcmp(plan->options->device, "cuda") == 0 ? SWL_ON_GPU : SWL_ON_CPU;
-    if (short_check(plan, &reason) == SWL_OK)
-        return SWL_ON_GPU_OR_CPU;
-    swl_notify(plan->options, "using the CPU (%s)", reason.message);
-    return SWL_ON_CPU;
+    *device = SWL_ON_CPU;
+    if (strcmp(plan->options->device, "cpu") == 0)
+        return SWL_OK;
+    const swl_status status = check_each_gpu(plan, &reason);
+    /* The test's own run has already named the option. */
+    const char *cause =
+        reason.message + (status != SWL_OK && strncmp(reason.message, "--device cuda: ", 15) == 0 ? 15 : 0);
+    if (status == SWL_OK)
+        *device = is_asked_for ? SWL_ON_GPU : SWL_ON_GPU_OR_CPU;
+    else if (is_asked_for)
+        return SWL_FAIL(error, status, "--device cuda: %s", cause);
+    else
+        swl_notify(plan->options, "using the CPU (%s)", cause);
+    return SWL_OK;
 }

@@ -219,6 +219,8 @@ static const option OPTIONS[] = {
     {"minutes", parse_real, FIELD(matchup_minutes), "a number from 0 to 1440", .most = 1440},
     {"whole-only", parse_switch, FIELD(whole_only), .takes = "on or off"},
     {"exact-status", parse_switch, FIELD(exact_status), .takes = "on or off"},
+    {"take-turns", parse_switch, FIELD(takes_turns), .takes = "on or off"},
+    {"cublas", parse_switch, FIELD(uses_cublas), .takes = "on or off"},
     {"collection", parse_integer, FIELD(collection), "a number such as 3 or 004", .least = 1, .most = 999},
     {"attribute", parse_attribute, FIELD(attributes),
      .takes = "NAME=VALUE, with a name of letters, digits and _ that does not record the run, and 16 KiB in all"},

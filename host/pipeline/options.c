@@ -41,6 +41,20 @@ swl_options *swl_options_create(void) {
     return options;
 }
 
+swl_options *swl_options_copy(const swl_options *options) {
+    swl_options *copy = malloc(sizeof *copy);
+    if (!copy)
+        return NULL;
+    *copy = *swl_options_or_defaults(options);
+    copy->tables = swl_table_cache_share(copy->tables);
+    return copy;
+}
+
+int swl_options_devices(const swl_options *options) {
+    uint32_t gpus = (options = swl_options_or_defaults(options))->gpus;
+    return strcmp(options->device, "cpu") != 0 && swl_cuda_find(&gpus, NULL) == SWL_OK ? __builtin_popcount(gpus) : 1;
+}
+
 void swl_options_destroy(swl_options *options) {
     if (options)
         swl_table_cache_destroy(options->tables);

@@ -15,7 +15,7 @@ struct swl_options {
     swl_path variables, nets, parameters, calibration, quicklook, cloud_types, cloud_profiles, albedo_map;
     const swl_sensor *sensor;
     int forced_class, collection;
-    bool diagnostics, overwrite, smile, whole_only, exact_status, reduced_resolution;
+    bool diagnostics, overwrite, smile, whole_only, exact_status, reduced_resolution, uses_cublas, takes_turns;
     char attributes[16384]; /* name, NUL, value, NUL, and so on; an empty name ends them */
     double water_celsius, salinity;
     double height_threshold;

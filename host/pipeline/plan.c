@@ -6,12 +6,14 @@
 #include "footprint.h"
 #include "product_choice.h"
 #include "shipped_data.h"
-#include "survey.h"
 #include "tie_patch.h"
 #include "vicarious_gains.h"
 
-/* Large enough to hide the cost of a chunk or a kernel launch; small enough that a granule feeds a hundred threads. */
-enum { TILE_PIXELS = 1 << 17, MOST_TILE_PIXELS = 1 << 24 };
+/* On a CPU, large enough to hide the cost of a chunk, and small enough that a granule feeds a hundred threads. On a
+ * GPU, twice what the largest runs at once. */
+enum { CPU_TILE_PIXELS = 1 << 17, GPU_TILE_PIXELS = 1 << 19, MOST_TILE_PIXELS = 1 << 24 };
+/* The larger is for swaths that fill it many times. */
+enum { FEW_CUBLAS_PIXELS = 1 << 14, MANY_CUBLAS_PIXELS = 1 << 17 };
 /* A small window is cut up too, so that threads share the inflating of the chunks around it. */
 enum { LEAST_TILES = 4, LEAST_TILE_PIXELS = 1 << 11 };
 
@@ -37,14 +39,12 @@ static swl_status choose_window(swl_plan *plan, swl_error *error) {
 }
 
 /* Gives a scene tiles of whole rows of a region. */
-static swl_status plan_tiles(swl_plan *plan, swl_region region, int rows, swl_scene *scene, swl_error *error) {
+static swl_status plan_columns(swl_plan *plan, swl_region region, swl_scene *scene, swl_error *error) {
     const swl_source *source = plan->source;
     const int columns = scene->shape.columns = region.columns;
-    const int most_rows = MOST_TILE_PIXELS / SWL_MAX(source->views, 1) / SWL_MAX(columns, source->tie_columns);
-    scene->shape.rows = SWL_MIN(SWL_MIN(SWL_MAX(rows, 1), most_rows), region.rows);
+    scene->first_column = region.column;
     scene->shape.tie_columns = source->tie_columns;
     scene->shape.float_radiance = source->float_radiance;
-    scene->tile_capacity = swl_tile_capacity(&scene->shape);
     int32_t *cells = SWL_NEW(&plan->arena, int32_t, (size_t)columns);
     float *weights = SWL_NEW(&plan->arena, float, (size_t)columns);
     if (plan->arena.failed)
@@ -111,6 +111,11 @@ static void describe_scene(swl_plan *plan) {
     scene->expects_forecast = source->expects_forecast;
     scene->assumed_calibration = source->assumed_calibration;
     plan->job.grids = plan->grids;
+    plan->job.stored_altitude_fill = source->stored_altitude_fill;
+    plan->job.uses_cublas = plan->options->uses_cublas;
+    plan->job.cublas_pixels = (size_t)source->columns * (size_t)source->rows < (size_t)16 * MANY_CUBLAS_PIXELS
+                                  ? FEW_CUBLAS_PIXELS
+                                  : MANY_CUBLAS_PIXELS;
 }
 
 static swl_status plan_clouds(swl_plan *plan, swl_error *error) {
@@ -122,9 +127,8 @@ static swl_status plan_clouds(swl_plan *plan, swl_error *error) {
     plan->cloud_type.meanings = plan->cloud_types.names;
     scene->cloud_types = plan->cloud_types.types;
     scene->cloud_type_count = plan->cloud_types.count;
-    scene->shape.has_albedo = true;
-
     const char *map = plan->options->albedo_map.text;
+    scene->shape.has_albedo = *map || plan->source->is_table;
     return *map ? swl_albedo_map_open(map, &plan->albedo_map, error) : SWL_OK;
 }
 
@@ -145,29 +149,47 @@ void swl_plan_strips(swl_plan *plan, int rows) {
     swl_scene *survey = &plan->job.survey;
     if (!survey->shape.columns)
         return;
-    /* No larger than a tile, if a row allows it, and dividing a block evenly. */
-    for (survey->shape.rows = SWL_SURVEY_CELL;
-         survey->shape.rows > 1 && swl_tile_capacity(&survey->shape) > scene->tile_capacity;)
-        survey->shape.rows /= 2;
+    const int rows_like_a_tile = (int)(scene->tile_capacity / (size_t)survey->shape.columns);
+    survey->shape.rows = SWL_MAX(rows_like_a_tile / SWL_SURVEY_CELL, 1) * SWL_SURVEY_CELL;
     survey->tile_capacity = swl_tile_capacity(&survey->shape);
 }
 
-static swl_status choose_tiles(swl_plan *plan, swl_error *error) {
-    const int views = SWL_MAX(plan->source->views, 1);
-    const size_t share = SWL_MAX(swl_region_pixels(plan->window) / LEAST_TILES, (size_t)LEAST_TILE_PIXELS);
-    const int rows = plan->options->tile_rows
-                         ? plan->options->tile_rows
-                         : (int)SWL_MIN(share, (size_t)(TILE_PIXELS / views)) / plan->window.columns;
-    SWL_TRY(plan_tiles(plan, plan->window, rows, &plan->job.scene, error));
-    if (plan->source->has_neighbours) {
-        swl_scene *survey = &plan->job.survey;
-        *survey = plan->job.scene;
-        survey->makes_diagnostics = false;
-        survey->shape = (swl_tile_shape){.bands = survey->shape.bands & swl_survey_bands(&survey->roles)};
-        SWL_TRY(plan_tiles(plan, plan->surroundings, 1, survey, error));
-    }
-    swl_plan_strips(plan, plan->job.scene.shape.rows);
-    return SWL_OK;
+void swl_plan_tiles(swl_plan *plan, bool for_gpu) {
+    const swl_source *source = plan->source;
+    const int views = SWL_MAX(source->views, 1), columns = plan->window.columns;
+    const size_t share = SWL_MAX(swl_region_pixels(plan->window) / LEAST_TILES, (size_t)LEAST_TILE_PIXELS),
+                 usual = (size_t)((for_gpu ? GPU_TILE_PIXELS : CPU_TILE_PIXELS) / views);
+    const int rows = plan->options->tile_rows ? plan->options->tile_rows : (int)SWL_MIN(share, usual) / columns,
+              most_rows = MOST_TILE_PIXELS / views / SWL_MAX(columns, source->tie_columns);
+    /* The host lays an albedo map under the pixels that the flags call land. */
+    plan->job.scene.shape.is_stored = plan->job.survey.shape.is_stored =
+        for_gpu && source->can_stay_stored && !plan->albedo_map;
+    swl_plan_strips(plan, SWL_MIN(SWL_MIN(SWL_MAX(rows, 1), most_rows), plan->window.rows));
+}
+
+swl_region swl_surveyed_around(const swl_source *source, swl_region strip) {
+    swl_region around = swl_region_widened(strip, SWL_SURVEY_BORDER);
+    around.row = (SWL_CELL_BEFORE(strip.row) - SWL_SURVEY_REACH) * SWL_SURVEY_CELL;
+    around.rows = (SWL_CELL_BEFORE(strip.row + strip.rows - 1) + 2 + SWL_SURVEY_REACH) * SWL_SURVEY_CELL - around.row;
+    return swl_region_within(around, source->columns, source->rows);
+}
+
+static swl_status plan_survey(swl_plan *plan, swl_error *error) {
+    const swl_region around = plan->surroundings;
+    const int first_cell = around.column / SWL_SURVEY_CELL - 1,
+              cells = (around.column + around.columns - 1) / SWL_SURVEY_CELL + 2 - first_cell;
+    plan->job.scene.findings = (swl_findings){.first_column = around.column,
+                                              .first_row = around.row,
+                                              .columns = around.columns,
+                                              .rows = around.rows,
+                                              .first_cell = first_cell,
+                                              .cells = cells};
+    swl_scene *survey = &plan->job.survey;
+    *survey = plan->job.scene;
+    survey->makes_diagnostics = false;
+    survey->shape =
+        (swl_tile_shape){.bands = survey->shape.bands & swl_survey_bands(&survey->roles), .aim_cells = cells};
+    return plan_columns(plan, around, survey, error);
 }
 
 static swl_status fill_plan(swl_plan *plan, swl_error *error) {
@@ -175,9 +197,7 @@ static swl_status fill_plan(swl_plan *plan, swl_error *error) {
     const swl_scene *scene = &plan->job.scene;
     SWL_TRY(choose_window(plan, error));
     SWL_TRY(swl_choose_products(plan, error));
-    plan->surroundings =
-        swl_region_within(swl_region_widened(plan->window, source->has_neighbours ? SWL_SURVEY_BORDER : 0),
-                          source->columns, source->rows);
+    plan->surroundings = source->has_neighbours ? swl_surveyed_around(source, plan->window) : plan->window;
     if (plan->products & SWL_PRODUCT_CLOUD)
         SWL_TRY(swl_blame_settings(plan_clouds(plan, error)));
     SWL_TRY(swl_choose_results(plan, error));
@@ -189,7 +209,10 @@ static swl_status fill_plan(swl_plan *plan, swl_error *error) {
                                              plan->options, &plan->calibration, error)));
     SWL_TRY(swl_blame_settings(swl_apply_gains(plan, error)));
     describe_scene(plan);
-    SWL_TRY(choose_tiles(plan, error));
+    SWL_TRY(plan_columns(plan, plan->window, &plan->job.scene, error));
+    if (source->has_neighbours)
+        SWL_TRY(plan_survey(plan, error));
+    swl_plan_tiles(plan, false);
     return swl_blame_settings(swl_load_tables(plan->options->tables, &plan->arena, plan->provisions.tables,
                                               plan->provisions.table_count, swl_options_workers(plan->options).threads,
                                               &source->notes, error));

@@ -31,8 +31,12 @@ typedef struct swl_plan {
 
 /* Takes over the source, also on failure. A table gets all diagnostics, and unpacked. */
 swl_status swl_plan_create(swl_source *source, const swl_options *options, swl_plan **plan, swl_error *error);
+/* Chooses the size and form of tiles. A new plan has those for a CPU. */
+void swl_plan_tiles(swl_plan *plan, bool for_gpu);
 /* Sets the rows of a strip, and sizes the tiles for them. */
 void swl_plan_strips(swl_plan *plan, int rows);
+/* What must be surveyed for a strip, in whole rows of cells. */
+swl_region swl_surveyed_around(const swl_source *source, swl_region strip);
 /* "name checksum" of each table, with semicolons between. */
 swl_path swl_plan_tables(const swl_plan *plan);
 /* Accepts NULL. */

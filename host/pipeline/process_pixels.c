@@ -16,7 +16,10 @@ swl_status swl_run_pixels(const swl_table *pixels, const swl_options *options, s
     swl_plan *plan;
     SWL_TRY(swl_pixel_source_open(pixels, options->sensor, &source, error));
     SWL_TRY(swl_plan_create(source, options, &plan, error));
-    swl_status status = swl_run_to_table(plan, swl_choose_device(plan), pixels->rows, results, report, error);
+    swl_device device;
+    swl_status status = swl_choose_device(plan, &device, error);
+    if (status == SWL_OK)
+        status = swl_run_to_table(plan, device, pixels->rows, results, report, error);
     if (status == SWL_OK)
         status = swl_combine_table_views(&plan->arena, swl_table_get(pixels, "pixel"), *results, error);
     swl_plan_destroy(plan);

@@ -5,7 +5,7 @@
 #include <stdlib.h>
 
 swl_status swl_report_deliver(swl_report report, double start_seconds, swl_status status, swl_report **destination) {
-    report.seconds = swl_clock_seconds() - start_seconds;
+    report.seconds = swl_clock_seconds() - start_seconds - report.waiting_seconds;
     swl_stage_add(&report.stages, SWL_STAGE_SETUP, report.seconds - report.tile_seconds,
                   report.stages.pixels[SWL_STAGE_READ]);
     if (status == SWL_OK && destination && (*destination = malloc(sizeof report)))
@@ -42,7 +42,8 @@ const char *swl_report_stage(const swl_report *report, size_t index, double *sec
 #define RETRIEVAL(ID, name) #name,
 #define NETS() "water", "nets",
 #include "catalogue.def"
-                                                  "upload", "download", "write",    "locked", "setup"};
+                                                  "upload", "download", "decode",   "deflate",
+                                                  "write",  "locked",   "setup"};
     for (size_t stage = 0; stage < SWL_STAGES; stage++)
         if (report->stages.pixels[stage] > 0 && index-- == 0) {
             *seconds = report->stages.seconds[stage];
@@ -50,4 +51,12 @@ const char *swl_report_stage(const swl_report *report, size_t index, double *sec
             return names[stage];
         }
     return NULL;
+}
+
+const char *swl_report_count(const swl_report *report, size_t index, int64_t *count) {
+    static const char *const names[SWL_COUNTERS] = {"cuda_calls", "bytes_up", "bytes_down"};
+    if (index >= SWL_COUNTERS || !report->stages.counts[SWL_CUDA_CALLS])
+        return NULL;
+    *count = report->stages.counts[index];
+    return names[index];
 }

@@ -1,11 +1,10 @@
 #pragma once
 #include "backend.h"
 
-enum { SWL_CLASSES = SWL_CLASS_SNOW + 1 };
-
 struct swl_report {
     int64_t pixels[SWL_CLASSES], converged;
     double seconds, tile_seconds; /* on the clock: in all, and from the first tile to the last */
+    double waiting_seconds;       /* for its turn, which `seconds` leaves out */
     int threads;
     char device[sizeof((swl_backend *)0)->name];
     swl_stage_totals stages;

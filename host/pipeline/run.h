@@ -5,8 +5,9 @@
 
 typedef struct swl_finished_tile {
     swl_region strip;
-    const void *results;     /* the plan's, in planes of its strips' capacity */
-    swl_positions positions; /* NULL pointers for a table */
+    const void *results;           /* the plan's, in planes of its strips' capacity */
+    const swl_chunk_place *chunks; /* unless NULL, `results` holds these instead, one for each that is not hidden */
+    swl_positions positions;       /* NULL pointers for a table */
     size_t worker;
 } swl_finished_tile;
 
@@ -16,6 +17,7 @@ typedef struct swl_sink {
     /* Called from several threads at once, in no fixed order. */
     swl_status (*take)(void *context, const swl_finished_tile *tile, swl_error *error);
     void *context;
+    bool takes_chunks; /* from a back end that can deflate */
 } swl_sink;
 
 typedef enum swl_device { SWL_ON_CPU, SWL_ON_GPU, SWL_ON_GPU_OR_CPU } swl_device;

@@ -17,18 +17,30 @@ typedef struct entry {
 struct swl_table_cache {
     pthread_mutex_t lock;
     entry *newest;
-    uint32_t trusted_gpus;
+    int owners;
+    swl_gpu_cache *gpus;
+    swl_turns turns;
+    uint32_t found[SWL_GPU_FINDINGS];
 };
 
 swl_table_cache *swl_table_cache_create(void) {
     swl_table_cache *cache = malloc(sizeof *cache);
     if (cache)
-        *cache = (swl_table_cache){PTHREAD_MUTEX_INITIALIZER, NULL, 0};
+        *cache = (swl_table_cache){PTHREAD_MUTEX_INITIALIZER, NULL, 1, swl_gpu_cache_create(), SWL_NO_TURNS_TAKEN, {0}};
+    return cache;
+}
+
+swl_table_cache *swl_table_cache_share(swl_table_cache *cache) {
+    if (cache)
+        __atomic_add_fetch(&cache->owners, 1, __ATOMIC_RELAXED);
     return cache;
 }
 
 void swl_table_cache_destroy(swl_table_cache *cache) {
-    while (cache && cache->newest) {
+    if (!cache || __atomic_sub_fetch(&cache->owners, 1, __ATOMIC_ACQ_REL) > 0)
+        return;
+    swl_gpu_cache_destroy(cache->gpus);
+    while (cache->newest) {
         entry *gone = cache->newest;
         cache->newest = gone->older;
         swl_arena_free(&gone->arena);
@@ -87,6 +99,14 @@ swl_status swl_load_tables(swl_table_cache *cache, swl_arena *arena, swl_grid_fi
     return status;
 }
 
-uint32_t swl_trusted_gpus(swl_table_cache *cache, uint32_t more) {
-    return cache ? __atomic_or_fetch(&cache->trusted_gpus, more, __ATOMIC_RELAXED) : 0;
+swl_gpu_cache *swl_kept_gpus(swl_table_cache *cache) {
+    return cache ? cache->gpus : NULL;
+}
+
+swl_turns *swl_kept_turns(swl_table_cache *cache) {
+    return cache ? &cache->turns : NULL;
+}
+
+uint32_t swl_gpus_found(swl_table_cache *cache, swl_gpu_finding finding, uint32_t more) {
+    return cache ? __atomic_or_fetch(&cache->found[finding], more, __ATOMIC_RELAXED) : more;
 }

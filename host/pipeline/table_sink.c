@@ -38,7 +38,7 @@ swl_status swl_run_to_table(swl_plan *plan, swl_device device, size_t pixels, sw
     table_sink sink = {plan, *results = swl_table_create(pixels)};
     if (!sink.table)
         return SWL_NO_MEMORY(error);
-    SWL_TRY(swl_run(plan, device, &(swl_sink){begin, take, &sink}, report, error));
+    SWL_TRY(swl_run(plan, device, &(swl_sink){begin, take, &sink, false}, report, error));
     sink.table->notes = plan->source->notes;
     report->pixels[SWL_CLASS_INVALID] -= (int64_t)(swl_region_pixels(plan->window) - pixels);
     return SWL_OK;

@@ -58,8 +58,10 @@ static swl_status take(void *context, const swl_finished_tile *tile, swl_error *
     if (run->quicklook)
         swl_quicklook_take(run->quicklook, tile->strip, tile->results);
     swl_bounds_widen(&own->bounds, &tile->positions, swl_region_pixels(tile->strip));
-    return swl_product_write(run->writer, &run->layout, &own->deflater, tile->strip, tile->results, &tile->positions,
-                             own->degrees, error);
+    SWL_TRY(swl_product_write_positions(run->writer, &run->layout, &own->deflater, tile->strip, &tile->positions,
+                                        own->degrees, error));
+    return swl_product_write(run->writer, &run->layout, &own->deflater, tile->strip, tile->results, tile->chunks,
+                             error);
 }
 
 static swl_status record_run(const swath_run *run, const char *device, swl_error *error) {
@@ -107,7 +109,11 @@ static swl_status process(swath_run *run, const char *input, const char *output,
     SWL_TRY(begin_output(run->plan, output, &run->product_file, error));
     if (*picture)
         SWL_TRY(begin_output(run->plan, picture, &run->picture_file, error));
-    SWL_TRY(swl_run(run->plan, swl_choose_device(run->plan), &(swl_sink){begin, take, run}, report, error));
+    swl_device device;
+    SWL_TRY(swl_choose_device(run->plan, &device, error));
+    /* A quick-look needs the values themselves. */
+    const swl_sink sink = {begin, take, run, options->compression == 1 && !*picture};
+    SWL_TRY(swl_run(run->plan, device, &sink, report, error));
     return *picture ? swl_quicklook_write(run->quicklook, &run->picture_file, error) : SWL_OK;
 }
 

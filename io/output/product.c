@@ -135,25 +135,42 @@ swl_status swl_product_create(const swl_pending_file *file, const swl_product_la
     return swl_chunk_writer_open(file->temporary.text, file->final.text, define, layout, writer, error);
 }
 
-swl_status swl_product_write(swl_chunk_writer *writer, const swl_product_layout *layout, swl_deflater *deflater,
-                             swl_region strip, const void *results, const swl_positions *positions, float *degrees,
-                             swl_error *error) {
-    const swl_region chunk = {0, strip.row - layout->window.row, layout->shape->columns, layout->shape->rows};
+static swl_region chunk_of(const swl_product_layout *layout, swl_region strip) {
+    return (swl_region){0, strip.row - layout->window.row, layout->shape->columns, layout->shape->rows};
+}
+
+swl_status swl_product_write_positions(swl_chunk_writer *writer, const swl_product_layout *layout,
+                                       swl_deflater *deflater, swl_region strip, const swl_positions *positions,
+                                       float *degrees, swl_error *error) {
+    const swl_region chunk = chunk_of(layout, strip);
+    const size_t pixels = swl_region_pixels(strip);
     for (int axis = 0; axis < 2; axis++) {
         const int32_t *microdegrees = axis ? positions->longitude : positions->latitude;
-        for (size_t i = 0; i < swl_region_pixels(strip); i++)
-            degrees[i] = swl_is_position(positions->latitude[i], positions->longitude[i])
-                             ? (float)(microdegrees[i] * 1e-6)
-                             : NO_DEGREES;
-        SWL_TRY(swl_chunk_writer_put(writer, deflater, axis ? "longitude" : "latitude", chunk, strip.rows,
-                                     sizeof *degrees, degrees, error));
+        for (size_t i = 0; i < pixels; i++) {
+            const float angle = (float)(microdegrees[i] * 1e-6);
+            degrees[i] = swl_is_position(positions->latitude[i], positions->longitude[i]) ? angle : NO_DEGREES;
+        }
+        const size_t bytes = swl_deflate(deflater, degrees, sizeof *degrees, pixels, swl_region_pixels(chunk), true);
+        SWL_TRY(swl_chunk_writer_put_stream(writer, axis ? "longitude" : "latitude", chunk, deflater->stream, bytes,
+                                            error));
     }
-    for (const swl_result *result = layout->results->results;
-         result < layout->results->results + layout->results->count; result++) {
-        const void *plane = (const char *)results + result->plane_offset * swl_tile_capacity(layout->shape);
-        if (!result->hidden)
-            SWL_TRY(swl_chunk_writer_put(writer, deflater, result->name, chunk, strip.rows, swl_result_bytes(result),
-                                         plane, error));
+    return SWL_OK;
+}
+
+swl_status swl_product_write(swl_chunk_writer *writer, const swl_product_layout *layout, swl_deflater *deflater,
+                             swl_region strip, const void *results, const swl_chunk_place *chunks, swl_error *error) {
+    const swl_region chunk = chunk_of(layout, strip);
+    for (size_t i = 0, shown = 0; i < layout->results->count; shown += !layout->results->results[i++].hidden) {
+        const swl_result *result = &layout->results->results[i];
+        if (result->hidden)
+            continue;
+        if (chunks)
+            SWL_TRY(swl_chunk_writer_put_stream(
+                writer, result->name, chunk, (const char *)results + chunks[shown].offset, chunks[shown].bytes, error));
+        else
+            SWL_TRY(swl_chunk_writer_put(
+                writer, deflater, result->name, chunk, strip.rows, swl_result_bytes(result),
+                (const char *)results + result->plane_offset * swl_tile_capacity(layout->shape), error));
     }
     return SWL_OK;
 }

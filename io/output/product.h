@@ -33,10 +33,13 @@ typedef struct swl_product_record {
 
 swl_status swl_product_create(const swl_pending_file *file, const swl_product_layout *layout, swl_chunk_writer **writer,
                               swl_error *error);
-/* Thread-safe. `strip` is in the input's coordinates. `degrees` is room for one plane. */
+/* Both are thread-safe. `strip` is in the input's coordinates. `degrees` is room for one plane. */
+swl_status swl_product_write_positions(swl_chunk_writer *writer, const swl_product_layout *layout,
+                                       swl_deflater *deflater, swl_region strip, const swl_positions *positions,
+                                       float *degrees, swl_error *error);
+/* With `chunks`, the results are already deflated. */
 swl_status swl_product_write(swl_chunk_writer *writer, const swl_product_layout *layout, swl_deflater *deflater,
-                             swl_region strip, const void *results, const swl_positions *positions, float *degrees,
-                             swl_error *error);
+                             swl_region strip, const void *results, const swl_chunk_place *chunks, swl_error *error);
 /* Adds the global attributes, after the writer is closed. */
 swl_status swl_product_finish(const swl_pending_file *file, const swl_product_record *record, swl_error *error);
 

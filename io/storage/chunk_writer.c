@@ -99,9 +99,8 @@ swl_status swl_chunk_writer_put_stream(swl_chunk_writer *writer, const char *var
 swl_status swl_chunk_writer_put(swl_chunk_writer *writer, swl_deflater *deflater, const char *variable,
                                 swl_region chunk, int rows, size_t element_bytes, const void *samples,
                                 swl_error *error) {
-    const bool is_ramp = strcmp(variable, "latitude") == 0 || strcmp(variable, "longitude") == 0;
     const size_t bytes = swl_deflate(deflater, samples, element_bytes, (size_t)rows * (size_t)chunk.columns,
-                                     swl_region_pixels(chunk), is_ramp);
+                                     swl_region_pixels(chunk), false);
     return swl_chunk_writer_put_stream(writer, variable, chunk, deflater->stream, bytes, error);
 }
 

@@ -150,6 +150,8 @@ static swl_status fill_block(swl_arena *arena, const swl_albedo_map *map, const 
 
 swl_status swl_albedo_map_fill(const swl_albedo_map *map, const swl_positions *positions, size_t pixels,
                                const swl_tile *tile, swl_error *error) {
+    for (size_t i = 0; i < pixels; i++)
+        tile->albedo[i] = SWL_SURVEYED_SURFACE;
     for (size_t first = 0; first < pixels; first += BLOCK) {
         swl_arena arena = {0};
         const swl_status status =

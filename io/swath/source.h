@@ -51,6 +51,8 @@ typedef struct swl_source {
     const double *detector_orbits;            /* if they differ, as in a table */
     bool flux_is_band_mean, expects_forecast; /* of temperatures */
     bool float_radiance, coarse_altitude;
+    bool can_stay_stored; /* `read` accepts a shape that is_stored */
+    int stored_altitude_fill;
     float radiance_step[SWL_MAX_BANDS], radiance_offset[SWL_MAX_BANDS];
     int tie_columns;
     swl_sampling tie_across;

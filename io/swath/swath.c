@@ -17,7 +17,8 @@ static void release(swl_source *source, int row) {
     for (int i = 0; i < SWL_MAX_BANDS + SWL_SWATH_LAYERS; i++) {
         swl_raster *raster = i < SWL_MAX_BANDS ? swath->radiances[i] : swath->layers[i - SWL_MAX_BANDS];
         if (raster && raster->release)
-            raster->release(raster, swl_tie_locate(raster->along, raster->rows, row).cell - 1);
+            raster->release(raster, row >= source->rows ? INT32_MAX
+                                                        : swl_tie_locate(raster->along, raster->rows, row).cell - 1);
     }
 }
 
@@ -59,6 +60,23 @@ static swl_status open_layers(swl_swath *swath, swl_error *error) {
     return swl_swath_convert(swath, layers[SWL_LAYER_ALTITUDE], "m", "m", error);
 }
 
+static bool is_plain(const swl_raster *raster, swl_sample_type type) {
+    return raster && raster->read_planes && !raster->is_tie_grid && raster->type == type && raster->scale == 1 &&
+           raster->offset == 0;
+}
+
+/* As in the agency's own OLCI files. All else is decoded on the host. */
+static void check_storage(swl_swath *swath) {
+    const swl_raster *altitude = swath->layers[SWL_LAYER_ALTITUDE], *detector = swath->layers[SWL_LAYER_DETECTOR];
+    bool usual = is_plain(swath->layers[SWL_LAYER_FLAGS], SWL_UINT32) && !swath->convention->envisat_flags &&
+                 is_plain(detector, SWL_INT16) && !(detector->fill >= 0) && is_plain(altitude, SWL_INT16) &&
+                 isinf(swath->lowest_altitude_m) && !swath->base.float_radiance;
+    for (swl_raster *const *band = swath->radiances; band < swath->radiances + SWL_MAX_BANDS; band++)
+        usual &= !*band || ((*band)->read_planes && (*band)->fill == SWL_NO_COUNT);
+    swath->base.can_stay_stored = usual;
+    swath->base.stored_altitude_fill = usual && fabs(altitude->fill) <= -INT16_MIN ? (int)altitude->fill : INT32_MAX;
+}
+
 static swl_status prepare(swl_source *source, swl_band_set bands, swl_region window, swl_error *error) {
     swl_swath *swath = (swl_swath *)source;
     for (int band = 0; band < SWL_MAX_BANDS; band++) {
@@ -78,6 +96,7 @@ static swl_status prepare(swl_source *source, swl_band_set bands, swl_region win
         source->radiance_offset[band] = radiance ? (float)radiance->offset : 0;
     }
     SWL_TRY(open_layers(swath, error));
+    check_storage(swath);
     /* With no bands, only positions are read. */
     if (bands) {
         SWL_TRY(swl_swath_open_meteorology(swath, error));

@@ -14,6 +14,7 @@ typedef struct request {
     swl_raster *raster;
     void *samples;
     bool done;
+    size_t plane_bytes; /* 0 unless they stay in byte planes */
 } request;
 
 typedef struct strip_reader {
@@ -30,7 +31,7 @@ static request ask(strip_reader *r, swl_raster *raster, void *in_place) {
     if (!raster || raster->is_tie_grid)
         return (request){.done = true};
     return (request){
-        raster, in_place ? in_place : swl_arena_alloc(&r->arena, r->pixels, swl_sample_bytes(raster->type)), false};
+        raster, in_place ? in_place : swl_arena_alloc(&r->arena, r->pixels, swl_sample_bytes(raster->type)), false, 0};
 }
 
 /* The first pass skips what another thread is inflating and inflates something else, so that threads share the work. */
@@ -40,9 +41,12 @@ static swl_status fetch(strip_reader *r, swl_error *error) {
     for (int pass = 0; pass < 2; pass++)
         for (int i = 0; i < SWL_MAX_BANDS + SWL_SWATH_LAYERS; i++) {
             request *wanted = i < SWL_MAX_BANDS ? &r->radiances[i] : &r->layers[i - SWL_MAX_BANDS];
-            if (wanted->raster && !wanted->done)
-                SWL_TRY(wanted->raster->read(wanted->raster, r->strip, wanted->samples,
-                                             pass == 0 ? &wanted->done : NULL, error));
+            swl_raster *raster = wanted->done ? NULL : wanted->raster;
+            bool *done = pass == 0 ? &wanted->done : NULL;
+            if (raster && wanted->plane_bytes)
+                SWL_TRY(raster->read_planes(raster, r->strip, wanted->samples, wanted->plane_bytes, done, error));
+            else if (raster)
+                SWL_TRY(raster->read(raster, r->strip, wanted->samples, done, error));
         }
     return SWL_OK;
 }
@@ -216,8 +220,18 @@ static void ask_positions(strip_reader *r, const swl_positions *positions) {
     r->layers[SWL_LAYER_LONGITUDE] = ask(r, longitude, is_in_microdegrees(longitude) ? positions->longitude : NULL);
 }
 
-static swl_status read_strip(strip_reader *r, const swl_tile_shape *shape, const swl_positions *positions,
-                             swl_error *error) {
+static void ask_stored(strip_reader *r, const swl_tile_shape *shape) {
+    swl_raster *const *layers = r->swath->layers;
+    const size_t capacity = swl_tile_capacity(shape);
+    for (int band = 0; band < SWL_MAX_BANDS; band++)
+        if (swl_has_band(shape->bands, band))
+            r->radiances[band] = (request){r->swath->radiances[band], r->tile->radiance[band], false, capacity};
+    r->layers[SWL_LAYER_FLAGS] = (request){layers[SWL_LAYER_FLAGS], r->tile->flags, false, capacity};
+    r->layers[SWL_LAYER_DETECTOR] = (request){layers[SWL_LAYER_DETECTOR], r->tile->detector, false, capacity};
+    r->layers[SWL_LAYER_ALTITUDE] = (request){layers[SWL_LAYER_ALTITUDE], r->tile->altitude_m, false, capacity};
+}
+
+static void ask_samples(strip_reader *r, const swl_tile_shape *shape) {
     swl_raster *const *layers = r->swath->layers;
     for (int band = 0; band < SWL_MAX_BANDS; band++)
         r->radiances[band] = ask(r, swl_has_band(shape->bands, band) ? r->swath->radiances[band] : NULL,
@@ -226,16 +240,25 @@ static swl_status read_strip(strip_reader *r, const swl_tile_shape *shape, const
         ask(r, layers[SWL_LAYER_FLAGS], swl_sample_bytes(layers[SWL_LAYER_FLAGS]->type) == 4 ? r->tile->flags : NULL);
     r->layers[SWL_LAYER_DETECTOR] = ask(r, layers[SWL_LAYER_DETECTOR], NULL);
     r->layers[SWL_LAYER_ALTITUDE] = ask(r, layers[SWL_LAYER_ALTITUDE], NULL);
-    if (positions)
-        ask_positions(r, positions);
-    SWL_TRY(fetch(r, error));
+}
+
+static swl_status decode_samples(strip_reader *r, swl_error *error) {
     convert_flags_and_detectors(r);
     for (int band = 0; band < SWL_MAX_BANDS; band++)
         if (r->radiances[band].raster)
             convert_radiance(r, band);
-    SWL_TRY(fill_altitude(r, error));
-    SWL_TRY(fill_ties(r, shape, error));
+    return fill_altitude(r, error);
+}
 
+static swl_status read_strip(strip_reader *r, const swl_tile_shape *shape, const swl_positions *positions,
+                             swl_error *error) {
+    (shape->is_stored ? ask_stored : ask_samples)(r, shape);
+    if (positions)
+        ask_positions(r, positions);
+    SWL_TRY(fetch(r, error));
+    if (!shape->is_stored)
+        SWL_TRY(decode_samples(r, error));
+    SWL_TRY(fill_ties(r, shape, error));
     return positions ? fill_positions(r, positions, error) : SWL_OK;
 }
 

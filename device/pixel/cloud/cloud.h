@@ -2,6 +2,7 @@
 #pragma once
 #include "cloud_prior.h"
 #include "surface_pressure.h"
+#include "surface_under_cloud.h"
 
 /* The paper has no thresholds; all here are ours. */
 #define SWL_POOR_FIT_CHI_SQUARE 15.0f
@@ -19,22 +20,6 @@
 #define SWL_GOOD_CTP_SIGMA_HPA 50.0f
 #define SWL_SURE_CLOUD_PROBABILITY 0.9f
 #define SWL_OPAQUE_COT 200.0f
-#define SWL_SEA_PRESSURE_SIGMA_HPA 3.0f
-/* Section 3.4.2. */
-#define SWL_LAND_PRESSURE_SIGMA_HPA 20.0f
-
-SWL_PIXEL void swl_surface_under_cloud(const swl_pixels *px, swl_surface *surface) {
-    const swl_span *span = px->span;
-    const swl_int albedo = swl_load_count(span->tile.albedo + span->first_pixel, &px->at);
-    surface->is_sea = albedo == (int)SWL_ROUGH_SEA;
-    surface->albedo = swl_select(surface->is_sea, SWL_WATER_ALBEDO,
-                                 swl_clamp(swl_to_real(albedo) * SWL_ALBEDO_STEP, SWL_LEAST_ALBEDO, SWL_MOST_ALBEDO));
-    surface->albedo_sigma =
-        swl_to_real(swl_load_count(span->tile.albedo_sigma + span->first_pixel, &px->at)) * SWL_ALBEDO_STEP;
-    surface->ln_pressure_sigma =
-        swl_select(swl_is_flagged(px, SWL_L1_LAND), SWL_LAND_PRESSURE_SIGMA_HPA, SWL_SEA_PRESSURE_SIGMA_HPA) /
-        swl_work(px, SWL_SURFACE_HPA);
-}
 
 /* The solution for one phase, or the weighted sum of those for both. */
 typedef struct swl_cloud_solution {

@@ -30,10 +30,30 @@ typedef enum swl_list_kind {
     SWL_LISTS
 } swl_list_kind;
 
+/* Land and sea are surveyed apart, the sea for its ice. Snow on land has sums of its own. */
+enum { SWL_SEA_COVER, SWL_LAND_COVER, SWL_SURFACES, SWL_SNOW_COVER = SWL_SURFACES, SWL_COVERS };
+enum { SWL_WEIGHT_MOMENT, SWL_SUM_MOMENT, SWL_SQUARES_MOMENT, SWL_MOMENTS };
+
+typedef struct swl_albedo_sums {
+    float of[SWL_COVERS][SWL_MOMENTS];
+} swl_albedo_sums;
+
+/* What the survey has found around the tiles in hand. Its rows take their turns in a ring. */
+typedef struct swl_findings {
+    int first_column, first_row, columns, rows; /* all that is surveyed; it starts with a row of cells */
+    int first_cell, cells;                      /* along a row, with one more on each side */
+    int ring_rows;
+    uint16_t *planes;        /* [bordered plane][ring row][column] */
+    uint16_t *shadows;       /* [ring row][column]: in shadow if it is 1 more than the row's lap, so never wiped */
+    swl_albedo_sums *albedo; /* [ring row of cells][cell], with the neighbours along the row */
+} swl_findings;
+
 /* Constant for a whole swath. */
 typedef struct swl_scene {
     swl_tile_shape shape;
     size_t tile_capacity;
+    int first_column; /* of the tiles, in the swath */
+    swl_findings findings;
     swl_band_roles roles;
     float radiance_step[SWL_MAX_BANDS], radiance_offset[SWL_MAX_BANDS];
     float mean_wavelength_nm[SWL_MAX_BANDS], mean_width_nm[SWL_MAX_BANDS], ozone_per_atm_cm[SWL_MAX_BANDS];
@@ -91,7 +111,11 @@ typedef struct swl_span {
     float *work;     /* [plane][pixel] */
     int32_t *tie_index;
     int work_stride;
-    /* For the whole tile and its border: the neighbourhood along rows, and the verdict once it is complete. */
+    /* For the whole tile and its border: the findings, the neighbourhood along rows, and the verdict once it is
+     * complete. */
+    uint16_t *surveyed;
     float *gathered;
     uint16_t *settled;
+    swl_albedo_sums *cell_sums; /* of the survey's tile: [row of cells][cell] */
+    float *estimates;           /* around the tile: [row of cells][surface][albedo, its error][cell] */
 } swl_span;

@@ -22,7 +22,7 @@ SWL_PIXEL swl_places swl_bordered_places(const swl_pixels *px) {
 
 SWL_PIXEL swl_int swl_surveyed(const swl_span *span, const swl_scene *scene, int plane, const swl_places *at,
                                int offset) {
-    return swl_load_count(span->tile.surveyed + (size_t)plane * scene->shape.bordered_capacity + offset, at);
+    return swl_load_count(span->surveyed + (size_t)plane * scene->shape.bordered_capacity + offset, at);
 }
 
 /* Of the 5 x 5 pixels around, in the window below the O2 band; 0 where there is no data. */

@@ -1,12 +1,16 @@
 /* Forced into kernels.cu so that g++ compiles it unchanged. */
 #pragma once
+#include <cmath>
 #include <cuda_runtime_api.h>
 
 // NOLINTBEGIN(bugprone-reserved-identifier): these are CUDA's own names.
 #undef __grid_constant__
 #define __grid_constant__
 #undef __shared__
-#define __shared__ shared_memory_is_not_modelled
+/* Threads run one after another. The PTX route checks that none touches another's words. */
+#define __shared__ static
+#define __expf expf
+#define __fdividef(a, b) ((a) / (b))
 // NOLINTEND(bugprone-reserved-identifier)
 
 extern uint3 threadIdx, blockIdx;
@@ -18,7 +22,10 @@ template <typename Texel> Texel tex3D(cudaTextureObject_t texture, float x, floa
     return double_sample_texture(texture, x, y, z);
 }
 
-/* Threads run one after another. */
-inline int atomicAdd(int *counter, int amount) {
-    return (*counter += amount) - amount;
+template <typename Word> Word atomicAdd(Word *word, Word amount) {
+    return (*word += amount) - amount;
+}
+
+template <typename Word> void atomicOr(Word *word, Word bits) {
+    *word |= bits;
 }

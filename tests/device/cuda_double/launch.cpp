@@ -13,37 +13,52 @@ dim3 blockDim;
 using namespace cuda_double;
 using Pointers = std::vector<const void *>;
 
-static Pointers pointers_in(const swl_scene &scene, const swl_span &span, Pointers more) {
-    more.insert(more.end(), {scene.detectors.properties, scene.detectors.index, scene.tie_cell, scene.tie_weight,
-                             scene.slots, scene.cloud_types, span.tile.surveyed, span.gathered, span.settled,
-                             span.tile.albedo, span.tile.albedo_sigma, span.results, span.work, span.tie_index,
-                             span.tile.flags, span.tile.detector, span.tile.altitude_m, span.tile.ties});
-    more.insert(more.end(), std::begin(span.tile.radiance), std::end(span.tile.radiance));
-    for (const swl_grid_view &grid : scene.grids)
-        more.push_back(grid.texels);
+static Pointers pointers_in(const swl_tile &tile, Pointers more) {
+    more.insert(more.end(), {tile.place, tile.albedo, tile.albedo_sigma, tile.flags, tile.detector, tile.altitude_m,
+                             tile.ties, tile.aims});
+    more.insert(more.end(), std::begin(tile.radiance), std::end(tile.radiance));
     return more;
 }
 
-static Pointers pointers_in(const swl_tile_arguments &a) {
-    Pointers more(std::begin(a.lists), std::end(a.lists));
-    more.push_back(a.list_counts);
-    return pointers_in(a.scene, a.span, more);
+static Pointers pointers_in(const swl_tile_arguments &a, Pointers more = {}) {
+    const swl_scene &scene = a.scene;
+    const swl_span &span = a.span;
+    more.insert(more.end(), {scene.detectors.properties, scene.detectors.index, scene.tie_cell, scene.tie_weight,
+                             scene.slots, scene.cloud_types, scene.findings.planes, scene.findings.shadows,
+                             scene.findings.albedo, span.surveyed, span.gathered, span.settled, span.cell_sums,
+                             span.estimates, span.results, span.work, span.tie_index, a.summary});
+    more.insert(more.end(), std::begin(a.lists), std::end(a.lists));
+    for (const swl_grid_view &grid : scene.grids)
+        more.push_back(grid.texels);
+    return pointers_in(span.tile, more);
 }
 
-static Pointers pointers_in(const swl_pass_arguments &a) {
-    return pointers_in(a.scene, a.span, {});
+static Pointers pointers_in(const swl_decode_arguments &a) {
+    return pointers_in(a.stored, pointers_in(a.decoded, {}));
+}
+
+static Pointers pointers_in(const swl_fused_arguments &a) {
+    return pointers_in(a.tile, {a.weights});
 }
 
 static Pointers pointers_in(const swl_water_arguments &a) {
-    return pointers_in(a.scene, a.span, {a.pixels, a.instructions, a.rows});
+    return pointers_in(a.tile, {a.instructions, a.rows});
 }
 
 static Pointers pointers_in(const swl_activation_arguments &a) {
     return {a.sums, a.biases};
 }
 
+static Pointers pointers_in(const swl_tally_arguments &a) {
+    return {a.planes.classes, a.planes.pixel_flags, a.planes.cloud_flags, a.place, a.summary};
+}
+
+static Pointers pointers_in(const swl_deflate_arguments &a) {
+    return {a.place, a.planes, a.results, a.shuffled, a.codes, a.notes, a.stream, a.summary};
+}
+
 static Pointers pointers_in(const swl_probe_arguments &a) {
-    return {a.grid.texels, a.fetched};
+    return {a.grid.texels, a.points};
 }
 
 static const ptx::Kernel &ptx_kernel(const std::string &name) {
@@ -54,66 +69,89 @@ static const ptx::Kernel &ptx_kernel(const std::string &name) {
     return kernels.at(name);
 }
 
-struct Launch {
-    dim3 blocks, threads;
-    const void *arguments;
-    cudaStream_t stream;
-};
-
-static bool launch_ptx(const char *name, const Launch &launch, const std::vector<char> &parameters) {
+static std::function<void()> work_of_ptx(const char *name, unsigned blocks, unsigned threads,
+                                         const std::vector<char> &parameters) {
     const ptx::Kernel &kernel = ptx_kernel(name);
-    return kernel.parameter_bytes == parameters.size() && enqueue(launch.stream, [=, &kernel] {
-               try {
-                   ptx::run(kernel, launch.blocks.x, launch.threads.x, parameters,
-                            state().device[state().running_device], state().counts.work[name]);
-               } catch (const std::runtime_error &) {
-                   state().kernel_error = cudaErrorIllegalAddress;
-               }
-           });
+    if (kernel.parameter_bytes != parameters.size())
+        return {};
+    return [=, &kernel] {
+        try {
+            if (state().kernel_error == cudaSuccess)
+                ptx::run(kernel, blocks, threads, parameters, state().device[state().running_device],
+                         state().counts.work[name]);
+        } catch (const std::runtime_error &) {
+            state().kernel_error = cudaErrorIllegalAddress;
+        }
+    };
 }
 
-template <typename Arguments> static bool launch_as(void (*kernel)(Arguments), const char *name, const Launch &launch) {
-    static_assert(sizeof(Arguments) <= 4096, "the limit on a kernel's parameters");
+template <typename Arguments> static void plant_fault(Arguments &arguments, unsigned &threads) {
     static const float on_the_host[1024] = {};
-    Arguments arguments = *static_cast<const Arguments *>(launch.arguments);
+    const Fault fault = state().settings.fault;
     if constexpr (std::is_same_v<Arguments, swl_activation_arguments>)
-        if (state().settings.fault == Fault::host_pointer)
-            arguments.biases = on_the_host;
+        arguments.biases = fault == Fault::host_pointer ? on_the_host : arguments.biases;
+    if constexpr (std::is_same_v<Arguments, swl_fused_arguments>) {
+        threads *= fault == Fault::wide_blocks ? 2 : 1;
+        if (fault == Fault::wrong_weights)
+            arguments.weights = reinterpret_cast<const float4 *>(arguments.tile.span.work);
+    }
+    if constexpr (std::is_same_v<Arguments, swl_decode_arguments>)
+        arguments.capacity -= fault == Fault::plane_distance;
+}
+
+template <typename Arguments>
+static std::function<void()> work_of(void (*kernel)(Arguments), const char *name, const cudaKernelNodeParams &launch) {
+    static_assert(sizeof(Arguments) <= 4096, "the limit on a kernel's parameters");
+    Arguments arguments = *static_cast<const Arguments *>(launch.kernelParams[0]);
+    unsigned threads = launch.blockDim.x;
+    plant_fault(arguments, threads);
     const char *bytes = reinterpret_cast<const char *>(&arguments);
     if (!state().settings.ptx.empty())
-        return launch_ptx(name, launch, {bytes, bytes + sizeof arguments});
-    const Pointers pointers = pointers_in(arguments);
-    if (!std::all_of(pointers.begin(), pointers.end(),
-                     [](const void *p) { return !p || holds(device_memory(), p, 0); }))
-        return false;
-    /* Backward, so that nothing can rely on threads running in order. */
-    return enqueue(launch.stream, [=] {
-        blockDim = launch.threads;
-        for (blockIdx.x = launch.blocks.x; blockIdx.x-- > 0;)
-            for (threadIdx.x = launch.threads.x; threadIdx.x-- > 0;)
-                kernel(arguments);
-    });
+        return work_of_ptx(name, launch.gridDim.x, threads, {bytes, bytes + sizeof arguments});
+    if (!std::ranges::all_of(pointers_in(arguments), [](const void *p) { return !p || holds(device_memory(), p, 0); }))
+        return {};
+    /* Backward when late and forward when eager, so that nothing can rely on the order of threads. */
+    return [=, items = size_t{launch.gridDim.x} * threads] {
+        blockDim.x = threads;
+        for (size_t turn = 0; turn < items; turn++) {
+            const size_t item = state().settings.eager ? turn : items - 1 - turn;
+            blockIdx.x = item / threads;
+            threadIdx.x = item % threads;
+            kernel(arguments);
+        }
+    };
+}
+
+std::function<void()> cuda_double::work_of_launch(const cudaKernelNodeParams &launch) {
+    const dim3 blocks = launch.gridDim, threads = launch.blockDim;
+    if (blocks.x == 0 || blocks.y != 1 || blocks.z != 1 || threads.x == 0 || threads.x > 1024 || threads.y != 1 ||
+        threads.z != 1 || launch.sharedMemBytes || launch.extra)
+        return {};
+#define KERNEL(name, kind)                                                                                             \
+    if (launch.func == reinterpret_cast<void *>(swl_##name##_kernel))                                                  \
+        return work_of(swl_##name##_kernel, "swl_" #name "_kernel", launch);
+#include "kernels.def"
+    return {};
 }
 
 cudaError_t cudaLaunchKernel(const void *kernel, dim3 blocks, dim3 threads, void **arguments, size_t shared_bytes,
                              cudaStream_t stream) {
     DOUBLE_CALL(cudaErrorLaunchFailure);
-    if (blocks.x == 0 || blocks.y != 1 || blocks.z != 1 || threads.x == 0 || threads.x > 1024 || threads.y != 1 ||
-        threads.z != 1 || shared_bytes)
-        return cudaErrorInvalidValue;
-    const Launch launch = {blocks, threads, arguments[0], stream};
     state().counts.launches[current_device]++;
-#define TRY_KERNEL(name)                                                                                               \
-    if (kernel == reinterpret_cast<const void *>(name))                                                                \
-    return launch_as(name, #name, launch) ? cudaSuccess : cudaErrorInvalidValue
-    TRY_KERNEL(swl_survey_kernel);
-    TRY_KERNEL(swl_gather_kernel);
-    TRY_KERNEL(swl_settle_kernel);
-    TRY_KERNEL(swl_classify_kernel);
-    TRY_KERNEL(swl_water_kernel);
-    TRY_KERNEL(swl_activation_kernel);
-#define RETRIEVAL(ID, name) TRY_KERNEL(swl_##name##_kernel);
-#include "catalogue.def"
-    TRY_KERNEL(swl_probe_kernel);
-    return cudaErrorInvalidValue;
+    const std::function<void()> work = work_of_launch(
+        {const_cast<void *>(kernel), blocks, threads, static_cast<unsigned>(shared_bytes), arguments, nullptr});
+    return work && enqueue(stream, work) ? cudaSuccess : cudaErrorInvalidValue;
+}
+
+/* The double knows neither. */
+cudaError_t cudaFuncGetAttributes(cudaFuncAttributes *attributes, const void *) {
+    DOUBLE_CALL(cudaErrorUnknown);
+    *attributes = {};
+    return cudaSuccess;
+}
+
+cudaError_t cudaOccupancyMaxActiveBlocksPerMultiprocessor(int *blocks, const void *, int, size_t) {
+    DOUBLE_CALL(cudaErrorUnknown);
+    *blocks = 0;
+    return cudaSuccess;
 }

@@ -1,10 +1,12 @@
 /* An interpreter for the PTX that nvcc makes of the kernels. It checks each access for range and alignment, and stops
- * at any instruction that it does not know, which includes all of double precision, local and shared memory. */
+ * at any instruction that it does not know, which includes all of double precision, local memory and barriers. So a
+ * word of shared memory must belong to one thread. */
 #pragma once
 #include "state.h"
 
 #include <cstdint>
 #include <string>
+#include <unordered_set>
 
 namespace cuda_double::ptx {
 
@@ -24,9 +26,20 @@ struct Instruction {
 enum FixedRegister { ALWAYS, THREAD_INDEX, BLOCK_INDEX, BLOCK_SIZE, PARAMETERS, FIXED_REGISTERS };
 
 struct Kernel {
-    size_t parameter_bytes = 0;
+    size_t parameter_bytes = 0, shared_bytes = 0;
     std::vector<uint64_t> registers;
     std::vector<Instruction> code;
+};
+
+struct SharedWord {
+    float value;
+    size_t owner = SIZE_MAX; /* the last thread to write it, counted through all blocks */
+};
+
+/* What the threads of a launch have in common. */
+struct Grid {
+    std::vector<SharedWord> shared;
+    std::unordered_set<uintptr_t> sectors; /* twice the number, and 1 more if it is written */
 };
 
 struct Thread {
@@ -35,6 +48,8 @@ struct Thread {
     const Blocks &memory;
     const std::vector<char> &parameters;
     Work &work;
+    Grid &grid;
+    size_t item;
 };
 
 /* Both throw std::runtime_error for what they do not know. */

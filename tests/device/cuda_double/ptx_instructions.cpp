@@ -35,12 +35,34 @@ template <typename T> void set(Thread &t, const Instruction &i, int operand, T v
            c = get<In>(t, i, 3);                                                                                       \
            set(t, i, 0, static_cast<Out>(__VA_ARGS__)))
 
-template <typename T> T *global(Thread &t, const Instruction &i, int operand, size_t count) {
+template <typename T> T *global(Thread &t, const Instruction &i, int operand, size_t count, bool writes = true) {
     T *address = reinterpret_cast<T *>(get<char *>(t, i, operand) + i.offset);
     if (!holds(t.memory, address, count * sizeof(T)) || reinterpret_cast<uintptr_t>(address) % (count * sizeof(T)))
         throw std::runtime_error("an access outside the device's memory");
-    t.work.bytes += count * sizeof(T);
+    if (state().settings.counts_sectors)
+        t.grid.sectors.insert(reinterpret_cast<uintptr_t>(address) / 32 * 2 + writes);
     return address;
+}
+
+float &shared(Thread &t, const Instruction &i, int operand, bool writes) {
+    const auto address = static_cast<uint32_t>(get<uint32_t>(t, i, operand) + i.offset);
+    const size_t threads = t.registers[BLOCK_SIZE];
+    if (address % 4 || address / 4 >= t.grid.shared.size())
+        throw std::runtime_error("an access outside shared memory");
+    SharedWord &word = t.grid.shared[address / 4];
+    if (word.owner != t.item && (!writes || word.owner / threads == t.item / threads))
+        throw std::runtime_error("a word of shared memory that is not the thread's own");
+    word.owner = t.item;
+    return word.value;
+}
+
+uint32_t permuted(uint32_t low, uint32_t high, uint32_t selectors) {
+    uint32_t word = 0;
+    for (int k = 0; k < 4; k++, selectors >>= 4) {
+        const auto byte = static_cast<uint8_t>((uint64_t{high} << 32 | low) >> 8 * (selectors & 7));
+        word |= (selectors & 8 ? (byte & 128 ? 255U : 0U) : byte) << 8 * k;
+    }
+    return word;
 }
 
 template <typename T> void load_parameter(Thread &t, const Instruction &i) {
@@ -52,7 +74,7 @@ template <typename T> void load_parameter(Thread &t, const Instruction &i) {
 }
 
 template <typename T> void load_global(Thread &t, const Instruction &i) {
-    const T *values = global<T>(t, i, i.vector, i.vector);
+    const T *values = global<T>(t, i, i.vector, i.vector, false);
     for (int k = 0; k < i.vector; k++)
         set(t, i, k, values[k]);
 }
@@ -92,6 +114,7 @@ template <typename T> void add_whole(Table &table, const std::string &type) {
     COMPUTE("rem." + type, 0, T, T, b ? a % b : throw std::runtime_error("a division by zero"));
     COMPUTE("min." + type, 0, T, T, std::min(a, b));
     COMPUTE("max." + type, 0, T, T, std::max(a, b));
+    COMPUTE("mul.hi." + type, 0, T, T, static_cast<__int128>(a) * b >> 8 * sizeof(T));
     COMPUTE("mul.wide." + type, 0, T, uint64_t, static_cast<uint64_t>(a) * static_cast<uint64_t>(b));
     COMPUTE("cvt.rn.f32." + type, 1, T, float, a);
     COMPUTE("cvt.u16." + type, 0, T, uint16_t, a);
@@ -117,6 +140,10 @@ void add_real(Table &table) {
     COMPUTE("fma.rn.f32", 2, float, float, std::fma(a, b, c));
     COMPUTE("fma.rm.f32", 2, float, float, rounded_down(static_cast<long double>(a) * b + c));
     COMPUTE("ex2.approx.ftz.f32", 1, float, float, a < -126 ? 0 : std::exp2(a));
+    COMPUTE("ex2.approx.f32", 1, float, float, std::exp2(a));
+    COMPUTE("div.approx.f32", 1, float, float, a *(1 / b));
+    DEFINE("ld.shared.f32", 0, set(t, i, 0, shared(t, i, 1, false)));
+    DEFINE("st.shared.f32", 0, shared(t, i, 0, true) = get<float>(t, i, 1));
     COMPUTE("min.f32", 1, float, float, std::fmin(a, b));
     COMPUTE("max.f32", 1, float, float, std::fmax(a, b));
     COMPUTE("abs.f32", 0, float, float, std::fabs(a));
@@ -167,6 +194,10 @@ Table make_table() {
     COMPUTE("cvta.to.global.u64", 0, uint64_t, uint64_t, a);
     DEFINE("atom.global.add.u32", 0, uint32_t *counter = global<uint32_t>(t, i, 1, 1); const uint32_t old = *counter;
            *counter += get<uint32_t>(t, i, 2); set(t, i, 0, old));
+    DEFINE("atom.global.or.b32", 0, uint32_t *word = global<uint32_t>(t, i, 1, 1); const uint32_t old = *word;
+           *word |= get<uint32_t>(t, i, 2); set(t, i, 0, old));
+    COMPUTE("prmt.b32", 0, uint32_t, uint32_t, permuted(a, b, c));
+    COMPUTE("cvt.s32.s8", 0, int8_t, int32_t, a);
     DEFINE("bra", 0, t.next = get<uint64_t>(t, i, 0));
     DEFINE("ret", 0, t.next = SIZE_MAX);
     table["bra.uni"] = table["bra"];
@@ -188,10 +219,12 @@ void run(const Kernel &kernel, unsigned blocks, unsigned threads, const std::vec
     std::vector<uint64_t> registers = kernel.registers;
     registers[BLOCK_SIZE] = threads;
     registers[PARAMETERS] = 4096;
-    for (size_t item = size_t{blocks} * threads; item-- > 0;) {
+    Grid grid = {std::vector<SharedWord>(kernel.shared_bytes / 4), {}};
+    for (size_t items = size_t{blocks} * threads, turn = 0; turn < items; turn++) {
+        const size_t item = state().settings.eager ? turn : items - 1 - turn;
         registers[BLOCK_INDEX] = item / threads;
         registers[THREAD_INDEX] = item % threads;
-        for (Thread t = {registers.data(), 0, memory, parameters, work}; t.next < kernel.code.size();) {
+        for (Thread t = {registers.data(), 0, memory, parameters, work, grid, item}; t.next < kernel.code.size();) {
             const Instruction &i = kernel.code[t.next++];
             work.instructions++;
             if ((registers[i.guard] & 1) != i.guard_value)
@@ -200,6 +233,7 @@ void run(const Kernel &kernel, unsigned blocks, unsigned threads, const std::vec
             i.action(t, i);
         }
     }
+    work.bytes += 32 * grid.sectors.size();
 }
 
 } // namespace cuda_double::ptx

@@ -24,6 +24,8 @@ class KernelParser {
     void add(const std::vector<std::string> &words) {
         if (words[0] == ".param")
             kernel_.parameter_bytes = std::stoul(words.back());
+        else if (words[0] == ".shared")
+            add_shared(words[words.size() - 2], std::stoul(words.back()));
         else if (words[0].back() == ':')
             kernel_.registers[number_of(words[0].substr(0, words[0].size() - 1))] = kernel_.code.size();
         else if (words[0] != ".reg" && words[0] != ".pragma")
@@ -39,6 +41,11 @@ class KernelParser {
         if (word.starts_with("$"))
             return 0;
         return word.starts_with("0f") ? std::stoul(word.substr(2), nullptr, 16) : std::stoull(word, nullptr, 0);
+    }
+
+    void add_shared(const std::string &name, size_t bytes) {
+        numbers_[name] = number_of(std::to_string(kernel_.shared_bytes));
+        kernel_.shared_bytes += bytes;
     }
 
     int number_of(const std::string &word) {
@@ -62,7 +69,7 @@ class KernelParser {
         kernel_.code.push_back(instruction);
     }
 
-    Kernel kernel_{0, std::vector<uint64_t>(FIXED_REGISTERS, 1), {}};
+    Kernel kernel_{0, 0, std::vector<uint64_t>(FIXED_REGISTERS, 1), {}};
     std::map<std::string, int> numbers_ = {
         {"%tid.x", THREAD_INDEX}, {"%ctaid.x", BLOCK_INDEX}, {"%ntid.x", BLOCK_SIZE}};
 };

@@ -5,11 +5,6 @@
 #include <cstring>
 #include <sanitizer/asan_interface.h>
 
-struct CUevent_st {
-    cudaStream_t stream = nullptr;
-    size_t position = 0;
-};
-
 namespace cuda_double {
 
 State &state() {
@@ -20,6 +15,8 @@ State &state() {
 void reset(const Settings &settings) {
     state().settings = settings;
     state().counts = {};
+    if (state().objects.empty())
+        state().cublas_bytes.clear();
     state().kernel_error = cudaSuccess;
     current_device = 0;
 }
@@ -46,6 +43,13 @@ Blocks &device_memory() {
 
 bool is_on_current_device(const void *object) {
     return state().objects.count(object) && state().objects[object] == current_device;
+}
+
+size_t used_device_bytes() {
+    size_t used = state().cublas_bytes[current_device];
+    for (const auto &block : device_memory())
+        used += block.second;
+    return used;
 }
 
 bool holds(const Blocks &blocks, const void *start, size_t bytes) {
@@ -84,7 +88,7 @@ bool enqueue(cudaStream_t stream, std::function<void()> work) {
     return true;
 }
 
-static void finish_everything() {
+void finish_everything() {
     CUstream_st &copies = state().pageable_copies[current_device];
     copies.device = current_device;
     run_until(&copies, end_of(&copies));
@@ -125,12 +129,15 @@ const char *cudaGetErrorString(cudaError_t code) {
 }
 
 cudaError_t cudaDriverGetVersion(int *version) {
-    *version = state().settings.has_driver ? CUDART_VERSION : 0;
+    const Settings &settings = state().settings;
+    *version = !settings.has_driver ? 0 : settings.driver_version ? settings.driver_version : CUDART_VERSION;
     return cudaSuccess;
 }
 
 cudaError_t cudaGetDeviceCount(int *count) {
     DOUBLE_CALL(cudaErrorUnknown);
+    if (state().settings.driver_version)
+        return cudaErrorInsufficientDriver;
     if (state().settings.devices == 0)
         return cudaErrorNoDevice;
     *count = state().settings.devices;
@@ -142,7 +149,16 @@ cudaError_t cudaGetDeviceProperties(cudaDeviceProp *properties, int) {
     *properties = {};
     strncpy(properties->name, "test double", sizeof properties->name);
     properties->major = 8;
+    properties->multiProcessorCount = 108;
+    properties->memoryBusWidth = 5120;
     return cudaSuccess;
+}
+
+cudaError_t cudaDeviceGetAttribute(int *value, cudaDeviceAttr attribute, int) {
+    DOUBLE_CALL(cudaErrorUnknown);
+    *value = attribute == cudaDevAttrClockRate ? 1410000 : 1215000;
+    return attribute == cudaDevAttrClockRate || attribute == cudaDevAttrMemoryClockRate ? cudaSuccess
+                                                                                        : cudaErrorInvalidValue;
 }
 
 /* The back end also calls these two while it cleans up, where it can do nothing about a failure. */
@@ -164,10 +180,7 @@ cudaError_t cudaDeviceSynchronize() {
 
 cudaError_t cudaMalloc(void **pointer, size_t bytes) {
     DOUBLE_CALL(cudaErrorUnknown);
-    size_t used = bytes;
-    for (const auto &block : device_memory())
-        used += block.second;
-    if (used > state().settings.device_bytes)
+    if (used_device_bytes() + bytes > state().settings.device_bytes)
         return cudaErrorMemoryAllocation;
     const cudaError_t code = allocate(device_memory(), pointer, bytes);
     ASAN_POISON_MEMORY_REGION(*pointer, bytes);
@@ -203,7 +216,14 @@ cudaError_t cudaMemcpyAsync(void *to, const void *from, size_t bytes, cudaMemcpy
     const bool valid = (up || kind == cudaMemcpyDeviceToHost) && holds(device_memory(), up ? to : from, bytes) &&
                        holds(state().pinned, up ? from : to, bytes);
     (up ? state().counts.bytes_up : state().counts.bytes_down) += bytes;
-    return valid && enqueue(stream, [=] { memcpy(to, from, bytes); }) ? cudaSuccess : cudaErrorInvalidValue;
+    const auto copy = [=] {
+        const Downloads downloads = state().settings.downloads;
+        if (downloads != Downloads::replayed || !up)
+            memcpy(to, downloads == Downloads::replayed ? state().recorded.at(bytes).data() : from, bytes);
+        if (downloads == Downloads::recorded && !up)
+            state().recorded[bytes].assign(static_cast<char *>(to), static_cast<char *>(to) + bytes);
+    };
+    return valid && enqueue(stream, copy) ? cudaSuccess : cudaErrorInvalidValue;
 }
 
 cudaError_t cudaMemsetAsync(void *to, int value, size_t bytes, cudaStream_t stream) {
@@ -217,6 +237,7 @@ cudaError_t cudaStreamCreateWithFlags(cudaStream_t *stream, unsigned flags) {
     DOUBLE_CALL(cudaErrorUnknown);
     if (flags != cudaStreamNonBlocking)
         return cudaErrorInvalidValue;
+    state().counts.streams++;
     state().streams.insert(*stream = new CUstream_st{.device = current_device});
     return cudaSuccess;
 }
@@ -264,4 +285,9 @@ cudaError_t cudaEventDestroy(cudaEvent_t event) {
     state().objects.erase(event);
     delete event;
     return cudaSuccess;
+}
+
+/* For bench/replay.c. */
+extern "C" void cuda_double_keep_downloads(bool replay) {
+    reset({.downloads = replay ? Downloads::replayed : Downloads::recorded});
 }

@@ -15,6 +15,11 @@ struct CUstream_st {
     int device = 0;
 };
 
+struct CUevent_st {
+    cudaStream_t stream = nullptr;
+    size_t position = 0;
+};
+
 struct cudaArray {
     cudaExtent extent;
     std::vector<float4> texels;
@@ -34,6 +39,8 @@ struct State {
     std::set<cudaStream_t> streams;
     std::map<cudaTextureObject_t, cudaArray_t> textures;
     std::map<int, CUstream_st> pageable_copies;
+    std::map<size_t, std::vector<char>> recorded;
+    std::map<int, size_t> cublas_bytes;
     int running_device = 0;
     cudaError_t kernel_error = cudaSuccess; /* it sticks, as on a real device */
 };
@@ -47,6 +54,10 @@ bool is_on_current_device(const void *object);
 bool holds(const Blocks &blocks, const void *start, size_t bytes);
 /* False for a stream that the current device does not have, the null stream included. */
 bool enqueue(cudaStream_t stream, std::function<void()> work);
+void finish_everything();
+size_t used_device_bytes();
+/* What a launch will do, with the arguments as they are now. Empty if it is refused. */
+std::function<void()> work_of_launch(const cudaKernelNodeParams &launch);
 
 } // namespace cuda_double
 

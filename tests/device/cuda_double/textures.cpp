@@ -1,4 +1,4 @@
-/* Three-dimensional float4 textures, filtered with 8-bit weights. */
+/* Three-dimensional float4 textures, filtered as an RTX 3060 does it (pantheonsim 2026; docs/back-ends.md). */
 #include "state.h"
 
 #include <algorithm>
@@ -29,12 +29,17 @@ cudaError_t cudaMemcpy3D(const cudaMemcpy3DParms *copy) {
         memcmp(&copy->extent, &array->extent, sizeof(cudaExtent)) != 0 ||
         copy->srcPtr.pitch != array->extent.width * sizeof(float4) || copy->srcPtr.ysize != array->extent.height)
         return cudaErrorInvalidValue;
-    memcpy(array->texels.data(), copy->srcPtr.ptr, array->texels.size() * sizeof(float4));
+    const auto *texels = static_cast<const float4 *>(copy->srcPtr.ptr);
+    state().pageable_copies[current_device].queue.emplace_back(
+        [=, staged = std::vector<float4>(texels, texels + array->texels.size())]() mutable {
+            array->texels.swap(staged);
+        });
     return cudaSuccess;
 }
 
 cudaError_t cudaFreeArray(cudaArray_t array) {
     const std::lock_guard<std::mutex> guard(state().lock);
+    finish_everything();
     state().objects.erase(array);
     delete array;
     return cudaSuccess;
@@ -50,6 +55,7 @@ cudaError_t cudaCreateTextureObject(cudaTextureObject_t *texture, const cudaReso
         sampling->normalizedCoords)
         return cudaErrorInvalidValue;
     *texture = state().textures.empty() ? 1 : state().textures.rbegin()->first + 1;
+    state().counts.textures++;
     state().textures[*texture] = source->res.array.array;
     return cudaSuccess;
 }
@@ -64,29 +70,39 @@ float4 double_sample_texture(cudaTextureObject_t texture, float x, float y, floa
     const cudaArray &array = *state().textures.at(texture);
     if (state().objects.at(&array) != state().running_device)
         abort();
-    const float centre = state().settings.fault == Fault::no_half_texel ? 1 : 0.5f;
-    const float coordinates[3] = {x, y, z};
+    const Fault fault = state().settings.fault;
+    const float coordinates[3] = {x, y, fault == Fault::shallow_textures ? std::min(z, 8192.0f) : z};
     const size_t sizes[3] = {array.extent.width, array.extent.height, array.extent.depth};
     size_t nodes[3][2];
-    float weights[3][2];
+    int parts[3]; /* of 256 */
     for (int axis = 0; axis < 3; axis++) {
         /* What hardware does with a NaN coordinate is not documented, so the kernels must never give it one. */
         if (!std::isfinite(coordinates[axis]))
             abort();
-        const float position = coordinates[axis] - centre, cell = std::floor(position);
-        weights[axis][1] = std::rint((position - cell) * 256) / 256;
-        weights[axis][0] = 1 - weights[axis][1];
-        for (int side = 0; side < 2; side++)
-            nodes[axis][side] = static_cast<size_t>(
-                std::clamp(cell + static_cast<float>(side), 0.0f, static_cast<float>(sizes[axis] - 1)));
+        const double position = coordinates[axis] - (fault == Fault::no_half_texel ? 1.0 : 0.5);
+        const auto fixed =
+            static_cast<size_t>(std::clamp(position, 0.0, static_cast<double>(sizes[axis] - 1)) * 256 + 0.5);
+        parts[axis] = static_cast<int>(fixed % 256);
+        nodes[axis][0] = fixed / 256;
+        nodes[axis][1] = std::min(fixed / 256 + 1, sizes[axis] - 1);
     }
-    float4 sum = {0, 0, 0, 0};
-    for (int corner = 0; corner < 8; corner++) {
-        const int i = corner & 1, j = corner >> 1 & 1, k = corner >> 2;
-        const float weight = weights[0][i] * weights[1][j] * weights[2][k];
-        const float4 texel = array.texels[(nodes[2][k] * sizes[1] + nodes[1][j]) * sizes[0] + nodes[0][i]];
-        sum = {sum.x + weight * texel.x, sum.y + weight * texel.y, sum.z + weight * texel.z, sum.w + weight * texel.w};
+    /* Each corner gets whole 256ths, which are split along z, then x, then y. */
+    double sums[4] = {};
+    for (int k = 0; k < 2; k++) {
+        const int layer = k ? parts[2] : 256 - parts[2], right = (layer * parts[0] + 128) >> 8, left = layer - right;
+        const int near_left = (left * (256 - parts[1]) + 128) >> 8, far_right = (right * parts[1] + 128) >> 8;
+        const int weights[4] = {near_left, right - far_right, left - near_left, far_right};
+        for (int corner = 0; corner < 4; corner++) {
+            const float4 texel =
+                array.texels[(nodes[2][k] * sizes[1] + nodes[1][corner / 2]) * sizes[0] + nodes[0][corner % 2]];
+            const double weight = weights[corner] / 256.0;
+            sums[0] += weight * texel.x;
+            sums[1] += weight * texel.y;
+            sums[2] += weight * texel.z;
+            sums[3] += weight * texel.w;
+        }
     }
     state().counts.texture_fetches++;
-    return sum;
+    const auto ties_away = [](double sum) { return static_cast<float>(sum * (1 + 0x1p-51)); };
+    return {ties_away(sums[0]), ties_away(sums[1]), ties_away(sums[2]), ties_away(sums[3])};
 }
