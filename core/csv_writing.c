@@ -8,16 +8,16 @@ void swl_csv_write_cell(FILE *stream, const char *text) {
     const bool quoted = text[strcspn(text, ",\"\r\n")] != '\0';
     double number;
     if (quoted)
-        fputc('"', stream);
+        putc_unlocked('"', stream);
     if (*text && strchr("=+-@\t\r", *text) && !swl_parse_number(text, &number))
-        fputc('\'', stream);
+        putc_unlocked('\'', stream);
     for (; *text; text++) {
         if (*text == '"')
-            fputc('"', stream);
-        fputc(*text, stream);
+            putc_unlocked('"', stream);
+        putc_unlocked(*text, stream);
     }
     if (quoted)
-        fputc('"', stream);
+        putc_unlocked('"', stream);
 }
 
 void swl_csv_copy_cell(FILE *stream, const swl_csv *table, size_t row, size_t column) {

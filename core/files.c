@@ -247,3 +247,19 @@ swl_status swl_pending_close(const swl_pending_file *file, FILE *stream, swl_sta
     const bool failed = ferror(stream);
     return (fclose(stream) != 0 || failed) && status == SWL_OK ? cannot_write(file->final.text, error) : status;
 }
+
+swl_status swl_pending_insert(const swl_pending_file *file, size_t offset, const void *bytes, size_t size,
+                              swl_error *error) {
+    char block[1 << 16];
+    FILE *stream = fopen(file->temporary.text, "r+be");
+    if (!stream)
+        return cannot_write(file->final.text, error);
+    bool ok = fseeko(stream, 0, SEEK_END) == 0;
+    for (size_t end = (size_t)ftello(stream), count; ok && size && end > offset; end -= count) {
+        count = SWL_MIN(sizeof block, end - offset);
+        ok = fseeko(stream, (off_t)(end - count), SEEK_SET) == 0 && fread(block, 1, count, stream) == count &&
+             fseeko(stream, (off_t)(end - count + size), SEEK_SET) == 0 && fwrite(block, 1, count, stream) == count;
+    }
+    ok = ok && fseeko(stream, (off_t)offset, SEEK_SET) == 0 && fwrite(bytes, 1, size, stream) == size;
+    return swl_pending_close(file, stream, ok ? SWL_OK : cannot_write(file->final.text, error), error);
+}

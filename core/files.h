@@ -53,3 +53,6 @@ swl_status swl_pending_end(swl_pending_file *file, swl_status status, swl_error 
 swl_status swl_pending_open(const swl_pending_file *file, FILE **stream, swl_error *error);
 /* Closes the stream. Passes on a failed `status`, or else reports any write that failed. */
 swl_status swl_pending_close(const swl_pending_file *file, FILE *stream, swl_status status, swl_error *error);
+/* Into a file that is closed. What follows `offset` moves back. */
+swl_status swl_pending_insert(const swl_pending_file *file, size_t offset, const void *bytes, size_t size,
+                              swl_error *error);

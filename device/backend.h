@@ -127,6 +127,13 @@ static inline void swl_stage_add(swl_stage_totals *totals, swl_stage stage, doub
     totals->pixels[stage] += pixels;
 }
 
+static inline void swl_stage_totals_add(swl_stage_totals *sum, const swl_stage_totals *more) {
+    for (int stage = 0; stage < SWL_STAGES; stage++)
+        swl_stage_add(sum, (swl_stage)stage, more->seconds[stage], more->pixels[stage]);
+    for (int counter = 0; counter < SWL_COUNTERS; counter++)
+        sum->counts[counter] += more->counts[counter];
+}
+
 static inline swl_grid_view swl_view_of(const swl_grid *grid) {
     const swl_grid_view view = {grid->texels, 0, {grid->nodes[0], grid->nodes[1], grid->nodes[2]}, grid->slabs};
     return view;

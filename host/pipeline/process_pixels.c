@@ -1,14 +1,13 @@
 #include "process_pixels.h"
 
 #include "gpu_check.h"
-#include "pixel_csv.h"
+#include "pixel_defaults.h"
 #include "pixel_source.h"
 #include "table_sink.h"
-#include "text.h"
 #include "views.h"
 
-swl_status swl_run_pixels(const swl_table *pixels, const swl_options *options, swl_table **results, swl_report *report,
-                          swl_error *error) {
+swl_status swl_run_part(const swl_table *pixels, const swl_options *options, swl_table **results, swl_report *report,
+                        swl_error *error) {
     *results = NULL;
     if (options->window.columns || options->box.is_set || options->quicklook.text[0] || options->albedo_map.text[0])
         return SWL_FAIL(error, SWL_ERROR_USAGE, "--window, --bbox, --quicklook and --albedo-map apply only to swaths");
@@ -30,6 +29,15 @@ swl_status swl_run_pixels(const swl_table *pixels, const swl_options *options, s
     return status;
 }
 
+swl_status swl_run_pixels(const swl_table *pixels, const swl_options *options, swl_table **results, swl_report *report,
+                          swl_error *error) {
+    swl_default_counts defaults = {0};
+    SWL_TRY(swl_run_part(pixels, options, results, report, error));
+    swl_count_defaults(pixels, &defaults);
+    swl_note_defaults(&defaults, &(*results)->notes);
+    return SWL_OK;
+}
+
 swl_status swl_process_table(const swl_table *pixels, const swl_options *options, swl_table **results,
                              swl_error *error) {
     if (!pixels || !results)
@@ -40,42 +48,4 @@ swl_status swl_process_table(const swl_table *pixels, const swl_options *options
     if (status == SWL_OK)
         swl_tell_notes(options, pixels->origin, &(*results)->notes);
     return swl_public_status(options, status);
-}
-
-typedef struct table_run {
-    swl_table *pixels, *results;
-    swl_pending_file file;
-} table_run;
-
-static swl_status process(table_run *run, const char *input, const char *output, const swl_options *options,
-                          swl_report *report, swl_error *error) {
-    swl_csv text;
-    FILE *stream;
-    if (!options->sensor)
-        return SWL_FAIL(error, SWL_ERROR_USAGE, "a pixel table needs --sensor %s",
-                        swl_join_names(swl_sensor_name, "|", "|").text);
-    SWL_TRY(swl_check_output_name(output, SWL_AS_CSV, error));
-    SWL_TRY(swl_pixel_csv_read(input, &text, &run->pixels, error));
-    SWL_TRY(swl_check_not_input(output, input, error));
-    SWL_TRY(swl_check_not_named(output, options, error));
-    SWL_TRY(swl_pending_begin(&run->file, output, options->overwrite, error));
-    SWL_TRY(swl_run_pixels(run->pixels, options, &run->results, report, error));
-    SWL_TRY(swl_pending_open(&run->file, &stream, error));
-    swl_tell_notes(options, swl_path_name(input).text, &run->results->notes);
-    swl_pixel_csv_write(&text, run->results, stream);
-    return swl_pending_close(&run->file, stream, SWL_OK, error);
-}
-
-swl_status swl_process_pixels(const char *input, const char *output, const swl_options *options, swl_report **report,
-                              swl_error *error) {
-    if (!input || !output)
-        return SWL_FAIL(error, SWL_ERROR_USAGE, "swl_process_pixels needs an input and an output");
-    const double start = swl_clock_seconds();
-    table_run run = {0};
-    swl_report summary = {0};
-    const swl_status status = swl_pending_end(
-        &run.file, process(&run, input, output, swl_options_or_defaults(options), &summary, error), error);
-    swl_table_destroy(run.results);
-    swl_table_destroy(run.pixels);
-    return swl_report_deliver(summary, start, swl_public_status(options, status), report);
 }

@@ -144,7 +144,7 @@ static swl_status load_nets(swl_plan *plan, unsigned products, swl_error *error)
     const swl_path own = swl_path_format("%s/%s", shipped.text, instrument->name);
     const swl_net_set_request request = {plan->options->nets.text[0] ? plan->options->nets.text : own.text,
                                          descriptions.text, instrument, plan->options->parameters.text};
-    SWL_TRY(swl_net_set_read(&plan->arena, &request, &plan->nets, error));
+    SWL_TRY(swl_load_nets(plan->options->tables, &plan->arena, &request, &plan->nets, error));
     list_results(plan, products);
     return swl_graph_compile(&plan->arena, plan->nets.graph, &plan->results, &plan->job.water, error);
 }

@@ -3,6 +3,18 @@
 #include "parallel.h"
 
 #include <stdlib.h>
+#include <string.h>
+
+void swl_report_add(swl_report *sum, const swl_report *part) {
+    for (int pixel_class = 0; pixel_class < SWL_CLASSES; pixel_class++)
+        sum->pixels[pixel_class] += part->pixels[pixel_class];
+    sum->converged = part->converged < 0 ? -1 : sum->converged + part->converged;
+    sum->tile_seconds += part->tile_seconds;
+    sum->waiting_seconds += part->waiting_seconds;
+    sum->threads = SWL_MAX(sum->threads, part->threads);
+    memcpy(sum->device, part->device, sizeof sum->device);
+    swl_stage_totals_add(&sum->stages, &part->stages);
+}
 
 swl_status swl_report_deliver(swl_report report, double start_seconds, swl_status status, swl_report **destination) {
     report.seconds = swl_clock_seconds() - start_seconds - report.waiting_seconds;

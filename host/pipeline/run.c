@@ -191,14 +191,10 @@ static void summarise(const runner *r, swl_report *report) {
                            .threads = (int)r->backend->worker_count};
     memcpy(report->device, r->backend->name, sizeof report->device);
     for (size_t i = 0; i < r->backend->worker_count; i++) {
-        const swl_stage_totals *totals = &r->backend->workers[i].totals;
         report->converged += r->states[i].converged;
         for (int pixel_class = 0; pixel_class < SWL_CLASSES; pixel_class++)
             report->pixels[pixel_class] += r->states[i].pixels[pixel_class];
-        for (swl_stage stage = 0; stage < SWL_STAGES; stage++)
-            swl_stage_add(&report->stages, stage, totals->seconds[stage], totals->pixels[stage]);
-        for (swl_counter counter = 0; counter < SWL_COUNTERS; counter++)
-            report->stages.counts[counter] += totals->counts[counter];
+        swl_stage_totals_add(&report->stages, &r->backend->workers[i].totals);
     }
 }
 

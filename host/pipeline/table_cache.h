@@ -1,6 +1,7 @@
-/* What is kept from one swath to the next: tables, what the GPUs hold, and how they did in their self-test. */
+/* What is kept from one swath to the next: tables, nets, what the GPUs hold, and how they did in their self-test. */
 #pragma once
 #include "gpu.h"
+#include "net_set.h"
 #include "notes.h"
 #include "turns.h"
 
@@ -15,6 +16,9 @@ void swl_table_cache_destroy(swl_table_cache *cache);
  * table is newer. */
 swl_status swl_load_tables(swl_table_cache *cache, swl_arena *arena, swl_grid_file *files, size_t count, size_t threads,
                            swl_notes *notes, swl_error *error);
+/* Likewise, and again once a file of the set has changed. */
+swl_status swl_load_nets(swl_table_cache *cache, swl_arena *arena, const swl_net_set_request *request,
+                         swl_net_set *nets, swl_error *error);
 /* Without a cache, these are NULL. */
 swl_gpu_cache *swl_kept_gpus(swl_table_cache *cache);
 swl_turns *swl_kept_turns(swl_table_cache *cache);

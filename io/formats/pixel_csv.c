@@ -157,11 +157,7 @@ static void note_unused_columns(const swl_csv *text, swl_table *pixels) {
         swl_note(&pixels->notes, "columns not used, only copied: %s", unused.text);
 }
 
-swl_status swl_pixel_csv_read(const char *path, swl_csv *text, swl_table **read, swl_error *error) {
-    swl_table *pixels = *read = swl_table_create(0);
-    if (!pixels)
-        return SWL_NO_MEMORY(error);
-    SWL_TRY(swl_csv_read_titled(&pixels->arena, path, "sza|sun_zenith", text, error));
+static swl_status take_columns(const swl_csv *text, swl_table *pixels, swl_error *error) {
     pixels->rows = text->rows;
     pixels->origin = text->path;
     pixels->lines = text->lines;
@@ -180,7 +176,30 @@ swl_status swl_pixel_csv_read(const char *path, swl_csv *text, swl_table **read,
     return SWL_OK;
 }
 
-void swl_pixel_csv_write(const swl_csv *text, const swl_table *results, FILE *stream) {
+#define HEADER_KEYS "sza|sun_zenith"
+
+swl_status swl_pixel_csv_read(const char *path, swl_csv *text, swl_table **pixels, swl_error *error) {
+    if (!(*pixels = swl_table_create(0)))
+        return SWL_NO_MEMORY(error);
+    SWL_TRY(swl_csv_read_titled(&(*pixels)->arena, path, HEADER_KEYS, text, error));
+    return take_columns(text, *pixels, error);
+}
+
+swl_status swl_pixel_csv_open(const char *path, swl_csv_parts *parts, swl_error *error) {
+    return swl_csv_parts_open(path, HEADER_KEYS, (size_t)4 << 20, parts, error);
+}
+
+swl_status swl_pixel_csv_next(swl_csv_parts *parts, swl_csv *text, swl_table **pixels, swl_error *error) {
+    enum { PART_ROWS = 8192 };
+    if (!(*pixels = swl_table_create(0)))
+        return SWL_NO_MEMORY(error);
+    /* The views of one pixel may stand anywhere in the table. */
+    const bool has_views = swl_csv_find(&parts->header, "pixel") != SWL_NO_COLUMN;
+    SWL_TRY(swl_csv_parts_next(parts, &(*pixels)->arena, has_views ? SIZE_MAX : PART_ROWS, text, error));
+    return take_columns(text, *pixels, error);
+}
+
+void swl_pixel_csv_write_header(const swl_csv *text, const swl_table *results, FILE *stream) {
     for (size_t c = 0; c < text->columns; c++) {
         /* A table that has been through before already has the prefixed name too. */
         swl_path name = swl_path_format("%s", text->names[c]);
@@ -194,19 +213,17 @@ void swl_pixel_csv_write(const swl_csv *text, const swl_table *results, FILE *st
     for (size_t i = 0; i < results->count; i++)
         fprintf(stream, "%s,", results->columns[i].name);
     fputs("assumptions\n", stream);
-    for (size_t row = 0; row < text->rows; row++) {
-        for (size_t c = 0; c < text->columns; c++) {
-            swl_csv_copy_cell(stream, text, row, c);
-            fputc(',', stream);
-        }
-        for (size_t i = 0; i < results->count; i++) {
-            if (isfinite(results->columns[i].values[row]))
-                fputs(swl_format_number(results->columns[i].values[row], 7).text, stream);
-            fputc(',', stream);
-        }
-        /* They hold for the whole table, and stand once. */
-        if (row == 0)
-            swl_csv_write_notes(stream, &results->notes);
-        fputc('\n', stream);
+}
+
+void swl_pixel_csv_write_row(const swl_csv *text, const swl_table *results, size_t row, FILE *stream) {
+    for (size_t c = 0; c < text->columns; c++) {
+        swl_csv_copy_cell(stream, text, row, c);
+        putc_unlocked(',', stream);
     }
+    for (size_t i = 0; i < results->count; i++) {
+        if (isfinite(results->columns[i].values[row]))
+            fputs_unlocked(swl_format_number(results->columns[i].values[row], 7).text, stream);
+        putc_unlocked(',', stream);
+    }
+    putc_unlocked('\n', stream);
 }

@@ -66,36 +66,8 @@ static swl_status read_band(pixel_source *s, int band, swl_error *error) {
     return SWL_OK;
 }
 
-static size_t count_missing(const pixel_source *s, const double *values, const double *instead) {
-    size_t missing = 0;
-    for (size_t row = 0; row < s->table->rows; row++)
-        missing += isnan(value_at(values, row)) && isnan(value_at(instead, row));
-    return missing;
-}
-
-static void note_defaults(pixel_source *s) {
+static void note_unlikely_values(pixel_source *s) {
     const double *const *given = s->values;
-    const struct {
-        const double *values, *instead;
-        const char *name, *stand_in;
-    } columns[] = {
-        {given[SWL_COLUMN_PRESSURE], NULL, "pressure", SWL_USUAL_PRESSURE_TEXT},
-        {given[SWL_COLUMN_OZONE], NULL, "ozone", SWL_USUAL_OZONE_TEXT},
-        {given[SWL_COLUMN_WIND], given[SWL_COLUMN_NORTH_WIND] ? given[SWL_COLUMN_EAST_WIND] : NULL, "wind",
-         SWL_USUAL_WIND_TEXT},
-        {given[SWL_COLUMN_T2M], s->level_kelvin[0], "t2m", "the standard atmosphere"},
-        {given[SWL_COLUMN_LAND], NULL, "land", given[SWL_COLUMN_ALTITUDE] ? "0, so that altitude is not used" : "0"},
-        {given[SWL_COLUMN_DETECTOR], NULL, "detector", "none, so no detector's calibration"}};
-    swl_name_list taken = {""};
-    for (size_t i = 0; i < SWL_COUNT(columns); i++) {
-        const size_t missing = count_missing(s, columns[i].values, columns[i].instead);
-        if (missing)
-            swl_list_add(&taken, "%s%s (%s)", columns[i].name,
-                         missing < s->table->rows ? swl_path_format(" in %zu rows", missing).text : "",
-                         columns[i].stand_in);
-    }
-    if (*taken.text)
-        swl_note(&s->base.notes, "defaults assumed for %s", taken.text);
     for (size_t row = 0; row < s->table->rows; row++)
         if (value_at(given[SWL_COLUMN_PRESSURE], row) < SWL_LEAST_REAL_SEA_LEVEL_HPA) {
             swl_note(&s->base.notes, "pressure under %d hPa was taken as given, though it should be that at sea level",
@@ -143,7 +115,7 @@ static swl_status prepare(swl_source *source, swl_band_set bands, swl_region win
             return SWL_BAD_INPUT(error, "%s: must be in DU; multiply kg/m2 by 46696",
                                  place_of_cell(s->table, "ozone", row).text);
     }
-    note_defaults(s);
+    note_unlikely_values(s);
     note_unknown_columns(s);
     source->expects_forecast = s->level_kelvin[0] != NULL;
     source->detector_orbits = s->values[SWL_COLUMN_ORBIT];

@@ -108,7 +108,9 @@ static bool try_table(swl_arena *arena, const char *path) {
                           read_some(arena, source);
     FILE *nowhere = fopen("/dev/null", "we");
     if (accepted)
-        swl_pixel_csv_write(&text, pixels, nowhere);
+        swl_pixel_csv_write_header(&text, pixels, nowhere);
+    for (size_t row = 0; accepted && row < text.rows; row++)
+        swl_pixel_csv_write_row(&text, pixels, row, nowhere);
     fclose(nowhere);
     swl_table_destroy(pixels);
     return accepted;
