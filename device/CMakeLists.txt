@@ -29,7 +29,7 @@ if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
 endif()
 foreach(isa ${instruction_sets})
   add_library(swl_cpu_${isa} OBJECT cpu/classify_loops.c cpu/retrieval_loops.c cpu/water_loops.c
-              cpu/layer_loops.c)
+              cpu/layer_loops.c cpu/cloud_loops.c)
   target_link_libraries(swl_cpu_${isa} PRIVATE swl_cpu)
   swl_source_flags(swl_cpu_${isa})
   target_compile_definitions(swl_cpu_${isa} PRIVATE SWL_ISA=${isa})

@@ -16,13 +16,14 @@ typedef struct loops {
     swl_tile_loop *keep, *neighbourhood;
     swl_classify_loop *classify;
     swl_retrieval_loop *const *retrievals; /* [list] */
+    swl_cloud_loop *cloud;
     swl_water_loop *water;
 } loops;
 
 #define LOOPS(isa)                                                                                                     \
     {                                                                                                                  \
 #isa, swl_survey_##isa, swl_keep_##isa, swl_neighbourhood_##isa, swl_classify_##isa, swl_retrievals_##isa,     \
-            swl_water_##isa                                                                                            \
+            swl_cloud_##isa, swl_water_##isa                                                                           \
     }
 
 /* Fastest last. */
@@ -46,7 +47,7 @@ static size_t supported_instruction_sets(void) {
 typedef struct workspace {
     swl_span span;
     swl_pixel_list lists[SWL_LISTS];
-    float *rows;
+    float *rows, *cloud_scratch;
 } workspace;
 
 typedef struct cpu_backend {
@@ -88,6 +89,8 @@ static swl_status run(swl_backend *backend, size_t worker, swl_error *error) {
                 const double net_seconds = cpu->loops->water(scene, &w->span, &cpu->water, &lists[list], w->rows);
                 swl_stage_add(totals, SWL_STAGE_NETS, net_seconds, lists[list].count);
                 clock += net_seconds;
+            } else if (list == SWL_CLOUD_LIST) {
+                cpu->loops->cloud(scene, &w->span, &lists[list], w->cloud_scratch);
             } else {
                 cpu->loops->retrievals[list](scene, &w->span, &lists[list]);
             }
@@ -135,6 +138,7 @@ static void open_worker(swl_arena *arena, const swl_job *job, swl_worker *worker
                      SWL_NEW(arena, swl_albedo_sums, swl_cells_in_rows(&job->scene.findings, job->survey.shape.rows)),
                  .estimates = SWL_NEW(
                      arena, float, swl_cells_in_rows(&job->scene.findings, job->scene.shape.rows) * SWL_SURFACES * 2)},
+        .cloud_scratch = SWL_NEW(arena, float, (size_t)SWL_CLOUD_SCRATCH_FLOATS *SPAN_PIXELS),
         .rows = SWL_NEW(arena, float, (size_t)job->water.rows *SWL_WATER_BLOCK)};
     for (int list = 0; list < SWL_LISTS; list++)
         w->lists[list].pixels = SWL_NEW(arena, int32_t, SPAN_PIXELS + SWL_WATER_BLOCK);

@@ -3,7 +3,7 @@
 #include "scene.h"
 
 /* Pixels that go through all of a net set's layers together: few enough for the first-level cache. */
-enum { SWL_WATER_BLOCK = 64 };
+enum { SWL_WATER_BLOCK = 128 };
 
 typedef struct swl_pixel_list {
     int32_t *pixels;
@@ -18,8 +18,9 @@ typedef void swl_survey_loop(const swl_scene *scene, const swl_span *span, int p
 /* For a whole tile: keeping what the survey has found, or giving a tile the findings around it. */
 typedef void swl_tile_loop(const swl_scene *scene, const swl_span *span);
 typedef void swl_retrieval_loop(const swl_scene *scene, const swl_span *span, const swl_pixel_list *list);
-/* `rows` has room for [program rows][SWL_WATER_BLOCK]. Returns the seconds spent
- * in nets. */
+enum { SWL_CLOUD_SCRATCH_FLOATS = 24 }; /* for each pixel of the list, as filled up */
+typedef void swl_cloud_loop(const swl_scene *scene, const swl_span *span, const swl_pixel_list *list, float *scratch);
+/* `rows` has room for [program rows][SWL_WATER_BLOCK]. Returns the seconds spent in nets. */
 typedef double swl_water_loop(const swl_scene *scene, const swl_span *span, const swl_program *program,
                               const swl_pixel_list *list, float *rows);
 /* A layer's outputs go in groups. Fewer than four would wait on their own sums, so the last groups share evenly. */
@@ -38,6 +39,7 @@ typedef void swl_layer_loop(const swl_net_layer *layer, const float *inputs, flo
     swl_tile_loop swl_keep_##isa, swl_neighbourhood_##isa;                                                             \
     swl_classify_loop swl_classify_##isa;                                                                              \
     extern swl_retrieval_loop *const swl_retrievals_##isa[SWL_LISTS];                                                  \
+    swl_cloud_loop swl_cloud_##isa;                                                                                    \
     swl_water_loop swl_water_##isa;                                                                                    \
     swl_layer_loop swl_layer_##isa
 

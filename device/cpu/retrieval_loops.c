@@ -12,7 +12,8 @@
     }
 #include "catalogue.def"
 
+/* Clouds have a loop of their own. */
 swl_retrieval_loop *const SWL_LOOP(swl_retrievals)[SWL_LISTS] = {
-#define RETRIEVAL(ID, name) [SWL_##ID##_LIST] = name##_loop,
+#define RETRIEVAL(ID, name) [SWL_##ID##_LIST] = SWL_##ID##_LIST == SWL_CLOUD_LIST ? NULL : name##_loop,
 #include "catalogue.def"
 };

@@ -27,6 +27,7 @@ struct swl_chunk_cache {
     swl_arena arena;
     uint8_t *spare;             /* a list, linked through the slices' first bytes */
     uint8_t *fresh, *fresh_end; /* never yet used */
+    size_t made;
 };
 
 static bool count_chunks(swl_chunk_cache *cache, const swl_raster *raster, size_t components) {
@@ -80,7 +81,8 @@ bool swl_chunk_cache_close(swl_chunk_cache *cache) {
     return true;
 }
 
-/* Under the lock, like the next. New ones come for up to a row of chunks at once, which earns them huge pages. */
+/* Under the lock, like the next. The first row of chunks comes at once, which earns it huge pages. What the rows
+ * overlap by comes in small pieces, since a huge page that is touched counts whole. */
 static uint8_t *take_slice(swl_chunk_cache *cache) {
     enum { MOST_FRESH_BYTES = 1 << 25 };
     const size_t bytes = (cache->slice_elements * cache->element_bytes + 63) / 64 * 64;
@@ -90,9 +92,11 @@ static uint8_t *take_slice(swl_chunk_cache *cache) {
         return slice;
     }
     if (cache->fresh == cache->fresh_end) {
-        const size_t count = SWL_MIN(cache->slice_count * cache->chunks_across, MOST_FRESH_BYTES / bytes + 1);
+        const size_t in_a_row = cache->slice_count * cache->chunks_across,
+                     count = SWL_MIN(cache->made < in_a_row ? in_a_row - cache->made : 1, MOST_FRESH_BYTES / bytes + 1);
         if (!(slice = swl_arena_alloc(&cache->arena, count, bytes)))
             return NULL;
+        cache->made += count;
         cache->fresh = slice;
         cache->fresh_end = slice + count * bytes;
     }

@@ -21,6 +21,7 @@ typedef struct swl_surface {
 typedef struct swl_cloud_setting {
     swl_o2_column column;
     swl_cursor contributions[SWL_CLOUD_CONTRIBUTIONS], phase;
+    /* All from here on is by pixel. */
     swl_last_cell last_cells[SWL_CLOUD_CONTRIBUTIONS];
     swl_real particles[4];                       /* a texel of SWL_GRID_PHASE */
     swl_real ln_factor[SWL_CLOUD_CONTRIBUTIONS]; /* what each contribution's grid leaves out */

@@ -188,40 +188,58 @@ SWL_PIXEL void swl_keep_fit(swl_mask better, const swl_cloud_fit *trial, swl_clo
     }
 }
 
-/* Starts from best->state, adds to `iterations`, and returns the pixels that have not converged. The errors that depend
- * on the cloud are added to `measured`, as they are at the start. A rough solve knows only its own profile. */
-SWL_PIXEL swl_mask swl_cloud_solve(swl_cloud_setting *setting, const swl_depth_prior *prior, bool rough,
-                                   swl_real other_profile_share, swl_mask running, swl_measurement *measured,
-                                   swl_cloud_fit *best, swl_int *iterations) {
-    swl_cloud_fit trial;
-    swl_real step[SWL_STATE_SIZE], length = swl_all(1.0f);
+/* A solve between two iterations. The errors that depend on the cloud are added to `measured`, as they are at the
+ * start. */
+typedef struct swl_cloud_solver {
+    swl_cloud_setting setting;
+    /* All from here on is by pixel. */
+    swl_depth_prior prior;
+    swl_measurement measured;
+    swl_cloud_fit best;
+    swl_real type_weight, other_profile_share, step[SWL_STATE_SIZE], length;
+    swl_int iterations;
+    swl_mask running, unconverged; /* a pixel that has had all its iterations is no longer running */
+} swl_cloud_solver;
+
+/* From best.state. A rough solve knows only its own profile. */
+SWL_PIXEL void swl_start_solve(swl_cloud_solver *s, bool rough, swl_modelled *other_profile) {
+    s->iterations = swl_all_int(0);
+    s->unconverged = s->running;
+    s->length = swl_all(0.0f);
     SWL_EACH (i, SWL_STATE_SIZE)
-        trial.state[i] = best->state[i];
-    /* Taken before the loop, where the GPU has registers to spare. */
-    swl_modelled other_profile;
-    swl_start_signal(&other_profile);
+        s->step[i] = swl_all(0.0f);
+    /* Taken before the iterations, where the GPU has registers to spare. */
+    swl_start_signal(other_profile);
     if (!rough)
-        swl_cloud_signal(setting, setting->model ^ 1, best->state, 0, &other_profile);
-    int iteration = 0;
-    do {
-        swl_modelled signal;
-        swl_cloud_forward(setting, trial.state, &signal);
-        if (iteration == 0)
-            swl_add_cloud_errors(setting, trial.state, &signal, measured);
-        if (iteration == 0 && !rough)
-            swl_blend_profiles(&signal, &other_profile, other_profile_share, measured);
-        swl_cloud_linearise(prior, measured, setting->cirrus, &signal, &trial);
-        *iterations += swl_flag_if(running, 1);
-        const swl_mask better = swl_when(iteration == 0) | (running & (trial.cost < best->cost));
-        swl_keep_fit(better, &trial, best);
-        const swl_real step2 = swl_cloud_step(best, step);
-        length = swl_select(better, swl_min(SWL_MOST_LN_COT_STEP / (swl_abs(step[SWL_LN_COT]) + 1e-9f), 1.0f),
-                            swl_select(running, SWL_BACKTRACK_FACTOR * length, length));
-        running &= swl_not(step2 * length * length < (rough ? SWL_ROUGH_STEP2 : SWL_CONVERGED_STEP2));
-        swl_move_state(best->state, step, length, trial.state);
-    } while (++iteration < (rough ? SWL_ROUGH_CLOUD_ITERATIONS : SWL_MAX_CLOUD_ITERATIONS) && swl_any(running));
-    swl_move_state(best->state, step, rough ? length : swl_select(running, 0.0f, length), best->state);
-    return running;
+        swl_cloud_signal(&s->setting, s->setting.model ^ 1, s->best.state, 0, other_profile);
+}
+
+/* `other_profile` is read only in the first iteration of a solve that is not rough. */
+SWL_PIXEL void swl_iterate(swl_cloud_solver *s, bool rough, bool first, const swl_modelled *other_profile) {
+    swl_cloud_fit trial;
+    swl_modelled signal;
+    swl_move_state(s->best.state, s->step, s->length, trial.state);
+    SWL_EACH (i, SWL_STATE_SIZE)
+        trial.state[i] = first ? s->best.state[i] : trial.state[i];
+    swl_cloud_forward(&s->setting, trial.state, &signal);
+    if (first)
+        swl_add_cloud_errors(&s->setting, trial.state, &signal, &s->measured);
+    if (first && !rough)
+        swl_blend_profiles(&signal, other_profile, s->other_profile_share, &s->measured);
+    swl_cloud_linearise(&s->prior, &s->measured, s->setting.cirrus, &signal, &trial);
+    s->iterations += swl_flag_if(s->running, 1);
+    const swl_mask better = swl_when(first) | (s->running & (trial.cost < s->best.cost));
+    swl_keep_fit(better, &trial, &s->best);
+    const swl_real step2 = swl_cloud_step(&s->best, s->step);
+    s->length = swl_select(better, swl_min(SWL_MOST_LN_COT_STEP / (swl_abs(s->step[SWL_LN_COT]) + 1e-9f), 1.0f),
+                           swl_select(s->running, SWL_BACKTRACK_FACTOR * s->length, s->length));
+    s->unconverged &= swl_not(step2 * s->length * s->length < (rough ? SWL_ROUGH_STEP2 : SWL_CONVERGED_STEP2));
+    s->running &=
+        s->unconverged & (s->iterations < (rough ? (int)SWL_ROUGH_CLOUD_ITERATIONS : (int)SWL_MAX_CLOUD_ITERATIONS));
+}
+
+SWL_PIXEL void swl_final_state(const swl_cloud_solver *s, bool rough, swl_real state[SWL_STATE_SIZE]) {
+    swl_move_state(s->best.state, s->step, rough ? s->length : swl_select(s->unconverged, 0.0f, s->length), state);
 }
 
 /* A diagonal element of S in equation 12. */

@@ -68,6 +68,17 @@ SWL_PIXEL swl_real swl_select_real(swl_mask mask, swl_real yes, swl_real no) {
     return (swl_real)swl_select_whole(mask, (swl_int)yes, (swl_int)no);
 }
 
+SWL_PIXEL swl_int swl_permute(swl_int values, swl_int sources) {
+#if defined(__AVX512F__)
+    return (swl_int)_mm512_permutexvar_epi32((__m512i)sources, (__m512i)values);
+#elif defined(__AVX2__)
+    return (swl_int)_mm256_permutevar8x32_epi32((__m256i)values, (__m256i)sources);
+#else
+    SWL_LANES sources[lane] = values[sources[lane]];
+    return sources;
+#endif
+}
+
 SWL_PIXEL swl_real swl_to_real(swl_int x) {
     return __builtin_convertvector(x, swl_real);
 }
