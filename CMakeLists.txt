@@ -135,6 +135,7 @@ target_include_directories(swathlight_limits PRIVATE core io/storage)
 target_link_libraries(swathlight_limits PRIVATE PkgConfig::libdeflate)
 swl_source_flags(swathlight_limits)
 target_compile_options(swathlight_limits PRIVATE -march=native -ffp-contract=fast)
+add_custom_target(swathlight_bench DEPENDS swathlight_program swathlight_limits)
 
 add_subdirectory(packaging)
 if(SWL_TESTS OR SWL_FUZZ)

@@ -1,9 +1,10 @@
-"""A real OLCI scene, mirrored again and again into a granule of any size, stored as the agency stores it."""
+"""Real scenes, mirrored again and again into granules of any size. OLCI's is stored as the agency stores it."""
 
 from pathlib import Path
 
 import netCDF4
 import numpy as np
+from numpy.typing import NDArray
 
 TIE_STEP = 64
 CHUNK = (1023, 1217)
@@ -44,3 +45,32 @@ def repeat_scene(source: Path, target: Path, columns: int, rows: int) -> None:
     target.mkdir()
     for path in source.glob("*.nc"):
         repeat_file(path, target / path.name, columns, rows)
+
+
+def mirrored(values: NDArray[np.generic], rows: int, columns: int) -> NDArray[np.generic]:
+    return np.pad(values, ((0, rows), (0, columns)), mode="reflect")[:rows, :columns]
+
+
+def repeat_france(source: Path, target: Path, columns: int, rows: int) -> None:
+    """The MERIS scene of clouds over the Alps, as BEAM-DIMAP. It is first cut to end on tie points all round."""
+    step, side, tie_side = 16, 501, 34
+    tie_columns, tie_rows = (-(-(size - 1) // step) + 1 for size in (columns, rows))
+    for image in source.with_suffix(".data").rglob("*.img"):
+        is_tie = image.parent.name == "tie_point_grids"
+        old, width, height = (tie_side, tie_columns, tie_rows) if is_tie else (side, columns, rows)
+        values = np.fromfile(image, f"u{image.stat().st_size // old**2}").reshape(old, old)
+        copy = target.with_suffix(".data") / image.relative_to(source.with_suffix(".data"))
+        copy.parent.mkdir(parents=True, exist_ok=True)
+        mirrored(values[1:33, :32] if is_tie else values[2:499, :497], height, width).tofile(copy)
+        header = image.with_suffix(".hdr").read_text("latin-1").replace(f"samples = {old}", f"samples = {width}")
+        copy.with_suffix(".hdr").write_text(header.replace(f"lines = {old}", f"lines = {height}"), "latin-1")
+    text = source.read_text("latin-1").replace(source.stem + ".data", target.stem + ".data")
+    for tag, was, now in [
+        ("NCOLS", side, columns),
+        ("NROWS", side, rows),
+        ("NCOLS", tie_side, tie_columns),
+        ("NROWS", tie_side, tie_rows),
+        ("OFFSET_Y", -13.5, 0.5),
+    ]:
+        text = text.replace(f"<{tag}>{was}<", f"<{tag}>{now}<")
+    target.write_text(text, "latin-1")

@@ -1,6 +1,7 @@
 """Single measurements: of swathlight, of its baselines, and of this machine's limits."""
 
 import json
+import shutil
 import subprocess
 import time
 from pathlib import Path
@@ -11,18 +12,42 @@ import netCDF4
 SAMPLE_ROWS = 16
 
 
-def swathlight(program: Path, granule: Path, threads: int, *options: str) -> dict[str, Any]:
-    """Its own report, with the time and memory of the whole process."""
-    command = [str(program), "bench", str(granule), "--device", "cpu", "--threads", str(threads), "--json", *options]
+def timed(*command: object) -> tuple[str, dict[str, Any]]:
+    """Its output, and the time and memory of the whole process."""
     start = time.perf_counter()
     # A small process in between, since a child's peak memory starts at its parent's.
     finished = subprocess.run(
-        ["/usr/bin/time", "--format=%U %S %M", *command], check=True, capture_output=True, text=True
+        ["/usr/bin/time", "--format=%U %S %M", *map(str, command)], check=True, capture_output=True, text=True
     )
     seconds = time.perf_counter() - start
     user, system, kibibytes = map(float, finished.stderr.split()[-3:])
-    run: dict[str, Any] = json.loads(finished.stdout)
-    return run | {"seconds": seconds, "processor_seconds": user + system, "peak_megabytes": kibibytes * 1.024e-3}
+    return finished.stdout, {
+        "seconds": seconds,
+        "processor_seconds": user + system,
+        "peak_megabytes": kibibytes * 1.024e-3,
+    }
+
+
+def swathlight(program: Path, granule: Path, threads: int, *options: str) -> dict[str, Any]:
+    """Its own report, with the time and memory of the whole process."""
+    report, process = timed(program, "bench", granule, "--device", "cpu", "--threads", threads, "--json", *options)
+    run: dict[str, Any] = json.loads(report)
+    return run | process
+
+
+def warm_batch_seconds(program: Path, granule: Path, folder: Path, count: int, *options: str) -> float:
+    """What one more granule adds to a batch."""
+    links = [folder / f"link{i}{granule.suffix}" for i in range(count + 1)]
+    for link in links:
+        link.symlink_to(granule)
+    seconds = []
+    for inputs in links[:1], links:
+        command = [program, "batch", *inputs, "-o", folder / "batch", "--device", "cpu", "--threads", 2, *options]
+        seconds.append(timed(*command)[1]["seconds"])
+        shutil.rmtree(folder / "batch")
+    for link in links:
+        link.unlink()
+    return float(seconds[1] - seconds[0]) / count
 
 
 def nccopy_seconds(granule: Path, folder: Path) -> float:

@@ -34,8 +34,9 @@ C2RCC_OLCI_SHAPES = {
 # What SNAP computes by default, which takes all nets but rtosa_rpath.
 C2RCC_OUTPUTS = "rhow,rhown,chl,tsm,kd_489,chl_uncertainty,a_tot_uncertainty,oos_rhow,water_flags"
 # Floating-point operations for a pixel. The nets' are their products; the test Cuda.WorkForEachPixel counts the rest.
-OPERATIONS = {"survey": 1400, "classify": 640, "cloud": 11500, "water": 2500, "nets": 46000, "aerosol": 6200}
+OPERATIONS = {"survey": 1400, "classify": 640, "cloud": 12200, "water": 2500, "nets": 50000, "aerosol": 2700}
 ROUNDS = 3
+WINDOW = "--window", "200,200,100,100"
 
 
 def ratio(name: str, numerators: Sequence[float], denominators: Sequence[float]) -> dict[str, Any]:
@@ -55,9 +56,9 @@ def whole_granule(program: Path, granule: Path, folder: Path, *options: str) -> 
         baselines.append(measure.nccopy_seconds(granule, folder))
         twos.append(measure.swathlight(program, granule, 2, *options))
         ones.append(measure.swathlight(program, granule, 1, *options))
-        windows += [measure.swathlight(program, granule, 2, "--window", "200,200,100,100", *options) for _ in range(3)]
+        windows += [measure.swathlight(program, granule, 2, *WINDOW, *options) for _ in range(3)]
     one, two = (sorted(runs, key=lambda run: run["seconds"])[ROUNDS // 2] for runs in (ones, twos))
-    stages = one["stages"]
+    stages, warm = one["stages"], measure.swathlight(program, granule, 2, "--warm", *options)["stages"]
     for name, stage in stages.items():
         limit = limits["flops"] / OPERATIONS[name] if name in OPERATIONS else limits.get(name)
         stage["share_of_limit"] = limit and stage["pixels_per_second"] / limit
@@ -74,8 +75,44 @@ def whole_granule(program: Path, granule: Path, folder: Path, *options: str) -> 
         "setup_share": stages["setup"]["seconds"] / one["seconds"],
         "peak_megabytes": max(run["peak_megabytes"] for run in twos),
         "small_window_seconds": median(seconds_of(windows)),
+        "warm_small_window_seconds": measure.warm_batch_seconds(program, granule, folder, 10, *WINDOW, *options),
+        "warm_serial_seconds": warm["setup"]["seconds"] + warm["locked"]["seconds"],
+        **modelled_gpus(program, stages),
         "stages": stages,
     }
+
+
+def modelled_gpus(program: Path, stages: dict[str, Any]) -> dict[str, Any]:
+    model = program.with_name("swathlight_model")
+    pixels = [stages[name]["pixels"] for name in ("read", "cloud", "water")]
+    return {"modelled_kernel_seconds": json.loads(measure.timed(model, *pixels)[0])} if model.exists() else {}
+
+
+def replayed_gpu_path(program: Path, granule: Path, folder: Path, size: str) -> dict[str, Any]:
+    first_tile = f"0,0,{size.split(',')[0]},107"
+    report, _ = measure.timed(program.with_name("swathlight_replay"), granule, folder / "replayed.nc", first_tile)
+    return dict(json.loads(report))
+
+
+def real_clouds(program: Path, granule: Path, flops: float) -> dict[str, Any]:
+    """AVX2 has half the peak of a core with AVX-512, and so stands for a smaller one."""
+    figures = {"fma_peak_gflops": flops / 1e9}
+    for isa in "auto", "avx2":
+        runs = [measure.swathlight(program, granule, 2, "--instruction-set", isa) for _ in range(ROUNDS)]
+        figures[f"pixels_per_second_{isa}"] = median(run["stages"]["cloud"]["pixels_per_second"] for run in runs)
+    return figures | {"cloud_pixels": runs[0]["stages"]["cloud"]["pixels"]}
+
+
+def pixel_table(program: Path, table: Path, folder: Path) -> dict[str, float]:
+    header, *rows = table.read_text().splitlines(keepends=True)
+    figures = {}
+    for count in 50_000, 500_000:
+        (folder / "in.csv").write_text(header + "".join(rows[i % len(rows)] for i in range(count)))
+        options = ["--sensor", "olci-a", "--as", "water", "--device", "cpu", "--overwrite"]
+        _, run = measure.timed(program, "pixels", folder / "in.csv", "-o", folder / "out.csv", *options)
+        figures[f"microseconds_a_row_of_{count}"] = 1e6 * run["seconds"] / count
+        figures[f"megabytes_for_{count}"] = run["peak_megabytes"]
+    return figures
 
 
 def ten_times_the_rows(program: Path, scene: Path, folder: Path) -> dict[str, float]:
@@ -132,8 +169,12 @@ def measure_all(program: Path, size: str, reference: Path | None, folder: Path) 
         granules.repeat_scene(scene, folder / "baltic.SEN3", *map(int, size.split(",")))
         results["baltic_repeated"] = whole_granule(program, folder / "baltic.SEN3", folder)
         france = next(reference.glob("l1b/data/meris-rr-france-alps/*.dim"))
-        rates = [measure.swathlight(program, france, 1)["stages"]["cloud"]["pixels_per_second"] for _ in range(ROUNDS)]
-        results["real_clouds_over_france"] = {"pixels_per_second": median(rates)}
+        granules.repeat_france(france, folder / "france.dim", *map(int, size.split(",")))
+        flops = results["simulated"]["fma_peak_gflops"] * 1e9
+        results["real_clouds_over_france"] = real_clouds(program, folder / "france.dim", flops)
+        results["pixel_table"] = pixel_table(program, reference / "truth/water_olci.csv", folder)
+        if program.with_name("swathlight_replay").exists():
+            results["baltic_on_a_replaying_double"] = replayed_gpu_path(program, folder / "baltic.SEN3", folder, size)
     else:
         print("SWATHLIGHT_REFERENCE is not set: no real scene, and random nets in the shapes of C2RCC's")
         scene, nets = simulate("clear.SEN3", "--cloud-cover", "0"), folder / "nets"

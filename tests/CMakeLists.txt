@@ -50,3 +50,16 @@ file(GLOB cuda_tests CONFIGURE_DEPENDS device/cuda_*.cpp)
 target_sources(swathlight_tests PRIVATE ${cuda_tests})
 target_include_directories(swathlight_tests PRIVATE device)
 target_link_libraries(swathlight_tests PRIVATE swl_cuda_double swl_cuda_glue)
+
+# For the benchmark.
+add_executable(swathlight_replay EXCLUDE_FROM_ALL ${PROJECT_SOURCE_DIR}/bench/replay.c)
+target_link_libraries(swathlight_replay PRIVATE ${SWL_PARTS} swl_cuda_double swl_cuda_glue)
+add_executable(swathlight_model EXCLUDE_FROM_ALL ${PROJECT_SOURCE_DIR}/bench/model.c
+               ${PROJECT_SOURCE_DIR}/device/cuda/speed_model.c)
+target_link_libraries(swathlight_model PRIVATE swl_backend)
+target_include_directories(swathlight_model PRIVATE $<TARGET_PROPERTY:swl_cuda_glue,INCLUDE_DIRECTORIES>)
+foreach(program replay model)
+  swl_source_flags(swathlight_${program})
+  add_dependencies(swathlight_${program} swl_fused)
+  add_dependencies(swathlight_bench swathlight_${program})
+endforeach()

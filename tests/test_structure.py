@@ -27,7 +27,9 @@ SOURCES = [
 
 
 def included_by(source):
-    for name in re.findall(r'^#include "(?!all_products|fused_sets|fused_kernels)(.+)"', source.read_text(), re.MULTILINE):
+    for name in re.findall(
+        r'^#include "(?!all_products|fused_sets|fused_kernels)(.+)"', source.read_text(), re.MULTILINE
+    ):
         beside = source.parent / name
         found = [beside] if beside.exists() else [path for path in SOURCES if path.match(name)]
         assert found, f"{source} includes {name}"

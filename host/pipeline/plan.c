@@ -11,7 +11,7 @@
 
 /* On a CPU, large enough to hide the cost of a chunk, and small enough that a granule feeds a hundred threads. On a
  * GPU, twice what the largest runs at once. */
-enum { CPU_TILE_PIXELS = 1 << 17, GPU_TILE_PIXELS = 1 << 19, MOST_TILE_PIXELS = 1 << 24 };
+enum { CPU_TILE_PIXELS = 3 << 15, GPU_TILE_PIXELS = 1 << 19, MOST_TILE_PIXELS = 1 << 24 };
 /* The larger is for swaths that fill it many times. */
 enum { FEW_CUBLAS_PIXELS = 1 << 14, MANY_CUBLAS_PIXELS = 1 << 17 };
 /* A small window is cut up too, so that threads share the inflating of the chunks around it. */

@@ -28,7 +28,12 @@ static bool read_some(swl_arena *arena, swl_source *source) {
     const int columns = SWL_MIN(source->columns, 64);
     const swl_region strip = {source->columns - columns, source->rows - 1, columns, 1};
     bool accepted = source->prepare(source, source->bands, strip, NULL) == SWL_OK;
-    const swl_tile_shape shape = {columns, 1, source->tie_columns, source->bands, source->float_radiance, true, false};
+    const swl_tile_shape shape = {.columns = columns,
+                                  .rows = 1,
+                                  .tie_columns = source->tie_columns,
+                                  .bands = source->bands,
+                                  .float_radiance = source->float_radiance,
+                                  .has_albedo = true};
     if (accepted) {
         const swl_tile tile = swl_tile_over(&shape, SWL_NEW(arena, char, swl_tile_bytes(&shape)));
         const swl_positions positions = {SWL_NEW(arena, int32_t, 64), SWL_NEW(arena, int32_t, 64)};

@@ -139,3 +139,13 @@ TEST(Pipeline, PixelsInMemoryGiveWhatAFileGives) {
     EXPECT_EQ(swl_process_table(table, nullptr, &results, nullptr), SWL_ERROR_USAGE);
     swl_table_destroy(table);
 }
+
+TEST(Pipeline, KeptNetsAreReadAgainOnceTheyChange) {
+    const std::string granule = simulated({{"size", "16,8"}, {"cloud-cover", "0"}}), nets = made_up_nets();
+    const auto options = options_of({{"nets", nets}});
+    swl_error error;
+    MUST(swl_process_swath, granule.c_str(), scratch("first.nc").c_str(), options.get(), nullptr);
+    write_text(nets + "/netset.txt", "nonsense");
+    EXPECT_NE(swl_process_swath(granule.c_str(), scratch("second.nc").c_str(), options.get(), nullptr, &error), SWL_OK);
+    EXPECT_TRUE(strstr(error.message, "netset.txt")) << error.message;
+}

@@ -10,6 +10,7 @@ import subprocess
 from pathlib import Path
 
 import pytest
+import xarray
 from conftest import PROGRAM, SANITIZED, run, wait_until
 
 SLOW = ["--diagnostics", "--tile-rows", 1, "--compression", 9]
@@ -102,6 +103,16 @@ def test_a_worker_that_is_stuck_or_killed_costs_no_granule(incoming, tmp_path, b
         while (line := next_line(watcher))["status"] != "done":
             assert line["will_retry"]
     assert os.listdir(tmp_path / "out") == ["A.nc"]
+
+
+def test_granules_that_overlap_give_the_products_of_single_runs(granule, granule_product, tmp_path):
+    inputs = [shutil.copytree(granule, tmp_path / f"{name}.SEN3") for name in "ABCDE"]
+    (inputs[2] / "Oa17_radiance.nc").write_bytes(b"damaged")
+    finished = run("batch", *inputs, "-o", tmp_path / "out", "--device", "cpu", "--diagnostics")
+    assert "4 done, 0 already finished, 1 failed" in finished.stdout
+    assert "C.SEN3" in finished.stderr
+    for name in "ABDE":
+        assert xarray.load_dataset(tmp_path / f"out/{name}.nc").equals(granule_product)
 
 
 def test_a_time_limit(granule, tmp_path):
