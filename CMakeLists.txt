@@ -40,9 +40,12 @@ endif()
 
 find_package(Threads REQUIRED)
 find_package(PkgConfig REQUIRED)
-foreach(package netcdf hdf5 libdeflate libisal openblas lapacke libpng expat libzip libarchive blosc jansson)
+foreach(package netcdf hdf5 libdeflate libisal openblas lapacke libpng expat libzip libarchive blosc jansson
+                proj geos libtiff-4)
   pkg_check_modules(${package} REQUIRED QUIET IMPORTED_TARGET ${package})
 endforeach()
+find_path(GEOTIFF_HEADERS geotiffio.h PATH_SUFFIXES geotiff libgeotiff REQUIRED)
+find_library(GEOTIFF_LIBRARY geotiff REQUIRED)
 
 if(SWL_SANITIZE)
   set(sanitizers -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all)
@@ -97,8 +100,9 @@ swl_part(swl_training nets/training USES swl_nets swl_lut_builders)
 swl_part(swl_storage io/storage USES swl_core PkgConfig::jansson
          NEEDS PkgConfig::hdf5 PkgConfig::libdeflate PkgConfig::libisal PkgConfig::libzip PkgConfig::libarchive PkgConfig::blosc)
 swl_part(swl_formats io/formats USES swl_storage NEEDS PkgConfig::hdf5 PkgConfig::expat)
-swl_part(swl_swath io/swath USES swl_formats)
-swl_part(swl_output io/output USES swl_swath NEEDS PkgConfig::libpng)
+swl_part(swl_swath io/swath USES swl_formats NEEDS PkgConfig::geos)
+swl_part(swl_output io/output USES swl_swath NEEDS PkgConfig::libpng PkgConfig::libdeflate PkgConfig::libtiff-4 ${GEOTIFF_LIBRARY})
+target_include_directories(swl_output SYSTEM PRIVATE ${GEOTIFF_HEADERS})
 
 add_subdirectory(device)
 
@@ -107,6 +111,7 @@ swl_part(swl_pictures host/pictures USES swl_pipeline swl_output)
 swl_part(swl_simulate host/simulate USES swl_pipeline swl_output swl_physics)
 swl_part(swl_tools host/tools USES swl_pictures swl_training)
 swl_part(swl_validate host/validate USES swl_pictures swl_lut_builders)
+swl_part(swl_maps host/maps USES swl_validate NEEDS PkgConfig::proj)
 get_property(SWL_PARTS GLOBAL PROPERTY swl_parts)
 
 add_library(swathlight SHARED)

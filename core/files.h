@@ -35,7 +35,7 @@ uint32_t swl_checksum(uint32_t running, const void *bytes, size_t size);
 swl_status swl_check_not_input(const char *output, const char *input, swl_error *error);
 /* Whether two outputs would be one file. */
 bool swl_is_same_place(const char *first, const char *second);
-typedef enum swl_output_format { SWL_AS_NETCDF, SWL_AS_PNG, SWL_AS_CSV } swl_output_format;
+typedef enum swl_output_format { SWL_AS_NETCDF, SWL_AS_PNG, SWL_AS_CSV, SWL_AS_GEOTIFF } swl_output_format;
 /* Refuses a name whose ending promises another format. */
 swl_status swl_check_output_name(const char *path, swl_output_format format, swl_error *error);
 /* A hidden name beside `path` that no other run will pick. */

@@ -44,6 +44,8 @@ static void set_handler_aside(void) {
 }
 
 static void put_handler_back(void) {
+    /* A thread that ends with errors on its stack makes HDF5 1.10 complain of an endless loop at exit. */
+    H5Eclear2(H5E_DEFAULT);
     if (&nc4_hdf5_initialized)
         nc4_hdf5_initialized = handler.netcdf_had_silenced;
     if (handler.is_second_generation)

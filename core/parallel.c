@@ -5,6 +5,22 @@
 #include <stdlib.h>
 #include <time.h>
 
+static int pass_progress_on(double fraction, void *context) {
+    const swl_job_part *part = context;
+    return part->whole.progress(fraction == 1 ? part->to : part->from + fraction * (part->to - part->from),
+                                part->whole.progress_context);
+}
+
+swl_workers swl_workers_of_part(swl_job_part *part) {
+    return (swl_workers){part->whole.threads, part->whole.progress ? pass_progress_on : NULL, part};
+}
+
+swl_status swl_report_progress(const swl_workers *workers, double fraction, swl_error *error) {
+    return workers->progress && workers->progress(fraction, workers->progress_context)
+               ? SWL_FAIL(error, SWL_CANCELLED, "cancelled")
+               : SWL_OK;
+}
+
 typedef struct queue {
     const swl_workers *workers;
     swl_task task;
@@ -26,8 +42,8 @@ static void *drain(void *argument) {
         swl_status status = q->task(q->context, item, worker, &error);
         pthread_mutex_lock(&q->lock);
         const double fraction = (double)++q->finished / (double)q->items;
-        if (status == SWL_OK && q->workers->progress && q->workers->progress(fraction, q->workers->progress_context))
-            status = SWL_FAIL(&error, SWL_CANCELLED, "cancelled");
+        if (status == SWL_OK)
+            status = swl_report_progress(q->workers, fraction, &error);
         if (status != SWL_OK && q->status == SWL_OK)
             q->status = SWL_FAIL(q->error, status, "%s", error.message);
     }

@@ -10,6 +10,17 @@ typedef struct swl_workers {
     void *progress_context;
 } swl_workers;
 
+/* A part of a longer job, whose own progress from 0 to 1 is passed on as that from `from` to `to`. */
+typedef struct swl_job_part {
+    swl_workers whole;
+    double from, to;
+} swl_job_part;
+
+/* `part` must outlive them. */
+swl_workers swl_workers_of_part(swl_job_part *part);
+/* Reports progress, and fails if that cancels the job. */
+swl_status swl_report_progress(const swl_workers *workers, double fraction, swl_error *error);
+
 /* Hands out items in order. The first failure, or a cancellation, stops the hand-out and is returned. */
 swl_status swl_parallel_for(const swl_workers *workers, size_t items, swl_task task, void *context, swl_error *error);
 

@@ -13,6 +13,7 @@
 #define FLAGS .encoding = SWL_FLAGS16, .step = 1
 
 #define AOT_NAME "atmosphere_optical_thickness_due_to_ambient_aerosol_particles"
+#define RRS_NAME "surface_ratio_of_upwelling_radiance_emerging_from_sea_water_to_downwelling_radiative_flux_in_air"
 #define COT_NAME "atmosphere_optical_thickness_due_to_cloud"
 
 static const swl_quantity QUANTITIES[] = {
@@ -49,7 +50,20 @@ static const char *around_band(const swl_quantity *quantity, int *before) {
     return mark ? mark + 2 : "";
 }
 
-swl_result_name swl_name_of_band(const swl_quantity *quantity, int number) {
+/* The agencies' band centres in whole nanometres, which OLCI and MERIS share. */
+static int nominal_nm(float wavelength_nm) {
+    static const int centres[] = {400, 412, 443, 490, 510, 560, 620, 665, 674, 681, 709,
+                                  754, 761, 764, 768, 779, 865, 885, 900, 940, 1020};
+    int nearest = centres[0];
+    for (size_t i = 1; i < SWL_COUNT(centres); i++)
+        if (fabsf((float)centres[i] - wavelength_nm) < fabsf((float)nearest - wavelength_nm))
+            nearest = centres[i];
+    return nearest;
+}
+
+swl_result_name swl_name_of_band(const swl_quantity *quantity, const swl_instrument *instrument, int band) {
+    const int number = quantity->is_named_by_wavelength ? nominal_nm(instrument->wavelength_nm[band])
+                                                        : swl_band_number(instrument, band);
     swl_result_name name;
     int before;
     const char *after = around_band(quantity, &before);
@@ -69,6 +83,19 @@ const swl_quantity *swl_quantity_of_result(const char *name) {
             return quantity;
     }
     return NULL;
+}
+
+int swl_poor_flags(const swl_quantity *quantity) {
+    switch (quantity->product) {
+    case SWL_PRODUCT_CLOUD:
+        return SWL_CLOUD_NOT_CONVERGED | SWL_CLOUD_POOR_FIT | SWL_CLOUD_DOUBTFUL_INPUT;
+    case SWL_PRODUCT_WATER:
+        return SWL_WATER_POOR;
+    case SWL_PRODUCT_AEROSOL:
+        return SWL_AEROSOL_HIGH_GLINT | SWL_AEROSOL_HIGH_WIND | SWL_AEROSOL_PATCHY | SWL_AEROSOL_DOUBTFUL_INPUT;
+    default:
+        return 0;
+    }
 }
 
 int swl_flag_bit(const swl_quantity *quantity, const char *meaning) {
@@ -94,8 +121,7 @@ void swl_result_add(swl_result_list *list, const swl_instrument *instrument, con
     if (band < 0)
         snprintf(result->name, sizeof result->name, "%s", quantity->name);
     else
-        snprintf(result->name, sizeof result->name, "%s",
-                 swl_name_of_band(quantity, swl_band_number(instrument, band)).text);
+        snprintf(result->name, sizeof result->name, "%s", swl_name_of_band(quantity, instrument, band).text);
     list->bytes_per_pixel += swl_result_bytes(result);
 }
 

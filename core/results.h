@@ -128,7 +128,8 @@ typedef struct swl_quantity {
     swl_result_bands bands;
     float wavelength_nm; /* of one that is not banded; may be 0 */
     unsigned needs;
-    bool over_views; /* a sensor with several views has it, combined over them */
+    bool is_named_by_wavelength; /* the nominal one, in place of the band's number */
+    bool over_views;             /* a sensor with several views has it, combined over them */
     swl_panel panel;
 } swl_quantity;
 
@@ -139,11 +140,13 @@ typedef struct swl_result_name {
     char text[32];
 } swl_result_name;
 
-swl_result_name swl_name_of_band(const swl_quantity *quantity, int number);
+swl_result_name swl_name_of_band(const swl_quantity *quantity, const swl_instrument *instrument, int band);
 /* That of a result's name, such as "rhow_6"; NULL if there is none. */
 const swl_quantity *swl_quantity_of_result(const char *name);
 /* NAME_quality or NAME_flags, by `suffix`, for the product of a quantity; NULL if there is none. */
 const swl_quantity *swl_companion_of(const swl_quantity *quantity, const char *suffix);
+/* The flags that screen a quantity in a product that has no quality. */
+int swl_poor_flags(const swl_quantity *quantity);
 /* The position of a flag among a quantity's meanings, or -1. */
 int swl_flag_bit(const swl_quantity *quantity, const char *meaning);
 

@@ -25,7 +25,7 @@ typedef enum swl_status {
     SWL_CANCELLED = 6,
     /* These two are told from SWL_ERROR_INPUT only with the option "exact-status". */
     SWL_ERROR_SETTINGS = 7, /* the options, or the data that they name, are faulty or do not suit this input */
-    SWL_OUTSIDE_BOX = 8     /* no pixel lies in "bbox" */
+    SWL_OUTSIDE_BOX = 8     /* no pixel lies in "bbox" or "polygon" */
 } swl_status;
 
 typedef struct swl_error {
@@ -125,6 +125,10 @@ SWL_API swl_status swl_process_pixels(const char *input, const char *output, con
 /* The same for pixels in memory. The caller destroys *results, which holds the results alone. */
 SWL_API swl_status swl_process_table(const swl_table *pixels, const swl_options *options, swl_table **results,
                                      swl_error *error);
+/* The pixels that swl_process_swath would take, as X, Y, W and H. *row_seconds, unless that is NULL, gets the time of
+ * each of their rows since 2000, or NaN, for the caller to free(). */
+SWL_API swl_status swl_find_window(const char *input, const swl_options *options, int32_t window[4],
+                                   double **row_seconds, swl_error *error);
 /* Writes a simulated OLCI SEN3 folder, with its truth in truth.nc. */
 SWL_API swl_status swl_simulate(const char *output_folder, const swl_options *options, swl_error *error);
 /* Builds the shipped tables from spectroscopy and response files. An interrupted build resumes. */
@@ -151,6 +155,13 @@ SWL_API swl_status swl_selftest(const swl_options *options, char **text, swl_err
 /* The first GPU's figures, each kernel's occupancy, and the stages of a run on it beside the model of its speed. */
 SWL_API swl_status swl_describe_gpu(const swl_options *options, const swl_report *report, char **text,
                                     swl_error *error);
+/* One product to a map, or several to a composite. `output` is a GeoTIFF or CF NetCDF, by its ending. The option
+ * "netcdf-copy" names a second output. */
+SWL_API swl_status swl_map(const char *const *products, size_t count, const char *output, const swl_options *options,
+                           char **text, swl_error *error);
+/* A CSV table of the products' values at sites, and within the option "polygon". With that, `sites` may be NULL. */
+SWL_API swl_status swl_extract(const char *sites, const char *const *products, size_t count, const char *output,
+                               const swl_options *options, char **text, swl_error *error);
 /* Products against an AERONET file, a SeaBASS file or a station table. Beside `output` go its summary and its scatter
  * plot. */
 SWL_API swl_status swl_matchup(const char *stations, const char *const *products, size_t count, const char *output,

@@ -182,7 +182,7 @@ static swl_status read_output(describer *d, swl_parser *p) {
     swl_vector value;
     SWL_TRY(read_assignment(p, &name, &value));
     const swl_quantity *quantity = swl_quantity_named(name.text);
-    if (!quantity || quantity->product != SWL_PRODUCT_WATER || quantity->meanings)
+    if (!quantity || quantity->product != SWL_PRODUCT_WATER || quantity->meanings || quantity->id == SWL_RRS)
         return SWL_SYNTAX(p, "'%s' is not one of the water results", name.text);
     const swl_vector *bands = swl_scope_find(p->scope, "bands");
     if (value.count > (!swl_is_banded(quantity) ? 1 : bands ? bands->count : 0))

@@ -56,6 +56,12 @@ def run(*arguments, **options):
     return subprocess.run([PROGRAM, *map(str, arguments)], capture_output=True, text=True, check=False, **options)
 
 
+def call(*words, **options):
+    finished = subprocess.run(list(map(str, words)), capture_output=True, text=True, **options)
+    assert finished.returncode == 0, finished.stdout[-2000:] + finished.stderr[-2000:]
+    return finished.stdout
+
+
 def process(source, output, *options):
     finished = run("process", source, "-o", output, "--device", "cpu", *options)
     assert finished.returncode == 0, finished.stderr
@@ -150,6 +156,13 @@ def granule_product(granule, tmp_path_factory):
 
 
 @pytest.fixture(scope="session")
+def product_file(granule, tmp_path_factory):
+    path = tmp_path_factory.mktemp("plain") / "product.nc"
+    process(granule, path)
+    return path
+
+
+@pytest.fixture(scope="session")
 def baltic_by_default(tmp_path_factory):
     return process(reference(f"l1b/data/{SCENES['baltic']}"), tmp_path_factory.mktemp("baltic") / "out.nc")
 
@@ -179,10 +192,10 @@ def copy(granule, tmp_path):
 def refused(tmp_path):
     """Runs a command that must fail with one line that has all the given words, and leave nothing behind."""
 
-    def check(arguments, *words, status=1, **options):
+    def check(arguments, *words, status=1, name="out", **options):
         folder = tmp_path / "outputs"
         folder.mkdir(exist_ok=True)
-        finished = run(*arguments, "-o", folder / "out", **options)
+        finished = run(*arguments, "-o", folder / name, **options)
         assert finished.returncode == status, finished.stderr
         assert finished.stderr.count("\n") == 1, finished.stderr
         assert all(word in finished.stderr for word in words), finished.stderr

@@ -9,7 +9,7 @@ from conftest import PROGRAM, ROOT
 
 # From the top down, as in docs/development.md. Folders on one level do not see each other.
 LEVELS = [
-    *([f"host/{name}"] for name in ("cli", "validate", "tools", "simulate", "pictures", "pipeline")),
+    *([f"host/{name}"] for name in ("cli", "maps", "validate", "tools", "simulate", "pictures", "pipeline")),
     ["device/cpu", "device/cuda"],
     ["device"],
     [f"device/pixel/{path.name}" for path in (ROOT / "device/pixel").iterdir() if path.name != "common"],

@@ -3,6 +3,8 @@
 #include "terminal.h"
 
 #include <stdlib.h>
+#include <string.h>
+#include <strings.h>
 
 typedef swl_status processor(const char *input, const char *output, const swl_options *options, swl_report **report,
                              swl_error *error);
@@ -76,6 +78,23 @@ static swl_status run_matchup(const arguments *a, swl_error *error) {
                 &text);
 }
 
+static swl_status run_map(const arguments *a, swl_error *error) {
+    char *text;
+    return show(swl_map(a->inputs, a->input_count, a->output, a->options, &text, error), &text);
+}
+
+/* With --polygon, there need be no table of sites. */
+static swl_status run_extract(const arguments *a, swl_error *error) {
+    char *text = NULL;
+    const char *ending = strrchr(a->inputs[0], '.');
+    const size_t tables = !(ending && strcasecmp(ending, ".nc") == 0) &&
+                          swl_product_attribute(a->inputs[0], "sensor", &text, NULL) != SWL_OK;
+    free(text);
+    return show(swl_extract(tables ? a->inputs[0] : NULL, a->inputs + tables, a->input_count - tables, a->output,
+                            a->options, &text, error),
+                &text);
+}
+
 static swl_status run_calibrate(const arguments *a, swl_error *error) {
     char *text;
     return show(swl_derive_gains(a->inputs, a->input_count, a->output, a->options, &text, error), &text);
@@ -90,7 +109,7 @@ static swl_status run_paper_tables(const arguments *a, swl_error *error) {
     " settings sensor products variables nets parameters calibration aerosol-models smile temperature salinity "       \
     "aot-765 height-threshold reduced-resolution "                                                                     \
     "collection device gpus cublas threads instruction-set tile-rows cloud-types diagnostics "
-#define SWATH_OPTIONS RETRIEVAL_OPTIONS "albedo-map window bbox compression whole-only attribute "
+#define SWATH_OPTIONS RETRIEVAL_OPTIONS "albedo-map window bbox polygon stac compression whole-only attribute "
 
 const command *command_at(size_t index) {
     static const command commands[] = {
@@ -102,6 +121,13 @@ const command *command_at(size_t index) {
          RETRIEVAL_OPTIONS "as overwrite ", "clouds.csv --sensor olci-a --as cloud -o results.csv", run_pixels},
         {"info", "INPUT", "Show a swath's sensor, size, time, footprint and possible products.", 1, 1, false,
          " sensor nets ", "S3A_OL_1_EFR____20180531.zip", run_info},
+        {"map", "PRODUCT.nc... -o OUT.tif|OUT.nc", "Project one product onto a map, or several into a composite.", 1,
+         MANY, true, " variables crs resolution bbox polygon min-quality attribute quicklook threads overwrite ",
+         "products/*.nc --variables chl --crs EPSG:3035 --resolution 1000 -o chl.tif", run_map},
+        {"extract", "[SITES.csv] PRODUCT.nc... -o OUT.csv",
+         "Tabulate products' values at sites, or their statistics within polygons.", 1, MANY, true,
+         " variables box polygon min-quality quicklook threads overwrite ",
+         "buoys.csv products/*.nc --variables chl,rrs_443 -o series.csv --quicklook series.png", run_extract},
         {"batch", "INPUT... -o FOLDER",
          "Process many swaths, skipping those that are finished and going on after a bad one.", 1, MANY, true,
          SWATH_OPTIONS "list shard timeout overwrite ", "archive/*.SEN3 -o products", run_batch},

@@ -142,6 +142,15 @@ static bool parse_path(const option *rule, const char *text, void *field) {
     return ((swl_path *)field)->text[0] != '\0';
 }
 
+/* As a path is, but never looked for beside a settings file. */
+static bool parse_text(const option *rule, const char *text, void *field) {
+    return parse_path(rule, text, field);
+}
+
+static bool parse_odd(const option *rule, const char *text, void *field) {
+    return parse_integer(rule, text, field) && *(int *)field % 2 == 1;
+}
+
 static bool parse_names(const option *rule, const char *text, void *field) {
     const bool parsed = parse_path(rule, text, field);
     for (char *letter = ((swl_path *)field)->text; *letter; letter++)
@@ -213,6 +222,13 @@ static const option OPTIONS[] = {
     {"aerosol-models", parse_choice, FIELD(aerosol_family), "standard or continuous",
      .choices = {"standard", "continuous"}},
     {"bbox", parse_box, FIELD(box), .takes = "SOUTH,WEST,NORTH,EAST in degrees"},
+    {"polygon", parse_path, FIELD(polygon), .takes = "a file of GeoJSON or WKT"},
+    {"crs", parse_text, FIELD(crs), .takes = "a coordinate system, such as EPSG:3035"},
+    {"netcdf-copy", parse_path, FIELD(netcdf_copy), .takes = "a file name"},
+    {"resolution", parse_real, FIELD(resolution), "a positive step in the unit of the map", .least = 1e-9, .most = 1e8},
+    {"min-quality", parse_integer, FIELD(least_quality), "0, 1, 2 or 3", .most = SWL_QUALITY_GOOD},
+    {"box", parse_odd, FIELD(box_pixels), "an odd number of pixels from 1 to 999", .least = 1, .most = 999},
+    {"stac", parse_switch, FIELD(writes_stac), .takes = "on or off"},
     {"gpus", parse_gpus, FIELD(gpus), "all, or device numbers with commas between", .most = 30},
     {"only", parse_word, FIELD(only), "detectors, absorption, cloud, haze, aerosol or plume",
      .choices = {"detectors", "absorption", "cloud", "haze", "aerosol", "plume"}},
@@ -279,7 +295,8 @@ swl_status swl_options_set(swl_options *options, const char *name, const char *v
             continue;
         swl_options changed = *options;
         const swl_path plain = without_blanks(value);
-        const bool is_literal = swl_option_takes_path(name) || rule->parse == parse_attribute;
+        const bool is_literal =
+            swl_option_takes_path(name) || rule->parse == parse_attribute || rule->parse == parse_text;
         if (!rule->parse(rule, is_literal ? value : plain.text, (char *)&changed + rule->offset))
             return SWL_FAIL(error, SWL_ERROR_USAGE, "--%s takes %s%s, not '%.80s'", name, rule->takes,
                             rule->choice_at ? swl_join_names(rule->choice_at, ", ", " and ").text : "", value);

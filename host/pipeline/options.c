@@ -17,6 +17,8 @@ static const swl_options DEFAULTS = {.device = "auto",
                                      .compression = 1,
                                      .aerosol_family = SWL_CONTINUOUS_FAMILY,
                                      .matchup_minutes = 60,
+                                     .least_quality = SWL_QUALITY_USABLE,
+                                     .box_pixels = 3,
                                      .water_celsius = 15,
                                      .salinity = 35,
                                      .aot_765 = NAN,
@@ -109,9 +111,18 @@ swl_status swl_public_status(const swl_options *options, swl_status status) {
     return is_exact && !swl_options_or_defaults(options)->exact_status ? SWL_ERROR_INPUT : status;
 }
 
+swl_status swl_check_one_region(const swl_options *options, swl_error *error) {
+    if (options->polygon.text[0] && (options->window.columns || options->box.is_set))
+        return SWL_FAIL(error, SWL_ERROR_USAGE, "give --polygon or --%s, not both",
+                        options->box.is_set ? "bbox" : "window");
+    return options->window.columns && options->box.is_set
+               ? SWL_FAIL(error, SWL_ERROR_USAGE, "give --window or --bbox, not both")
+               : SWL_OK;
+}
+
 swl_status swl_check_not_named(const char *output, const swl_options *options, swl_error *error) {
-    const swl_path *const named[] = {&options->calibration, &options->nets, &options->cloud_types,
-                                     &options->albedo_map};
+    const swl_path *const named[] = {&options->calibration, &options->nets, &options->cloud_types, &options->albedo_map,
+                                     &options->polygon};
     for (size_t i = 0; i < sizeof named / sizeof(void *); i++)
         SWL_TRY(swl_check_not_input(output, named[i]->text, error));
     return SWL_OK;

@@ -12,10 +12,11 @@ struct swl_options {
     swl_box box;
     uint32_t gpus; /* bit i for device i */
     int compression, aerosol_family;
-    swl_path variables, nets, parameters, calibration, quicklook, cloud_types, cloud_profiles, albedo_map;
+    swl_path variables, nets, parameters, calibration, quicklook, cloud_types, cloud_profiles, albedo_map, polygon;
     const swl_sensor *sensor;
     int forced_class, collection;
-    bool diagnostics, overwrite, smile, whole_only, exact_status, reduced_resolution, uses_cublas, takes_turns;
+    bool diagnostics, overwrite, smile, whole_only, exact_status, reduced_resolution, uses_cublas, takes_turns,
+        writes_stac;
     char attributes[16384]; /* name, NUL, value, NUL, and so on; an empty name ends them */
     double water_celsius, salinity;
     double height_threshold;
@@ -25,6 +26,10 @@ struct swl_options {
     double cloud_cover;
     const char *only; /* the one kind of table to build */
     double matchup_minutes;
+    /* Of maps and extractions. */
+    swl_path crs, netcdf_copy;
+    double resolution; /* 0 to choose */
+    int least_quality, box_pixels;
     /* Of training. */
     int atmospheres, samples, epochs;
     double chlorophyll[2], suspended_g_per_m3[2], a_gd[2];
@@ -45,6 +50,8 @@ __attribute__((format(printf, 2, 3))) void swl_notify(const swl_options *options
 void swl_tell_notes(const swl_options *options, const char *subject, const swl_notes *notes);
 /* What a caller gets to see. */
 swl_status swl_public_status(const swl_options *options, swl_status status);
+/* A window, a box and a polygon exclude each other. */
+swl_status swl_check_one_region(const swl_options *options, swl_error *error);
 /* Refuses an output that would replace a file that the options name. */
 swl_status swl_check_not_named(const char *output, const swl_options *options, swl_error *error);
 /* Whether the option's value names a file or a folder. */

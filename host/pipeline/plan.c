@@ -23,21 +23,6 @@ enum { LEAST_TILES = 4, LEAST_TILE_PIXELS = 1 << 11 };
 #define GAIN_SIGMA 0.003f
 #define BORROWED_GAIN_SIGMA 0.007f
 
-static swl_status choose_window(swl_plan *plan, swl_error *error) {
-    const swl_source *source = plan->source;
-    swl_region asked = plan->options->window;
-    if (plan->options->box.is_set && asked.columns)
-        return SWL_FAIL(error, SWL_ERROR_USAGE, "give --window or --bbox, not both");
-    if (plan->options->box.is_set)
-        SWL_TRY(swl_window_of_box(source, plan->options->box, &asked, error));
-    plan->window = asked.columns ? asked : (swl_region){0, 0, source->columns, source->rows};
-    if (asked.column + asked.columns > source->columns || asked.row + asked.rows > source->rows)
-        return SWL_FAIL(error, SWL_ERROR_SETTINGS,
-                        "%s: the window %d,%d,%d,%d reaches beyond the swath of %d x %d pixels", source->path.text,
-                        asked.column, asked.row, asked.columns, asked.rows, source->columns, source->rows);
-    return SWL_OK;
-}
-
 /* Gives a scene tiles of whole rows of a region. */
 static swl_status plan_columns(swl_plan *plan, swl_region region, swl_scene *scene, swl_error *error) {
     const swl_source *source = plan->source;
@@ -195,7 +180,7 @@ static swl_status plan_survey(swl_plan *plan, swl_error *error) {
 static swl_status fill_plan(swl_plan *plan, swl_error *error) {
     swl_source *source = plan->source;
     const swl_scene *scene = &plan->job.scene;
-    SWL_TRY(choose_window(plan, error));
+    SWL_TRY(swl_choose_window(source, plan->options, &plan->window, error));
     SWL_TRY(swl_choose_products(plan, error));
     plan->surroundings = source->has_neighbours ? swl_surveyed_around(source, plan->window) : plan->window;
     if (plan->products & SWL_PRODUCT_CLOUD)

@@ -18,15 +18,8 @@ typedef struct file_run {
     swl_notes notes, told;
     swl_default_counts defaults;
     swl_report report;
-    double share_before, share_after; /* of the input, around this part */
+    swl_job_part share; /* of the input, that this part is */
 } file_run;
-
-static int relay_progress(double fraction, void *context) {
-    const file_run *run = context;
-    return run->given->progress(fraction == 1 ? run->share_after
-                                              : run->share_before + fraction * (run->share_after - run->share_before),
-                                run->given->progress_context);
-}
 
 static void relay_notice_once(const char *message, void *context) {
     file_run *run = context;
@@ -39,8 +32,8 @@ static void relay_notice_once(const char *message, void *context) {
 static swl_status process_part(file_run *run, const swl_csv *text, const swl_table *pixels, swl_error *error) {
     swl_table *results;
     swl_report report;
-    run->share_before = run->share_after;
-    run->share_after = fmax(run->share_before, swl_csv_parts_share_read(&run->parts));
+    run->share.from = run->share.to;
+    run->share.to = fmax(run->share.from, swl_csv_parts_share_read(&run->parts));
     SWL_TRY(swl_run_part(pixels, &run->options, &results, &report, error));
     swl_count_defaults(pixels, &run->defaults);
     swl_notes_add(&run->notes, &results->notes);
@@ -69,9 +62,7 @@ static swl_status process_parts(file_run *run, swl_error *error) {
         swl_table_destroy(pixels);
     }
     SWL_TRY(status);
-    if (run->share_after < 1 && run->given->progress && run->given->progress(1, run->given->progress_context))
-        return SWL_FAIL(error, SWL_CANCELLED, "cancelled");
-    return SWL_OK;
+    return run->share.to < 1 ? swl_report_progress(&run->share.whole, 1, error) : SWL_OK;
 }
 
 /* They hold for the whole table, and stand once, in its first row. */
@@ -115,9 +106,11 @@ swl_status swl_process_pixels(const char *input, const char *output, const swl_o
         return swl_public_status(options, SWL_NO_MEMORY(error));
     run->options = *(run->given = swl_options_or_defaults(options));
     run->options.tables = run->given->tables ? swl_table_cache_share(run->given->tables) : swl_table_cache_create();
-    run->options.progress = run->given->progress ? relay_progress : NULL;
+    run->share.whole = swl_options_workers(run->given);
+    run->options.progress = swl_workers_of_part(&run->share).progress;
+    run->options.progress_context = &run->share;
     run->options.notice = relay_notice_once;
-    run->options.progress_context = run->options.notice_context = run;
+    run->options.notice_context = run;
     const swl_status status = swl_pending_end(&run->file, process(run, input, output, error), error);
     const swl_report summary = run->report;
     swl_table_cache_destroy(run->options.tables);

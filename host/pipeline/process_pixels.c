@@ -9,8 +9,10 @@
 swl_status swl_run_part(const swl_table *pixels, const swl_options *options, swl_table **results, swl_report *report,
                         swl_error *error) {
     *results = NULL;
-    if (options->window.columns || options->box.is_set || options->quicklook.text[0] || options->albedo_map.text[0])
-        return SWL_FAIL(error, SWL_ERROR_USAGE, "--window, --bbox, --quicklook and --albedo-map apply only to swaths");
+    if (options->window.columns || options->box.is_set || options->polygon.text[0] || options->quicklook.text[0] ||
+        options->albedo_map.text[0])
+        return SWL_FAIL(error, SWL_ERROR_USAGE,
+                        "--window, --bbox, --polygon, --quicklook and --albedo-map apply only to swaths");
     swl_source *source;
     swl_plan *plan;
     SWL_TRY(swl_pixel_source_open(pixels, options->sensor, &source, error));

@@ -83,7 +83,8 @@ static bool is_possible(const swl_plan *plan, const swl_quantity *quantity, int 
     const swl_source *source = plan->source;
     const swl_band_roles *roles = &source->sensor->instrument->roles;
     if (quantity->product == SWL_PRODUCT_WATER && quantity->id != SWL_WATER_QUALITY)
-        return plan->nets.graph && plan->nets.graph->gives[(int)quantity->id + band];
+        return plan->nets.graph &&
+               plan->nets.graph->gives[(quantity->id == SWL_RRS ? SWL_RHOW : (int)quantity->id) + band];
     const unsigned at_hand = (source->has_neighbours ? SWL_NEEDS_NEIGHBOURS : 0U) |
                              (has_bands(source, swl_cloud_bands(roles)) ? SWL_NEEDS_O2_BANDS : 0U) |
                              (roles->o2_count > 1 ? SWL_NEEDS_SEVERAL_O2_BANDS : 0U) |
@@ -98,12 +99,12 @@ static bool is_listed(const char *list, const char *name) {
 
 static bool is_shown(const swl_plan *plan, const swl_quantity *quantity, int band) {
     const char *chosen = plan->options->variables.text;
+    /* Tables often hold measured rrs_N, which must keep their names. */
     if (!*chosen)
-        return plan->source->is_table || plan->options->diagnostics || !quantity->diagnostic;
+        return plan->source->is_table ? quantity->id != SWL_RRS : plan->options->diagnostics || !quantity->diagnostic;
     return is_listed(chosen, quantity->name) ||
            (swl_is_banded(quantity) &&
-            is_listed(chosen,
-                      swl_name_of_band(quantity, swl_band_number(plan->source->sensor->instrument, band)).text));
+            is_listed(chosen, swl_name_of_band(quantity, plan->source->sensor->instrument, band).text));
 }
 
 /* The aerosol product takes these from a set that also says how sure it is of them. */

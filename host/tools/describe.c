@@ -1,10 +1,13 @@
 #include "footprint.h"
 #include "open_swath.h"
+#include "product.h"
 #include "product_choice.h"
 #include "text.h"
 #include "timestamp.h"
 
 #include <math.h>
+#include <stdlib.h>
+#include <string.h>
 
 static swl_path possible_sensors(const swl_source *source) {
     swl_path names = swl_path_format("%s", source->sensor->name);
@@ -60,4 +63,30 @@ swl_status swl_describe(const char *input, const swl_options *options, char **te
         plan.source->close(plan.source);
     swl_arena_free(&plan.arena);
     return swl_text_end(&out, swl_public_status(options, status), text, error);
+}
+
+static swl_status find_window(swl_source *source, const swl_options *options, int32_t window[4], double **row_seconds,
+                              swl_error *error) {
+    swl_region found;
+    SWL_TRY(swl_choose_window(source, options, &found, error));
+    memcpy(window, (int32_t[]){found.column, found.row, found.columns, found.rows}, 4 * sizeof *window);
+    if (!row_seconds)
+        return SWL_OK;
+    if (!(*row_seconds = malloc((size_t)found.rows * sizeof **row_seconds)))
+        return SWL_NO_MEMORY(error);
+    for (int row = 0; row < found.rows; row++)
+        (*row_seconds)[row] = swl_time_of_row(source, found.row + row) - SWL_UNIX_S_OF_2000;
+    return SWL_OK;
+}
+
+swl_status swl_find_window(const char *input, const swl_options *options, int32_t window[4], double **row_seconds,
+                           swl_error *error) {
+    if (!input || !window)
+        return SWL_FAIL(error, SWL_ERROR_USAGE, "swl_find_window needs an input and a place for the window");
+    swl_source *source;
+    options = swl_options_or_defaults(options);
+    SWL_TRY(swl_public_status(options, swl_swath_open(input, options->sensor, &source, error)));
+    const swl_status status = find_window(source, options, window, row_seconds, error);
+    source->close(source);
+    return swl_public_status(options, status);
 }

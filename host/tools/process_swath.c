@@ -7,6 +7,7 @@
 #include "product_choice.h"
 #include "quicklook.h"
 #include "request.h"
+#include "stac_item.h"
 
 typedef struct worker_state {
     swl_deflater deflater;
@@ -16,7 +17,8 @@ typedef struct worker_state {
 
 typedef struct swath_run {
     swl_plan *plan;
-    swl_pending_file product_file, picture_file;
+    swl_pending_file product_file, picture_file, item_file;
+    swl_outline outline;
     swl_product_layout layout;
     swl_chunk_writer *writer;
     worker_state *workers;
@@ -53,10 +55,11 @@ static swl_status begin(void *context, const char *device, size_t workers, swl_e
 }
 
 static swl_status take(void *context, const swl_finished_tile *tile, swl_error *error) {
-    const swath_run *run = context;
+    swath_run *run = context;
     worker_state *own = &run->workers[tile->worker];
     if (run->quicklook)
         swl_quicklook_take(run->quicklook, tile->strip, tile->results);
+    swl_outline_take(&run->outline, run->plan->window, tile->strip, &tile->positions);
     swl_bounds_widen(&own->bounds, &tile->positions, swl_region_pixels(tile->strip));
     SWL_TRY(swl_product_write_positions(run->writer, &run->layout, &own->deflater, tile->strip, &tile->positions,
                                         own->degrees, error));
@@ -64,14 +67,19 @@ static swl_status take(void *context, const swl_finished_tile *tile, swl_error *
                              error);
 }
 
-static swl_status record_run(const swath_run *run, const char *device, swl_error *error) {
+static double cloud_share_of(const swl_plan *plan, const swl_report *report) {
+    const double valid = (double)swl_region_pixels(plan->window) - (double)report->pixels[SWL_CLASS_INVALID];
+    return plan->source->views ? NAN : (double)report->pixels[SWL_CLASS_CLOUD] / valid;
+}
+
+static swl_status record_run(const swath_run *run, const swl_report *report, swl_error *error) {
     const swl_plan *plan = run->plan;
     const swl_path settings = describe_settings(plan), request = swl_describe_request(plan->options),
                    tables = swl_plan_tables(plan), types = swl_path_format("%08x", plan->cloud_types.checksum),
                    map = swl_path_name(plan->options->albedo_map.text);
     const swl_attribute provenance[] = {{"settings", settings.text},
                                         {"request", request.text},
-                                        {"device", device},
+                                        {"device", report->device},
                                         {"calibration", plan->calibration.text},
                                         {"tables", tables.text},
                                         {"cloud_types", plan->products & SWL_PRODUCT_CLOUD ? types.text : NULL},
@@ -80,17 +88,20 @@ static swl_status record_run(const swath_run *run, const char *device, swl_error
     swl_bounds bounds = SWL_NO_BOUNDS;
     for (size_t i = 0; i < run->worker_count; i++)
         swl_bounds_join(&bounds, &run->workers[i].bounds);
-    return swl_product_finish(&run->product_file,
-                              &(swl_product_record){&run->layout, swl_bounds_box(&bounds), provenance,
-                                                    SWL_COUNT(provenance), plan->options->attributes},
-                              error);
+    const swl_product_record record = {&run->layout, swl_bounds_box(&bounds), provenance, SWL_COUNT(provenance),
+                                       plan->options->attributes};
+    SWL_TRY(swl_product_finish(&run->product_file, &record, error));
+    return plan->options->writes_stac ? swl_stac_write(&run->item_file, run->product_file.final.text, &record,
+                                                       &run->outline, cloud_share_of(plan, report), error)
+                                      : SWL_OK;
 }
 
-static swl_status begin_output(const swl_plan *plan, const char *path, swl_pending_file *file, swl_error *error) {
+static swl_status begin_output(const swl_plan *plan, const char *path, bool may_replace, swl_pending_file *file,
+                               swl_error *error) {
     SWL_TRY(swl_check_not_input(path, plan->source->path.text, error));
     SWL_TRY(swl_check_not_input(path, plan->source->home.text, error));
     SWL_TRY(swl_check_not_named(path, plan->options, error));
-    return swl_pending_begin(file, path, plan->options->overwrite, error);
+    return swl_pending_begin(file, path, plan->options->overwrite || may_replace, error);
 }
 
 static swl_status process(swath_run *run, const char *input, const char *output, const swl_options *options,
@@ -106,9 +117,15 @@ static swl_status process(swath_run *run, const char *input, const char *output,
     swl_source *source;
     SWL_TRY(swl_swath_open(input, options->sensor, &source, error));
     SWL_TRY(swl_plan_create(source, options, &run->plan, error));
-    SWL_TRY(begin_output(run->plan, output, &run->product_file, error));
+    SWL_TRY(begin_output(run->plan, output, false, &run->product_file, error));
     if (*picture)
-        SWL_TRY(begin_output(run->plan, picture, &run->picture_file, error));
+        SWL_TRY(begin_output(run->plan, picture, false, &run->picture_file, error));
+    if (options->writes_stac && !swl_has_times(source))
+        return SWL_FAIL(error, SWL_ERROR_SETTINGS, "%s: has no times, which --stac needs", input);
+    /* An item of ours that has no product beside it would otherwise stop the product from being made again. */
+    const swl_path item = swl_stac_path(output);
+    if (options->writes_stac)
+        SWL_TRY(begin_output(run->plan, item.text, swl_is_own_stac_item(item.text), &run->item_file, error));
     swl_device device;
     SWL_TRY(swl_choose_device(run->plan, &device, error));
     /* A quick-look needs the values themselves. */
@@ -128,9 +145,10 @@ swl_status swl_process_swath(const char *input, const char *output, const swl_op
     const bool has_run = status == SWL_OK;
     status = swl_chunk_writer_close(run.writer, status, error);
     if (has_run && status == SWL_OK)
-        status = record_run(&run, summary.device, error);
+        status = record_run(&run, &summary, error);
     /* The product goes last, so that it exists only if everything succeeded. */
     status = swl_pending_end(&run.picture_file, status, error);
+    status = swl_pending_end(&run.item_file, status, error);
     status = swl_pending_end(&run.product_file, status, error);
     if (has_run && status == SWL_OK)
         swl_tell_notes(run.plan->options, run.plan->source->name.text, &run.plan->source->notes);

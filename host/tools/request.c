@@ -2,6 +2,7 @@
 #include "request.h"
 
 #include "aerosol_table.h"
+#include "areas.h"
 #include "footprint.h"
 #include "netcdf_file.h"
 #include "numbers.h"
@@ -38,6 +39,7 @@ swl_path swl_describe_request(const swl_options *o) {
     add(&text, "diagnostics", o->diagnostics ? "on" : "");
     add(&text, "window", w.columns ? swl_path_format("%d,%d,%d,%d", w.column, w.row, w.columns, w.rows).text : "");
     add(&text, "bbox", o->box.is_set ? swl_format_box(o->box).text : "");
+    add(&text, "polygon", identity_of(&o->polygon).text);
     add(&text, "sensor", o->sensor ? o->sensor->name : "");
     add(&text, "collection", o->collection ? swl_path_format("%03d", o->collection).text : "");
     add(&text, "calibration", identity_of(&o->calibration).text);
@@ -94,6 +96,7 @@ static swl_status try_sensor(swl_options options, const swl_sensor *sensor, swl_
     swl_plan *plan;
     options.window = (swl_region){0};
     options.box.is_set = false;
+    options.polygon.text[0] = '\0';
     SWL_TRY(swl_plan_create(&swath.base, &options, &plan, error));
     const swl_status status =
         swl_try_device(plan, strcmp(options.device, "cuda") == 0 ? SWL_ON_GPU : SWL_ON_CPU, error);
@@ -104,8 +107,11 @@ static swl_status try_sensor(swl_options options, const swl_sensor *sensor, swl_
 /* They must suit some sensor. PARASOL reads neither nets nor cloud tables, so it vouches for none unless it is named.
  */
 static swl_status check(const swl_options *options, swl_error *error) {
-    if (options->window.columns && options->box.is_set)
-        return SWL_FAIL(error, SWL_ERROR_USAGE, "give --window or --bbox, not both");
+    swl_areas *areas = NULL;
+    SWL_TRY(swl_check_one_region(options, error));
+    if (options->polygon.text[0])
+        SWL_TRY(swl_blame_settings(swl_areas_read(options->polygon.text, &(swl_notes){""}, &areas, error)));
+    swl_areas_destroy(areas);
     if (options->forced_class != SWL_CLASSIFY)
         return SWL_FAIL(error, SWL_ERROR_USAGE, "--as applies only to pixel tables");
     const swl_sensor *sensor = options->sensor ? options->sensor : swl_sensor_at(0);

@@ -156,22 +156,12 @@ static swl_path variable_for(const matcher *m, const char *measurement, double *
 /* For a product that has no quality. */
 static swl_status read_screen(matcher *m, const char *variable, swl_region window, double **flags, int *mask,
                               swl_error *error) {
-    static const struct {
-        swl_product product;
-        const char *flags, *screened[4];
-    } screens[] = {{SWL_PRODUCT_AEROSOL, "aerosol_flags", {"high_glint", "high_wind", "patchy", "doubtful_input"}},
-                   {SWL_PRODUCT_WATER, "water_flags", {"out_of_range", "out_of_scope", "cloud_risk", "doubtful_input"}},
-                   {SWL_PRODUCT_CLOUD, "cloud_flags", {"not_converged", "poor_fit", "doubtful_input"}}};
-    for (size_t i = 0; i < SWL_COUNT(screens); i++) {
-        if (screens[i].product != swl_quantity_of_result(variable)->product)
-            continue;
-        for (size_t k = 0; k < SWL_COUNT(screens[i].screened) && screens[i].screened[k]; k++)
-            *mask |= 1 << swl_flag_bit(swl_quantity_named(screens[i].flags), screens[i].screened[k]);
-        SWL_TRY(read_values(&m->scratch, m, screens[i].flags, &window, flags, error));
-        if (!*flags)
-            return SWL_BAD_INPUT(error, "%s: has %s but not %s to screen it with", m->path, variable, screens[i].flags);
-    }
-    return SWL_OK;
+    const swl_quantity *quantity = swl_quantity_of_result(variable), *screen = swl_companion_of(quantity, "flags");
+    if (!(*mask = swl_poor_flags(quantity)))
+        return SWL_OK;
+    SWL_TRY(read_values(&m->scratch, m, screen->name, &window, flags, error));
+    return *flags ? SWL_OK
+                  : SWL_BAD_INPUT(error, "%s: has %s but not %s to screen it with", m->path, variable, screen->name);
 }
 
 /* Leaves valid_pixels negative if the product lacks the quantity. */

@@ -21,14 +21,18 @@ static int define_position(int file, const swl_product_layout *layout, const int
     return swl_put_text(file, variable, "units", units);
 }
 
+int swl_define_time(int file, const int *dimension, const char *long_name, int *variable) {
+    NC_TRY(nc_def_var(file, "time", NC_DOUBLE, dimension != NULL, dimension, variable));
+    NC_TRY(swl_put_text(file, *variable, "standard_name", "time"));
+    NC_TRY(swl_put_text(file, *variable, "long_name", long_name));
+    NC_TRY(swl_put_text(file, *variable, "units", "seconds since 2000-01-01 00:00:00"));
+    NC_TRY(swl_put_text(file, *variable, "calendar", "standard"));
+    return swl_put_text(file, *variable, "coverage_content_type", "coordinate");
+}
+
 static int define_times(int file, const swl_product_layout *layout, int row_dimension) {
     int variable;
-    NC_TRY(nc_def_var(file, "time", NC_DOUBLE, 1, &row_dimension, &variable));
-    NC_TRY(swl_put_text(file, variable, "standard_name", "time"));
-    NC_TRY(swl_put_text(file, variable, "long_name", "time of the row"));
-    NC_TRY(swl_put_text(file, variable, "units", "seconds since 2000-01-01 00:00:00"));
-    NC_TRY(swl_put_text(file, variable, "calendar", "standard"));
-    NC_TRY(swl_put_text(file, variable, "coverage_content_type", "coordinate"));
+    NC_TRY(swl_define_time(file, &row_dimension, "time of the row", &variable));
     double *seconds = malloc((size_t)layout->window.rows * sizeof *seconds);
     if (!seconds)
         return NC_ENOMEM;
@@ -39,22 +43,20 @@ static int define_times(int file, const swl_product_layout *layout, int row_dime
     return code;
 }
 
-static int define_meanings(int file, int variable, const swl_quantity *quantity) {
-    const bool bits = quantity->encoding == SWL_FLAGS16;
+int swl_define_meanings(int file, int variable, const char *meanings, bool are_bits) {
     short values[64];
     size_t count = 0;
-    for (const char *word = quantity->meanings; word && count < SWL_COUNT(values);
-         word = strchr(word + 1, ' '), count++)
-        values[count] = (short)(bits ? 1U << count : count);
-    NC_TRY(nc_put_att_short(file, variable, bits ? "flag_masks" : "flag_values", NC_SHORT, count, values));
-    return swl_put_text(file, variable, "flag_meanings", quantity->meanings);
+    for (const char *word = meanings; word && count < SWL_COUNT(values); word = strchr(word + 1, ' '), count++)
+        values[count] = (short)(are_bits ? 1U << count : count);
+    NC_TRY(nc_put_att_short(file, variable, are_bits ? "flag_masks" : "flag_values", NC_SHORT, count, values));
+    return swl_put_text(file, variable, "flag_meanings", meanings);
 }
 
 static int define_coding(int file, int variable, const swl_result *result) {
     const short short_fill = SWL_FILL16;
     const float float_fill = NAN;
     if (result->quantity->meanings)
-        return define_meanings(file, variable, result->quantity);
+        return swl_define_meanings(file, variable, result->quantity->meanings, result->encoding == SWL_FLAGS16);
     NC_TRY(nc_def_var_fill(file, variable, NC_FILL,
                            result->encoding == SWL_FLOAT32 ? (const void *)&float_fill : &short_fill));
     if (result->encoding != SWL_SCALED16)

@@ -43,6 +43,11 @@ swl_status swl_product_write(swl_chunk_writer *writer, const swl_product_layout 
 /* Adds the global attributes, after the writer is closed. */
 swl_status swl_product_finish(const swl_pending_file *file, const swl_product_record *record, swl_error *error);
 
+/* For a definer: the values or masks of a class or of flags, and what they mean. */
+int swl_define_meanings(int file, int variable, const char *meanings, bool are_bits);
+/* Likewise seconds since 2000, along one dimension or with NULL along none. */
+int swl_define_time(int file, const int *dimension, const char *long_name, int *variable);
+
 static inline bool swl_has_times(const swl_source *source) {
     return isfinite(source->start_unix_s) && isfinite(source->stop_unix_s);
 }

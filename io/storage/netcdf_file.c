@@ -168,6 +168,24 @@ double swl_netcdf_number(const swl_netcdf_file *file, const char *attribute) {
     return value;
 }
 
+bool swl_netcdf_integers(const swl_netcdf_file *file, const char *attribute, size_t count, int *values) {
+    size_t length;
+    swl_netcdf_lock();
+    const bool found = nc_inq_attlen(file->id, NC_GLOBAL, attribute, &length) == NC_NOERR && length == count &&
+                       nc_get_att_int(file->id, NC_GLOBAL, attribute, values) == NC_NOERR;
+    swl_netcdf_unlock();
+    return found;
+}
+
+swl_path swl_netcdf_variable_text(const swl_netcdf_file *file, const char *variable, const char *attribute) {
+    int id;
+    swl_netcdf_lock();
+    const swl_path value =
+        nc_inq_varid(file->id, variable, &id) == NC_NOERR ? text_attribute(file->id, id, attribute) : (swl_path){""};
+    swl_netcdf_unlock();
+    return value;
+}
+
 bool swl_netcdf_has(const swl_netcdf_file *file, const char *variable) {
     int id;
     swl_netcdf_lock();

@@ -23,6 +23,19 @@ void swl_bounds_widen(swl_bounds *bounds, const swl_positions *positions, size_t
     *bounds = b;
 }
 
+void swl_bounds_add(swl_bounds *bounds, swl_point degrees) {
+    if (!(fabs(degrees.x) <= 360 && fabs(degrees.y) <= 90))
+        return;
+    int32_t latitude = (int32_t)lround(degrees.y * SWL_MICRODEGREES),
+            longitude = (int32_t)lround(remainder(degrees.x, 360) * SWL_MICRODEGREES);
+    swl_bounds_widen(bounds, &(swl_positions){&latitude, &longitude}, 1);
+}
+
+double swl_box_width_deg(swl_box box) {
+    const double width_deg = box.east - box.west;
+    return width_deg < 0 ? width_deg + 360 * ceil(-width_deg / 360) : fmin(width_deg, 360);
+}
+
 void swl_bounds_join(swl_bounds *bounds, const swl_bounds *more) {
     bounds->south = SWL_MIN(bounds->south, more->south);
     bounds->north = SWL_MAX(bounds->north, more->north);

@@ -4,6 +4,11 @@
 
 enum { SWL_MICRODEGREES = 1000000, SWL_TURN = 360 * SWL_MICRODEGREES };
 
+/* Longitude and latitude in degrees, or a map's coordinates. NaN where unknown. */
+typedef struct swl_point {
+    double x, y;
+} swl_point;
+
 /* In degrees. West may exceed east, across the date line. */
 typedef struct swl_box {
     double south, west, north, east;
@@ -23,6 +28,9 @@ static inline bool swl_is_position(int32_t latitude, int32_t longitude) {
 }
 
 void swl_bounds_widen(swl_bounds *bounds, const swl_positions *positions, size_t count);
+void swl_bounds_add(swl_bounds *bounds, swl_point degrees);
 void swl_bounds_join(swl_bounds *bounds, const swl_bounds *more);
+/* From west to east, up to 360. */
+double swl_box_width_deg(swl_box box);
 /* Not set if there was no position. */
 swl_box swl_bounds_box(const swl_bounds *bounds);

@@ -1,5 +1,6 @@
 #include "targets.h"
 
+#include "areas.h"
 #include "chunk_codec.h"
 #include "grid_codec.h"
 #include "net.h"
@@ -128,6 +129,16 @@ static bool try_stations(const char *path) {
     return accepted;
 }
 
+static bool try_polygons(const char *path) {
+    swl_areas *areas;
+    bool inside[2];
+    if (swl_areas_read(path, &(swl_notes){""}, &areas, NULL) != SWL_OK)
+        return false;
+    swl_areas_contain(areas, SWL_ANY_AREA, (swl_point[]){swl_area_centre(areas, 0), {0, 0}}, 2, inside);
+    swl_areas_destroy(areas);
+    return true;
+}
+
 static void must_come_back(swl_arena *arena, const uint8_t *elements, size_t element_bytes, size_t count, int level) {
     const size_t padded = count + 3;
     swl_deflater deflater = swl_deflater_create(arena, padded * element_bytes, level);
@@ -168,6 +179,8 @@ bool fuzz_one(const char *target, const char *folder, const uint8_t *bytes, size
         accepted = try_settings(save(folder, "input", bytes, size).text);
     else if (strcmp(target, "n1") == 0 || strcmp(target, "archive") == 0)
         accepted = try_swath(&arena, save(folder, "input", bytes, size).text);
+    else if (strcmp(target, "polygon") == 0)
+        accepted = try_polygons(save(folder, "input", bytes, size).text);
     else if (strcmp(target, "table") == 0)
         accepted = try_table(&arena, save(folder, "input", bytes, size).text);
     else if (strcmp(target, "aeronet") == 0 || strcmp(target, "seabass") == 0)
