@@ -16,6 +16,7 @@ for override in "OPENBLAS_CORETYPE", "OPENBLAS_L2_SIZE":
     os.environ.pop(override, None)
 
 import granules  # noqa: E402
+import maps  # noqa: E402
 import measure  # noqa: E402
 import numpy_nets  # noqa: E402
 
@@ -164,6 +165,8 @@ def measure_all(program: Path, size: str, reference: Path | None, folder: Path) 
 
     simulated = simulate("simulated.SEN3", "--size", size)
     results = {"simulated": whole_granule(program, simulated, folder, "--calibration", "none")}
+    measure.timed(program, "process", simulated, "-o", folder / "product.nc", "--calibration", "none")
+    results["map"] = maps.compare(program, folder / "product.nc", folder, ROUNDS)
     if reference:
         scene, nets = next(reference.glob("l1b/data/olci-fr-baltic-repacked/*")), reference / "nets/data/c2rcc_olci"
         granules.repeat_scene(scene, folder / "baltic.SEN3", *map(int, size.split(",")))

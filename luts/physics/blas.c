@@ -5,16 +5,22 @@
 #include <sys/mman.h>
 #include <sys/resource.h>
 
+/* The Python package has one library that brings both. */
+#ifndef SWL_OPENBLAS_NAME
+#define SWL_OPENBLAS_NAME "libopenblas.so.0"
+#define SWL_LAPACKE_NAME "liblapacke.so.3"
+#endif
+
 /* OpenBLAS takes 128 MiB for each call that is under way, and keeps it for the next. */
 #define BUFFER_BYTES ((size_t)136 << 20)
 enum { MOST_BUFFERS = 64 };
 
 swl_status swl_blas_load(swl_blas *blas, swl_error *error) {
-    void *openblas = swl_open_library("libopenblas.so.0", SWL_OPENBLAS_FOLDER), *lapacke = NULL;
+    void *openblas = swl_open_library(SWL_OPENBLAS_NAME, SWL_OPENBLAS_FOLDER), *lapacke = NULL;
     if (swl_find_function(openblas, "cblas_sgemm", &blas->sgemm) &&
         swl_find_function(openblas, "cblas_dgemm", &blas->dgemm) &&
         swl_find_function(openblas, "cblas_dsyr", &blas->dsyr))
-        lapacke = swl_open_library("liblapacke.so.3", SWL_LAPACKE_FOLDER);
+        lapacke = swl_open_library(SWL_LAPACKE_NAME, SWL_LAPACKE_FOLDER);
     if (swl_find_function(lapacke, "LAPACKE_dsyev", &blas->dsyev) &&
         swl_find_function(lapacke, "LAPACKE_dgels", &blas->dgels))
         return SWL_OK;
@@ -35,7 +41,7 @@ static bool has_room_for_buffer(void) {
 swl_status swl_blas_prepare(size_t threads, swl_error *error) {
     void *(*take)(int), (*give_back)(void *), *buffers[MOST_BUFFERS];
     SWL_TRY(swl_blas_load(&(swl_blas){0}, error));
-    void *openblas = swl_open_library("libopenblas.so.0", SWL_OPENBLAS_FOLDER);
+    void *openblas = swl_open_library(SWL_OPENBLAS_NAME, SWL_OPENBLAS_FOLDER);
     if (!is_memory_limited() || !swl_find_function(openblas, "blas_memory_alloc", &take) ||
         !swl_find_function(openblas, "blas_memory_free", &give_back))
         return SWL_OK;

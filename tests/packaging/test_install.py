@@ -2,20 +2,13 @@
 
 import os
 import shutil
-import subprocess
 
 import pytest
 import xarray
 from checks import assert_same_images
-from conftest import ROOT
+from conftest import ROOT, call
 
 pytestmark = pytest.mark.system
-
-
-def call(*words, **options):
-    finished = subprocess.run(list(map(str, words)), capture_output=True, text=True, **options)
-    assert finished.returncode == 0, finished.stdout[-2000:] + finished.stderr[-2000:]
-    return finished.stdout
 
 
 @pytest.fixture(scope="module")
@@ -26,6 +19,7 @@ def prefixes(tmp_path_factory):
     settings = {"SWL_CUDA": "OFF", "SWL_BUILD_FOLDER": "build", "CCACHE_BASEDIR": str(clone)}
     shown = call("./run", "demo", cwd=clone, env=os.environ | settings)
     assert {"ctp", "rhow_6", "aot_865"} <= set(xarray.load_dataset(shown.split("Product: ")[1].split("\n")[0]))
+    assert "UTM" in call("gdalinfo", shown.split("Map: ")[1].split("\n")[0])
     call("cmake", "--install", clone / "build", "--prefix", folder / "first place")
     call("cpack", cwd=clone / "build")
     (package,) = clone.glob("build/*.deb")
