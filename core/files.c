@@ -166,11 +166,12 @@ bool swl_is_same_place(const char *first, const char *second) {
 
 swl_status swl_check_output_name(const char *path, swl_output_format format, swl_error *error) {
     static const char *const names[] = {"NetCDF (.nc)", "PNG (.png)", "CSV (.csv)", "GeoTIFF (.tif)"};
-    /* The last are those that nothing here writes. */
+    /* Nothing here writes these. */
+    static const char others[] =
+        ".jp2.jpg.jpeg.gif.bmp.svg.pdf.hdf.zarr.dim.img.hdr.n1.sen3.grib.grb.grib2.shp.gpkg.kml."
+        "kmz.json.geojson.xml.html.tsv.xls.xlsx.ods.parquet.mat.npy.npz.zip.tar.gz.tgz.bz2.xz.";
     static const char *const endings[] = {".nc.nc4.cdf.h5.hdf5.", ".png.", ".csv.txt.", ".tif.tiff.gtiff.geotiff.",
-                                          ".jp2.jpg.jpeg.gif.bmp.svg.pdf.hdf.zarr.dim.img.hdr.n1."
-                                          "sen3.grib.grb.grib2.shp.gpkg.kml.kmz.json.geojson.xml.html.tsv.xls.xlsx.ods."
-                                          "parquet.mat.npy.npz.zip.tar.gz.tgz.bz2.xz."};
+                                          others};
     const swl_path name = swl_path_name(path);
     const char *ending = strrchr(name.text, '.');
     for (size_t i = 0; ending && ending[1] && i < SWL_COUNT(endings); i++)

@@ -18,7 +18,7 @@ typedef struct swl_tallied_planes {
 /* Of every `step`-th pixel. */
 SWL_ANYWHERE swl_tally swl_tally_of(swl_tallied_planes planes, int first, int end, int step) {
     swl_tally tally = {{0}, 0, 0};
-    for (int i = first; i < end; i += step) {
+    for (int i = first; i < end && planes.classes && planes.pixel_flags; i += step) {
         for (int pixel_class = 0; pixel_class < SWL_CLASSES; pixel_class++)
             tally.pixels[pixel_class] += planes.classes[i] == pixel_class;
         tally.pixel_flags |= planes.pixel_flags[i] & -(planes.classes[i] != SWL_CLASS_INVALID);

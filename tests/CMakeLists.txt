@@ -57,7 +57,8 @@ target_link_libraries(swathlight_replay PRIVATE ${SWL_PARTS} swl_cuda_double swl
 add_executable(swathlight_model EXCLUDE_FROM_ALL ${PROJECT_SOURCE_DIR}/bench/model.c
                ${PROJECT_SOURCE_DIR}/device/cuda/speed_model.c)
 target_link_libraries(swathlight_model PRIVATE swl_backend)
-target_include_directories(swathlight_model PRIVATE $<TARGET_PROPERTY:swl_cuda_glue,INCLUDE_DIRECTORIES>)
+target_include_directories(swathlight_model PRIVATE ${PROJECT_SOURCE_DIR}/device/cuda)
+target_include_directories(swathlight_model SYSTEM PRIVATE ${CUDAToolkit_INCLUDE_DIRS})
 foreach(program replay model)
   swl_source_flags(swathlight_${program})
   add_dependencies(swathlight_${program} swl_fused)

@@ -90,7 +90,7 @@ bool swl_find_footprints(const swl_map_grid *grid, double pixel_m, const swl_poi
         const swl_point *p = points + (ptrdiff_t)row * columns + column;
         swl_footprint *f = &footprints[column];
         *f = (swl_footprint){.centre = {NAN, NAN}, .squeeze = 1};
-        if (turn && !isnan(p->y)) {
+        if (turn > 0 && !isnan(p->y)) {
             f->squeeze = sinf((float)(2 * SWL_PI * cells_from_pole(grid, p->y) / turn));
             f->is_polar = cells_from_pole(grid, p->y) < POLAR_PIXELS * pixel_cells;
         }
@@ -188,7 +188,7 @@ static void paint_at(const brush *b, double x) {
 
 void swl_paint(swl_canvas *canvas, const swl_footprint *footprints, const float *values, size_t count) {
     const double turn = turn_of(canvas->grid);
-    const int most_turns = turn && canvas->grid->columns > turn / 4;
+    const int most_turns = turn > 0 && canvas->grid->columns > turn / 4;
     for (size_t i = 0; i < count; i++) {
         const swl_footprint *f = &footprints[i];
         const int turns = most_turns || f->is_polar;

@@ -78,7 +78,7 @@ static int define_parameters(int file, int variable, const swl_projection *p, co
 }
 
 static int define_method(int file, int variable, const swl_projection *p) {
-    if (p->turn)
+    if (p->turn > 0)
         return swl_put_text(file, variable, "grid_mapping_name", "latitude_longitude");
     PJ *conversion = proj_crs_get_coordoperation(p->context, p->crs);
     const char *text = NULL;

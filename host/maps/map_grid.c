@@ -85,15 +85,15 @@ static swl_status lay_out(const chooser *c, swl_error *error) {
     const extent *e = &c->extent;
     const int k = e->east[1] - e->west[1] < e->east[0] - e->west[0] - 1e-9;
     double south = e->south - c->margin, north = e->north + c->margin, margin = c->margin;
-    if (turn) {
+    if (turn > 0) {
         south = fmax(south, -turn / 4);
         north = fmin(north, turn / 4);
         margin /= fmax(cos(2 * SWL_PI * fmax(-south, north) / turn), 0.05);
     }
-    const bool goes_round = turn && e->east[k] - e->west[k] + 2 * margin > 0.97 * turn;
+    const bool goes_round = turn > 0 && e->east[k] - e->west[k] + 2 * margin > 0.97 * turn;
     const double first = floor((goes_round ? -turn / 2 : e->west[k] - margin) / step + slack),
                  end = ceil((goes_round ? turn / 2 : e->east[k] + margin) / step - slack),
-                 top = fmin(ceil(north / step - slack) * step, turn ? turn / 4 : INFINITY),
+                 top = fmin(ceil(north / step - slack) * step, turn > 0 ? turn / 4 : INFINITY),
                  columns = fmax(end - first, 1), rows = fmax(ceil((top - south) / step - slack), 1);
     SWL_TRY(check_size(c, columns, rows, error));
     c->grid->west = first * step;
@@ -116,7 +116,7 @@ static swl_status include_swath(chooser *c, swl_product_reader *r, swl_error *er
             first++;
         while (first < last && isnan(points[last].x))
             last--;
-        if (c->grid->projection.turn || row % ROW_STRIDE == 0 || row + 1 == r->rows)
+        if (c->grid->projection.turn > 0 || row % ROW_STRIDE == 0 || row + 1 == r->rows)
             include(c, points, (size_t)r->columns);
         else
             include(c, (swl_point[]){points[first], points[last]}, 2);
@@ -154,7 +154,7 @@ static swl_status include_box(chooser *c, swl_box box, swl_error *error) {
 static swl_box reach_of(const swl_map_grid *grid, double pixel_m) {
     const swl_projection *p = &grid->projection;
     swl_box box = {0};
-    if (p->turn || fmax(grid->columns, grid->rows) * grid->step * p->metres_per_unit > 2e6 ||
+    if (p->turn > 0 || fmax(grid->columns, grid->rows) * grid->step * p->metres_per_unit > 2e6 ||
         !proj_trans_bounds(p->context, p->from_degrees, PJ_INV, grid->west, grid->north - grid->rows * grid->step,
                            grid->west + grid->columns * grid->step, grid->north, &box.west, &box.south, &box.east,
                            &box.north, LATTICE))
@@ -181,9 +181,9 @@ swl_status swl_choose_grid(const swl_product_list *list, const swl_options *opti
     grid->definition = options->crs.text[0] ? options->crs : system_for(area);
     SWL_TRY(swl_projection_open(grid->definition.text, &grid->projection, error));
     const double unit_m = grid->projection.metres_per_unit,
-                 squeeze = grid->projection.turn ? cos((area.south + area.north) / 2 * SWL_RAD_PER_DEG) : 1;
-    grid->step = options->resolution ? options->resolution : round_step(coarsest_m / unit_m);
-    if (grid->projection.turn && grid->step > grid->projection.turn / 12)
+                 squeeze = grid->projection.turn > 0 ? cos((area.south + area.north) / 2 * SWL_RAD_PER_DEG) : 1;
+    grid->step = options->resolution > 0 ? options->resolution : round_step(coarsest_m / unit_m);
+    if (grid->projection.turn > 0 && grid->step > grid->projection.turn / 12)
         return SWL_FAIL(error, SWL_ERROR_USAGE, "--resolution: the unit of %s is the %s, so %s is too large a step",
                         grid->definition.text, grid->projection.unit, swl_format_number(grid->step, 6).text);
     grid->is_coarse = grid->step * unit_m * sqrt(squeeze) >= PIXELS_ACROSS_A_COARSE_CELL * 0.97 * finest_m;

@@ -35,7 +35,7 @@ static swl_path draw_graticule(const swl_map_grid *grid, const swl_sheet *sheet,
         if (i % width && (i % width + i / width) % 4 < 2 &&
             (is_line_between(places[i], places[i - 1], spacing) ||
              is_line_between(places[i], places[i - width], spacing)))
-            for (int panel = 0; panel < sheet->panel_count; panel++)
+            for (int panel = 0; panel < MOST_PANELS && sheet->panels[panel].samples[0]; panel++)
                 sheet->panels[panel].samples[0][i] = SWL_WITHHELD;
     return swl_path_format("centre %s%c %s%c. lines each %s by %s deg", swl_format_fixed(fabs(middle.y), 2).text,
                            middle.y < 0 ? 's' : 'n', swl_format_fixed(fabs(remainder(middle.x, 360)), 2).text,
@@ -67,11 +67,14 @@ swl_status swl_write_map_picture(swl_arena *arena, const swl_finished_map *map, 
     const size_t count = (size_t)sheet.width * (size_t)sheet.height;
     swl_point *places = SWL_NEW(arena, swl_point, count);
     sheet.panels = panels;
-    for (size_t i = 0; i < composite->count && sheet.panel_count < MOST_PANELS; i++)
-        if ((composite->images[i].statistic == SWL_VALUE || composite->count <= MOST_PANELS) &&
-            (panels[sheet.panel_count].samples[0] = SWL_NEW(arena, float, count)))
-            take_image(map->grid, &composite->images[i], &sheet, &panels[sheet.panel_count++]);
-    if (arena->failed)
+    for (size_t i = 0; i < composite->count && sheet.panel_count < MOST_PANELS; i++) {
+        if (composite->images[i].statistic != SWL_VALUE && composite->count > MOST_PANELS)
+            continue;
+        if (!(panels[sheet.panel_count].samples[0] = SWL_NEW(arena, float, count)))
+            return SWL_NO_MEMORY(error);
+        take_image(map->grid, &composite->images[i], &sheet, &panels[sheet.panel_count++]);
+    }
+    if (!places)
         return SWL_NO_MEMORY(error);
     return swl_sheet_write(arena, &sheet, draw_graticule(map->grid, &sheet, places).text, file, error);
 }

@@ -60,7 +60,7 @@ static void to_cells(const swl_map_grid *grid, const swl_projection *projection,
             *p = (swl_point){NAN, NAN};
     swl_project(projection, PJ_FWD, points, count);
     for (swl_point *p = points; p < points + count; p++) {
-        const double x = turn && fabs(p->x - middle) > turn / 2 ? middle + remainder(p->x - middle, turn) : p->x;
+        const double x = turn > 0 && fabs(p->x - middle) > turn / 2 ? middle + remainder(p->x - middle, turn) : p->x;
         *p = (swl_point){(x - grid->west) / grid->step, (grid->north - p->y) / grid->step};
     }
 }

@@ -113,9 +113,9 @@ static void give_back(swl_chunk_cache *cache, uint8_t **slice) {
 
 static void cut_up(const swl_chunk_cache *cache, const uint8_t *whole, uint8_t *const *slices) {
     const size_t planes = cache->source.is_shuffled ? cache->element_bytes : 1, unit = cache->element_bytes / planes;
-    for (size_t first = 0; first < cache->elements; first += cache->slice_elements, slices++)
+    for (size_t slice = 0, first = 0; slice < cache->slice_count; slice++, first += cache->slice_elements)
         for (size_t plane = 0; plane < planes; plane++)
-            memcpy(*slices + plane * cache->slice_elements, whole + plane * cache->elements + first * unit,
+            memcpy(slices[slice] + plane * cache->slice_elements, whole + plane * cache->elements + first * unit,
                    SWL_MIN(cache->slice_elements, cache->elements - first) * unit);
 }
 

@@ -81,7 +81,7 @@ float4 double_sample_texture(cudaTextureObject_t texture, float x, float y, floa
             abort();
         const double position = coordinates[axis] - (fault == Fault::no_half_texel ? 1.0 : 0.5);
         const auto fixed =
-            static_cast<size_t>(std::clamp(position, 0.0, static_cast<double>(sizes[axis] - 1)) * 256 + 0.5);
+            static_cast<size_t>(lround(std::clamp(position, 0.0, static_cast<double>(sizes[axis] - 1)) * 256));
         parts[axis] = static_cast<int>(fixed % 256);
         nodes[axis][0] = fixed / 256;
         nodes[axis][1] = std::min(fixed / 256 + 1, sizes[axis] - 1);
