@@ -77,7 +77,7 @@ target_link_libraries(swl_cuda PRIVATE swl_cuda_glue $<IF:$<BOOL:${SWL_SHARED_CU
                       ${CMAKE_DL_LIBS})
 target_compile_definitions(swl_cuda PRIVATE SWL_CUBLAS_FOLDER="${CUDAToolkit_LIBRARY_DIR}")
 swl_source_flags(swl_cuda)
-set(nvcc_flags "SHELL:-Xcompiler -fno-exceptions,-fno-threadsafe-statics"
+set(nvcc_flags "SHELL:-Xcompiler -fno-exceptions,-fno-threadsafe-statics" ${SWL_BLACKWELL_FLAGS}
                $<$<BOOL:${SWL_WERROR}>:--Werror=all-warnings>)
 # For the tests, nvcc's PTX and the report of ptxas are kept.
 if(SWL_TESTS)
