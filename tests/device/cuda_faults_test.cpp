@@ -47,7 +47,7 @@ TEST_F(Cuda, PlantedFaultsAreCaught) {
     const std::map<std::string, std::vector<Fault>> by_use_of_cublas = {
         {"off",
          {Fault::none, Fault::no_wait_for_event, Fault::no_wait_for_tables, Fault::no_half_texel, Fault::no_graph_edges,
-          Fault::no_zeros_in_graph, Fault::wide_blocks, Fault::plane_distance, Fault::wrong_weights}},
+          Fault::no_zeros_in_graph, Fault::wide_blocks, Fault::plane_distance, Fault::skipped_nets}},
         {"on", {Fault::none, Fault::host_pointer, Fault::leading_dimension, Fault::no_math_mode}}};
     for (const auto &[cublas, faults] : by_use_of_cublas)
         for (const Fault fault : faults) {
@@ -109,7 +109,7 @@ TEST_F(Cuda, AGpuIsTrustedOnlyAfterAShortTest) {
 
 TEST_F(Cuda, CublasStandsInForAFusedKernelThatFailsTheTest) {
     const std::string asked_for = swath(small_granule(), on_the_gpu({{"cublas", "on"}}));
-    cuda_double::reset({.fault = Fault::wrong_weights});
+    cuda_double::reset({.fault = Fault::skipped_nets});
     const Outcome outcome = try_swath(small_granule(), on_the_gpu());
     EXPECT_TRUE(outcome.notices.starts_with("using cuBLAS in place of the fused water kernel")) << outcome.message;
     expect_identical(asked_for, outcome.output);

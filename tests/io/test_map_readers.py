@@ -8,7 +8,7 @@ import numpy as np
 import pyproj
 import pyresample
 import pyresample.bucket
-import pystac
+import pystac.validation
 import pytest
 import shapely
 import xarray

@@ -13,7 +13,8 @@ def write_nets_with_every_result(folder):
     rows = re.findall(r'"(\w+)", WATER, \w+, (?:FLOAT|SCALED)', (ROOT / "core/catalogue.def").read_text())
     folder.mkdir()
     (folder / "netset.txt").write_text(
-        "format 1\ninstrument olci\nbands = 1\n" + "".join(f"output {name} = rho[1]\n" for name in rows)
+        "format 1\ninstrument olci\nbands = 1\n"
+        + "".join(f"output {name} = rho[1]\n" for name in rows if name != "rrs")
     )
     return folder
 
@@ -24,7 +25,7 @@ def test_every_kind_of_variable_follows_cf(granule, tmp_path):
     seen = set()
     for source, *options in [[granule], [granule, "--nets", write_nets_with_every_result(tmp_path / "nets")]]:
         names = process(source, tmp_path / "out.nc", "--diagnostics", "--overwrite", *options).data_vars
-        new = {quantity: name for name in names if (quantity := re.sub(r"_\d\d?$", "", name)) not in seen}
+        new = {quantity: name for name in names if (quantity := re.sub(r"_\d\d?$|(?<=^rrs)_\d+", "", name)) not in seen}
         seen |= set(new)
         for some in np.array_split(list(new.values()), len(new) // 20 + 1):
             process(source, tmp_path / "out.nc", "--variables", ",".join(some), "--overwrite", *options)

@@ -86,15 +86,16 @@ def test_an_array_job_with_a_task_killed_and_requeued(slurm, granule, tmp_path):
         "--diagnostics",
         "--tile-rows=1",
     )
-    wait_until(lambda: any(output.glob(".03.nc.*.partial")))
+    wait_until(lambda: (output / "00.nc").exists() and any(output.glob(".0[36].nc.*.partial")))
     first = (output / "00.nc").stat().st_ino
     # The task and its worker, found by this test's own output folder.
     subprocess.run(["pkill", "-KILL", "-f", f"0/3 -o {output} "], check=True)
     wait_until(lambda: "JobState=FAILED" in slurm("scontrol", "show", "job", f"{job}_0"))
+    finished = len(list(output.glob("0[0369].nc")))
     slurm("scontrol", "requeue", f"{job}_0")
     wait_until(lambda: not slurm("squeue", "--noheader"))
     assert sorted(os.listdir(output)) == [f"{number:02}.nc" for number in range(12)]
     assert (output / "00.nc").stat().st_ino == first
     log = (tmp_path / f"slurm-{job}_0.out").read_text()
-    assert "3 done, 1 already finished, 0 failed" in log
+    assert f"{4 - finished} done, {finished} already finished, 0 failed" in log
     assert run("batch", "--list", tmp_path / "list", "-o", output).stdout == "0 done, 12 already finished, 0 failed\n"

@@ -22,7 +22,7 @@ enum class Fault {
     no_zeros_in_graph,
     wide_blocks,
     plane_distance,
-    wrong_weights,
+    skipped_nets,
     shallow_textures
 };
 

@@ -92,8 +92,8 @@ template <typename Arguments> static void plant_fault(Arguments &arguments, unsi
         arguments.biases = fault == Fault::host_pointer ? on_the_host : arguments.biases;
     if constexpr (std::is_same_v<Arguments, swl_fused_arguments>) {
         threads *= fault == Fault::wide_blocks ? 2 : 1;
-        if (fault == Fault::wrong_weights)
-            arguments.weights = reinterpret_cast<const float4 *>(arguments.tile.span.work);
+        if (fault == Fault::skipped_nets)
+            arguments.nets_run = 0;
     }
     if constexpr (std::is_same_v<Arguments, swl_decode_arguments>)
         arguments.capacity -= fault == Fault::plane_distance;
