@@ -110,3 +110,11 @@ swl_number_text swl_format_number(double value, int significant_digits) {
 swl_number_text swl_format_fixed(double value, int decimals) {
     return format(true, value, decimals);
 }
+
+int swl_compare_floats(const void *a, const void *b) {
+    return (*(const float *)a > *(const float *)b) - (*(const float *)a < *(const float *)b);
+}
+
+int swl_compare_doubles(const void *a, const void *b) {
+    return (*(const double *)a > *(const double *)b) - (*(const double *)a < *(const double *)b);
+}

@@ -14,3 +14,7 @@ bool swl_parse_number(const char *text, double *value);
 bool swl_parse_grouped_number(const char *text, double *value);
 swl_number_text swl_format_number(double value, int significant_digits);
 swl_number_text swl_format_fixed(double value, int decimals);
+
+/* For qsort. Neither may be NaN. */
+int swl_compare_floats(const void *a, const void *b);
+int swl_compare_doubles(const void *a, const void *b);

@@ -24,3 +24,10 @@ swl_path swl_join_names(const char *(*name_at)(size_t), const char *between, con
         list = swl_path_format("%s%s%s", list.text, i == 0 ? "" : name_at(i + 1) ? between : before_last, name_at(i));
     return list;
 }
+
+swl_path swl_in_lower_case(const char *text) {
+    swl_path lower = swl_path_format("%s", text);
+    for (char *letter = lower.text; *letter; letter++)
+        *letter = (char)(*letter >= 'A' && *letter <= 'Z' ? *letter - 'A' + 'a' : *letter);
+    return lower;
+}

@@ -16,3 +16,5 @@ swl_status swl_text_end(swl_text *text, swl_status status, char **delivered, swl
 
 /* The names that a function gives for 0, 1, 2 ... until it gives NULL. */
 swl_path swl_join_names(const char *(*name_at)(size_t), const char *between, const char *before_last);
+/* Of ASCII letters alone, whatever the locale. */
+swl_path swl_in_lower_case(const char *text);

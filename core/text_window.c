@@ -18,7 +18,8 @@ static swl_status read_block(const swl_text_window *w, size_t offset, char block
         return SWL_BAD_INPUT(error, "%s: cannot be read (%s)", w->path,
                              count ? strerror(errno) : "it became shorter meanwhile");
     *size = (size_t)count;
-    if (!w->from_utf16 && offset + *size<w->file_bytes && * size> 4)
+    const bool is_last = offset + *size == w->file_bytes;
+    if (!w->from_utf16 && !is_last && *size > 4)
         for (int i = 0; i < 4 && (block[--*size] & 0xc0) == 0x80; i++)
             continue;
     block[*size] = '\0';

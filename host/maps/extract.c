@@ -23,10 +23,6 @@ typedef struct extraction {
     swl_pending_file file, picture;
 } extraction;
 
-static int compare_floats(const void *a, const void *b) {
-    return (*(const float *)a > *(const float *)b) - (*(const float *)a < *(const float *)b);
-}
-
 static double commonest_of(const float *sorted, size_t count) {
     double commonest = NAN;
     for (size_t start = 0, end = 0, longest = 0; start < count; start = end) {
@@ -47,7 +43,7 @@ static void summarise(const extraction *e, size_t at, swl_averaging averaging, f
     const double mean = count ? sum / (double)count : NAN;
     for (size_t i = 0; i < count; i++)
         squares += (values[i] - mean) * (values[i] - mean);
-    qsort(values, count, sizeof *values, compare_floats);
+    qsort(values, count, sizeof *values, swl_compare_floats);
     const bool is_averaged = count && averaging != SWL_NEVER_AVERAGED;
     e->statistics[MEDIAN][at] =
         is_averaged ? ((double)values[(count - 1) / 2] + values[count / 2]) / 2 : commonest_of(values, count);
@@ -80,7 +76,7 @@ static swl_status take_opened(extraction *e, swl_product_reader *r, size_t index
     float *values = SWL_NEW(&r->arena, float, most_pixels);
     if (!values)
         return SWL_NO_MEMORY(error);
-    SWL_TRY(swl_reader_choose(r, &e->list, e->list.products[index].sensor, error));
+    SWL_TRY(swl_reader_choose(r, &e->list, error));
     for (size_t variable = 0; variable < e->list.variable_count; variable++) {
         SWL_TRY(take_variable(e, r, first, variable, values, error));
         /* A quality or flags may still screen a later variable, and rhow may give an rrs. */

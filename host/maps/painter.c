@@ -102,7 +102,7 @@ static swl_status paint_strip(void *context, size_t index, size_t worker, swl_er
 static swl_status paint_opened(swl_painter *p, swl_workers workers, swl_error *error) {
     if (p->reader.columns != p->product->window.columns)
         return SWL_BAD_INPUT(error, "%s: was replaced while it was being mapped", p->product->path);
-    SWL_TRY(swl_reader_choose(&p->reader, p->list, p->product->sensor, error));
+    SWL_TRY(swl_reader_choose(&p->reader, p->list, error));
     workers.threads = p->threads;
     p->next_strip = 0;
     return swl_parallel_for(&workers, (size_t)(p->reader.rows - 1) / STRIP_ROWS + 1, paint_strip, p, error);

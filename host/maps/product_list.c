@@ -1,5 +1,7 @@
 #include "product_list.h"
 
+#include "numbers.h"
+#include "product.h"
 #include "product_reader.h"
 #include "variable_choice.h"
 
@@ -8,17 +10,11 @@
 #include <string.h>
 
 enum { SAMPLED_ROWS = 9, SAMPLED_COLUMNS = 16, STRIDE = 16, FULL_RESOLUTION_M = 300 };
-/* A satellite returns to a place after 100 minutes at the soonest. */
-#define SAME_OVERPASS_S 600
 
 typedef struct spacings {
     double metres[SAMPLED_ROWS * SAMPLED_COLUMNS];
     size_t count;
 } spacings;
-
-static int compare_doubles(const void *a, const void *b) {
-    return (*(const double *)a > *(const double *)b) - (*(const double *)a < *(const double *)b);
-}
 
 static void add_spacing(spacings *s, swl_point from, swl_point to, int pixels) {
     const double metres = pixels ? swl_distance_m(from, to) / pixels : 0;
@@ -27,7 +23,7 @@ static void add_spacing(spacings *s, swl_point from, swl_point to, int pixels) {
 }
 
 static double median_of(spacings *s) {
-    qsort(s->metres, s->count, sizeof *s->metres, compare_doubles);
+    qsort(s->metres, s->count, sizeof *s->metres, swl_compare_doubles);
     return s->count ? s->metres[s->count / 2] : 0;
 }
 
@@ -62,7 +58,7 @@ static swl_status describe(swl_product_list *list, swl_product_reader *r, swl_li
         .path = r->path,
         .input = swl_arena_format(&list->arena, "%s", swl_netcdf_text(r->file, "input_product").text),
         .credit = swl_arena_format(&list->arena, "%s", swl_netcdf_text(r->file, "acknowledgement").text),
-        .sensor = swl_sensor_named(swl_netcdf_text(r->file, "sensor").text),
+        .sensor = r->sensor,
         .window = {place[0], place[1], r->columns, r->rows}};
     SWL_TRY(swl_read_time(r, 0, &product->start_unix_s, error));
     SWL_TRY(swl_read_time(r, r->rows - 1, &product->stop_unix_s, error));
@@ -96,7 +92,7 @@ static swl_status visit_all(swl_product_list *list, const char *const *paths, co
 static int compare_products(const void *first, const void *second) {
     const swl_listed_product *a = first, *b = second;
     const double times[] = {fmax(a->start_unix_s, -INFINITY), fmax(b->start_unix_s, -INFINITY)};
-    return times[0] != times[1] ? compare_doubles(&times[0], &times[1]) : strcmp(a->path, b->path);
+    return times[0] != times[1] ? swl_compare_doubles(&times[0], &times[1]) : strcmp(a->path, b->path);
 }
 
 static bool is_other_window(const swl_listed_product *a, const swl_listed_product *b) {
@@ -108,7 +104,7 @@ static bool is_of_one_orbit(const swl_listed_product *earlier, const swl_listed_
         return false;
     return isnan(earlier->start_unix_s + later->start_unix_s)
                ? strcmp(earlier->input, later->input) == 0
-               : later->start_unix_s <= earlier->stop_unix_s + SAME_OVERPASS_S;
+               : later->start_unix_s <= earlier->stop_unix_s + SWL_SAME_OVERPASS_S;
 }
 
 /* As do its issues in near-real time and later, or two runs with other settings. */

@@ -23,9 +23,7 @@ swl_status swl_reader_open(const char *path, swl_product_reader *r, swl_error *e
     if (swl_is_folder(path))
         return SWL_BAD_INPUT(error, "%s: a folder, not a product; 'swathlight process' makes one of a granule", path);
     SWL_TRY(swl_netcdf_file_open(NULL, path, &r->file, error));
-    if (!swl_sensor_named(swl_netcdf_text(r->file, "sensor").text) ||
-        !(swl_netcdf_number(r->file, "format_version") <= SWL_PRODUCT_FORMAT))
-        return SWL_BAD_INPUT(error, "%s: not a swathlight product in a format up to %d", path, SWL_PRODUCT_FORMAT);
+    SWL_TRY(swl_product_sensor(r->file, path, &r->sensor, error));
     SWL_TRY(raster_named(r, "latitude", &r->latitude, error));
     r->columns = r->latitude ? r->latitude->columns : 0;
     r->rows = r->latitude ? r->latitude->rows : 0;
@@ -44,10 +42,9 @@ swl_result_name swl_stored_name(const swl_netcdf_file *file, const swl_instrumen
     return swl_netcdf_has(file, stored.text) ? stored : (swl_result_name){""};
 }
 
-static swl_status open_layer(swl_product_reader *r, const swl_variable *variable, const swl_sensor *sensor,
-                             swl_layer *layer, swl_error *error) {
+static swl_status open_layer(swl_product_reader *r, const swl_variable *variable, swl_layer *layer, swl_error *error) {
     const swl_quantity *quantity = variable->quantity, *quality = swl_companion_of(quantity, "quality");
-    const swl_result_name stored = swl_stored_name(r->file, sensor->instrument, variable->name.text);
+    const swl_result_name stored = swl_stored_name(r->file, r->sensor->instrument, variable->name.text);
     if (!*stored.text)
         return SWL_OK;
     layer->factor = strcmp(stored.text, variable->name.text) == 0 ? 1 : 1 / SWL_PI;
@@ -61,13 +58,12 @@ static swl_status open_layer(swl_product_reader *r, const swl_variable *variable
                                  : SWL_OK;
 }
 
-swl_status swl_reader_choose(swl_product_reader *r, const swl_product_list *list, const swl_sensor *sensor,
-                             swl_error *error) {
+swl_status swl_reader_choose(swl_product_reader *r, const swl_product_list *list, swl_error *error) {
     r->least_quality = list->least_quality;
     if (!(r->layers = SWL_NEW(&r->arena, swl_layer, list->variable_count)))
         return SWL_NO_MEMORY(error);
     for (size_t i = 0; i < list->variable_count; i++)
-        SWL_TRY(open_layer(r, &list->variables[i], sensor, &r->layers[i], error));
+        SWL_TRY(open_layer(r, &list->variables[i], &r->layers[i], error));
     return SWL_OK;
 }
 

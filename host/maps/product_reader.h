@@ -12,6 +12,7 @@ typedef struct swl_product_reader {
     swl_arena arena;
     swl_netcdf_file *file;
     const char *path;
+    const swl_sensor *sensor;
     int columns, rows, least_quality;
     swl_raster *latitude, *longitude, *time; /* the last may be NULL */
     swl_layer *layers;                       /* [variable] */
@@ -21,8 +22,7 @@ typedef struct swl_product_reader {
 
 /* The reader is closed also after a failure. */
 swl_status swl_reader_open(const char *path, swl_product_reader *reader, swl_error *error);
-swl_status swl_reader_choose(swl_product_reader *reader, const swl_product_list *list, const swl_sensor *sensor,
-                             swl_error *error);
+swl_status swl_reader_choose(swl_product_reader *reader, const swl_product_list *list, swl_error *error);
 void swl_reader_close(swl_product_reader *reader);
 /* The name under which a product holds a result, or that from which it follows; empty if there is none. */
 swl_result_name swl_stored_name(const swl_netcdf_file *file, const swl_instrument *instrument, const char *name);

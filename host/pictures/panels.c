@@ -56,10 +56,6 @@ typedef struct scale {
     double low, high;
 } scale;
 
-static int compare_floats(const void *a, const void *b) {
-    return (*(const float *)a > *(const float *)b) - (*(const float *)a < *(const float *)b);
-}
-
 /* From the 2nd to the 98th percentile; NaN if there is nothing to show. */
 static scale scale_of(const swl_panel_image *p, size_t count, float *sorted) {
     if (p->kind == SWL_AS_SHARE)
@@ -70,7 +66,7 @@ static scale scale_of(const swl_panel_image *p, size_t count, float *sorted) {
             sorted[kept++] = p->samples[0][i];
     if (kept == 0)
         return (scale){p->kind, NAN, NAN};
-    qsort(sorted, kept, sizeof *sorted, compare_floats);
+    qsort(sorted, kept, sizeof *sorted, swl_compare_floats);
     const double low = sorted[kept / 50], high = fmax(sorted[kept - 1 - kept / 50], low + 0.1 * fabs(low) + 1e-9);
     return p->kind == SWL_AS_LOGARITHMIC ? (scale){p->kind, log(low), log(high)} : (scale){p->kind, low, high};
 }

@@ -2,9 +2,9 @@
 
 #include "numbers.h"
 #include "picture.h"
+#include "text.h"
 #include "timestamp.h"
 
-#include <ctype.h>
 #include <math.h>
 #include <string.h>
 
@@ -81,12 +81,10 @@ static void draw_variable(swl_picture *picture, const swl_series *s, size_t vari
 static void draw_key(swl_picture *picture, const swl_series *s, int entries, int top) {
     for (int i = 0; i < entries; i++) {
         const int x = LEFT + i % KEY_COLUMNS * WIDTH / KEY_COLUMNS, y = top + i / KEY_COLUMNS * KEY_ROW;
-        swl_path name =
+        const swl_path name =
             swl_path_format("%.*s", KEY_LETTERS, i < (int)SWL_COUNT(COLOURS) ? s->place_names[i] : "others");
-        for (char *letter = name.text; *letter; letter++)
-            *letter = (char)tolower((unsigned char)*letter);
         swl_picture_fill(picture, x, y + 2, 12, 12, colour_of((size_t)i));
-        swl_picture_text(picture, x + 18, y, name.text, INK);
+        swl_picture_text(picture, x + 18, y, swl_in_lower_case(name.text).text, INK);
     }
 }
 

@@ -152,10 +152,7 @@ static bool parse_odd(const option *rule, const char *text, void *field) {
 }
 
 static bool parse_names(const option *rule, const char *text, void *field) {
-    const bool parsed = parse_path(rule, text, field);
-    for (char *letter = ((swl_path *)field)->text; *letter; letter++)
-        *letter = (char)(*letter >= 'A' && *letter <= 'Z' ? *letter - 'A' + 'a' : *letter);
-    return parsed;
+    return parse_path(rule, swl_in_lower_case(text).text, field);
 }
 
 static bool parse_calibration(const option *rule, const char *text, void *field) {

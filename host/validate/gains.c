@@ -68,10 +68,6 @@ static swl_status take_figures(check *c, sample *s, const swl_table *results, sw
     return SWL_OK;
 }
 
-static int compare_doubles(const void *a, const void *b) {
-    return (*(const double *)a > *(const double *)b) - (*(const double *)a < *(const double *)b);
-}
-
 /* Runs all tables with a gain for 709 and 779 nm and another for 865 nm, and leaves the figures sorted. */
 static swl_status run_pass(check *c, double gain, double long_gain, swl_error *error) {
     c->clear_rows = 0;
@@ -90,7 +86,7 @@ static swl_status run_pass(check *c, double gain, double long_gain, swl_error *e
         SWL_TRY(status);
     }
     for (int i = 0; i < FIGURES; i++)
-        qsort(c->figures[i], c->clear_rows, sizeof(double), compare_doubles);
+        qsort(c->figures[i], c->clear_rows, sizeof(double), swl_compare_doubles);
     return c->clear_rows >= LEAST_ROWS
                ? SWL_OK
                : SWL_BAD_INPUT(error, "%s: only %zu rows are clear ocean outside the glint, and %d are needed",

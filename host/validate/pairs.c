@@ -10,8 +10,6 @@
 enum { REACH = 2, STRIP_ROWS = 64, MOST_BAND_MISMATCH_NM = 5 };
 /* 2 km, which is more than a pixel at reduced resolution. */
 #define MOST_DISTANCE_DEG 0.018
-/* A satellite returns to a place after 100 minutes at the soonest. */
-#define SAME_OVERPASS_S 600
 
 /* A site with records near the product's time. */
 typedef struct site {
@@ -215,9 +213,8 @@ static swl_pair average_records(const matcher *m, const site *s, size_t measurem
 static swl_status open_product(matcher *m, swl_error *error) {
     swl_region all = {0};
     SWL_TRY(swl_netcdf_file_open(NULL, m->path, &m->file, error));
-    const swl_sensor *sensor = swl_sensor_named(swl_netcdf_text(m->file, "sensor").text);
-    if (!sensor || !(swl_netcdf_number(m->file, "format_version") <= SWL_PRODUCT_FORMAT))
-        return SWL_BAD_INPUT(error, "%s: not a swathlight product in a format up to %d", m->path, SWL_PRODUCT_FORMAT);
+    const swl_sensor *sensor;
+    SWL_TRY(swl_product_sensor(m->file, m->path, &sensor, error));
     m->instrument = sensor->instrument;
     m->platform = sensor->platform;
     m->is_final = strcmp(swl_netcdf_text(m->file, "timeliness").text, "NT") == 0;
@@ -235,7 +232,7 @@ static swl_status open_product(matcher *m, swl_error *error) {
 /* Its issues in near-real time and later, its resolutions and its neighbouring frames are all one overpass. So are two
  * wavelengths in the field that fall to one band. */
 static bool is_same_observation(const swl_pair *a, const swl_pair *b) {
-    if (fabs(a->unix_s - b->unix_s) > SAME_OVERPASS_S || strcmp(a->quantity, b->quantity) != 0 ||
+    if (fabs(a->unix_s - b->unix_s) > SWL_SAME_OVERPASS_S || strcmp(a->quantity, b->quantity) != 0 ||
         strcmp(a->platform, b->platform) != 0)
         return false;
     if (a->product == b->product)

@@ -5,9 +5,9 @@
 #include "numbers.h"
 #include "results.h"
 #include "seabass.h"
+#include "text.h"
 #include "timestamp.h"
 
-#include <ctype.h>
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
@@ -99,10 +99,8 @@ static swl_status read_places(const reader *r, swl_error *error) {
 static swl_path result_named(const char *column, const char **unit, double *factor) {
     static const char *const aliases[][2] = {
         {"chl_a", "chl"}, {"tot_chl_a", "chl"}, {"spm", "tsm"}, {"aot865", "aot_865"}, {"aot550", "aot_550"}};
-    swl_path name = swl_path_format("%s", column);
+    swl_path name = swl_in_lower_case(column);
     double nm;
-    for (char *letter = name.text; *letter; letter++)
-        *letter = (char)tolower((unsigned char)*letter);
     for (size_t i = 0; i < SWL_COUNT(aliases); i++)
         name = strcmp(name.text, aliases[i][0]) == 0 ? swl_path_format("%s", aliases[i][1]) : name;
     const swl_quantity *quantity = swl_quantity_of_result(name.text);

@@ -2,6 +2,7 @@
 #pragma once
 #include "bounds.h"
 #include "chunk_writer.h"
+#include "netcdf_file.h"
 #include "results.h"
 
 #include <math.h>
@@ -9,6 +10,8 @@
 enum { SWL_PRODUCT_FORMAT = 2 };
 /* The origin of its times. */
 #define SWL_UNIX_S_OF_2000 946684800.0
+/* A satellite returns to a place after 100 minutes at the soonest. */
+#define SWL_SAME_OVERPASS_S 600
 
 typedef struct swl_attribute {
     const char *name, *text; /* left out if `text` is NULL */
@@ -42,6 +45,10 @@ swl_status swl_product_write(swl_chunk_writer *writer, const swl_product_layout 
                              swl_region strip, const void *results, const swl_chunk_place *chunks, swl_error *error);
 /* Adds the global attributes, after the writer is closed. */
 swl_status swl_product_finish(const swl_pending_file *file, const swl_product_record *record, swl_error *error);
+
+/* Refuses a file that is not a product in a released format. */
+swl_status swl_product_sensor(const swl_netcdf_file *file, const char *path, const swl_sensor **sensor,
+                              swl_error *error);
 
 /* For a definer: the values or masks of a class or of flags, and what they mean. */
 int swl_define_meanings(int file, int variable, const char *meanings, bool are_bits);

@@ -132,3 +132,11 @@ static int define(int file, const void *context) {
 swl_status swl_product_finish(const swl_pending_file *file, const swl_product_record *record, swl_error *error) {
     return swl_chunk_writer_amend(file->temporary.text, file->final.text, define, record, error);
 }
+
+swl_status swl_product_sensor(const swl_netcdf_file *file, const char *path, const swl_sensor **sensor,
+                              swl_error *error) {
+    *sensor = swl_sensor_named(swl_netcdf_text(file, "sensor").text);
+    if (!*sensor || !(swl_netcdf_number(file, "format_version") <= SWL_PRODUCT_FORMAT))
+        return SWL_BAD_INPUT(error, "%s: not a swathlight product in a format up to %d", path, SWL_PRODUCT_FORMAT);
+    return SWL_OK;
+}

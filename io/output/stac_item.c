@@ -1,6 +1,7 @@
 #include "stac_item.h"
 
 #include "encoding.h"
+#include "text.h"
 #include "timestamp.h"
 
 #include <ctype.h>
@@ -66,13 +67,6 @@ static json_t *geometry_of(const swl_outline *outline, swl_box box) {
     return json_pack("{ss s[o]}", "type", "Polygon", "coordinates", ring);
 }
 
-static swl_path in_lower_case(const char *text) {
-    swl_path lower = swl_path_format("%s", text);
-    for (char *letter = lower.text; *letter; letter++)
-        *letter = (char)tolower((unsigned char)*letter);
-    return lower;
-}
-
 /* JSON holds only Unicode, and a file's name need not be that. */
 static swl_path as_unicode(const char *name) {
     swl_path text = swl_path_format("%.1000s", name);
@@ -95,8 +89,8 @@ static json_t *properties_of(const swl_product_layout *layout, double cloud_shar
                  end_s = swl_time_of_row(source, layout->window.row + layout->window.rows - 1);
     return json_pack("{ss ss ss ss s[s] so* ss s{ss} ss}", "datetime", swl_format_time((start_s + end_s) / 2).text,
                      "start_datetime", swl_format_time(start_s).text, "end_datetime", swl_format_time(end_s).text,
-                     "platform", in_lower_case(source->sensor->platform).text, "instruments",
-                     in_lower_case(source->sensor->instrument->label).text, "eo:cloud_cover",
+                     "platform", swl_in_lower_case(source->sensor->platform).text, "instruments",
+                     swl_in_lower_case(source->sensor->instrument->label).text, "eo:cloud_cover",
                      json_real(round(1e4 * cloud_share) / 100), "processing:level", "L2", "processing:software",
                      "swathlight", swl_version(), "processing:lineage", as_unicode(source->name.text).text);
 }
